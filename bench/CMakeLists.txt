@@ -1,0 +1,10 @@
+find_package(benchmark REQUIRED)
+
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+foreach(source IN LISTS sources)
+  cmake_path(GET source STEM name)
+  add_executable(bench-${name} ${source})
+  htsmag_own_target(bench-${name})
+  target_compile_definitions(bench-${name} PRIVATE HTSMAG_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+  target_link_libraries(bench-${name} PRIVATE benchmark::benchmark)
+endforeach()

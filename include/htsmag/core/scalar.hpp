@@ -1,0 +1,69 @@
+// The scalar types that the library computes in, and what follows from their precision.
+#pragma once
+
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <limits>
+#include <numbers>
+#include <type_traits>
+
+namespace htsmag {
+
+/// Counts and positions. Signed, and the same type as Eigen's.
+using Index = std::ptrdiff_t;
+
+/// The number without its derivatives: `x` itself, or the value of an `Eigen::AutoDiffScalar`.
+template <class Scalar>
+constexpr auto primal(const Scalar& x) {
+  if constexpr (std::is_arithmetic_v<Scalar>) {
+    return x;
+  } else {
+    return primal(x.value());
+  }
+}
+
+/// The floating-point type under a scalar.
+template <class Scalar>
+using Primal = decltype(primal(std::declval<Scalar>()));
+
+/// `float`, `double`, `long double`, or an automatic-differentiation type over one of them.
+template <class Scalar>
+concept Real = std::floating_point<Scalar> || requires(const Scalar& x) {
+  requires std::floating_point<std::remove_cvref_t<decltype(x.value())>>;
+};
+
+template <Real Scalar>
+inline constexpr Primal<Scalar> pi = std::numbers::pi_v<Primal<Scalar>>;
+
+/// Vacuum permeability, H/m.
+template <Real Scalar>
+inline constexpr Primal<Scalar> mu0 = 4 * pi<Scalar> / 10'000'000;
+
+template <Real Scalar>
+inline constexpr Primal<Scalar> infinity = std::numeric_limits<Primal<Scalar>>::infinity();
+
+template <Real Scalar>
+inline constexpr Primal<Scalar> epsilon = std::numeric_limits<Primal<Scalar>>::epsilon();
+
+/// The relative tolerance of a solver that is given none: √ε, so 3e-4, 1.5e-8 or 3e-10.
+template <Real Scalar>
+Primal<Scalar> default_tolerance() {
+  return std::sqrt(epsilon<Scalar>);
+}
+
+namespace detail {
+
+/// A constant in the scalar's own precision. Write it as a `long double` literal.
+template <Real Scalar>
+constexpr Primal<Scalar> constant(long double value) {
+  return static_cast<Primal<Scalar>>(value);
+}
+
+template <class Scalar>
+constexpr Scalar square(const Scalar& x) {
+  return x * x;
+}
+
+}  // namespace detail
+}  // namespace htsmag

@@ -1,0 +1,62 @@
+// A quantity against time: points joined by lines.
+#pragma once
+
+#include <algorithm>
+#include <initializer_list>
+#include <utility>
+#include <vector>
+
+#include "htsmag/core/error.hpp"
+
+namespace htsmag {
+
+/// Piecewise linear in time, and constant before its first point and after its last.
+template <Real Scalar = double>
+class Waveform {
+ public:
+  struct Point {
+    Scalar time{0};  ///< s
+    Scalar value{0};
+  };
+
+  /// A constant.
+  explicit Waveform(Scalar value = Scalar(0)) : Waveform(std::vector<Point>{{Scalar(0), value}}) {}
+  Waveform(std::initializer_list<Point> points) : Waveform(std::vector<Point>(points)) {}
+  explicit Waveform(std::vector<Point> points) : points_(std::move(points)) {
+    detail::require(!points_.empty(), "a waveform needs at least one point");
+    for (Index k = 0; k < std::ssize(points_); ++k) {
+      const Point& point = points_[k];
+      detail::require(detail::is_finite(point.time) && detail::is_finite(point.value), "waveform point ",
+                      k + 1, " is (", point.time, ", ", point.value, "); it must be finite");
+      if (k == 0) continue;
+      detail::require(point.time > points_[k - 1].time, "waveform point ", k + 1, " is at ", point.time,
+                      " s; it must come after the one before, at ", points_[k - 1].time, " s");
+    }
+  }
+
+  Scalar operator()(Scalar time) const {
+    const auto next = first_after(time);
+    if (next == points_.begin()) return next->value;
+    const Point& last = *(next - 1);
+    if (next == points_.end()) return last.value;
+    return last.value + (next->value - last.value) * ((time - last.time) / (next->time - last.time));
+  }
+
+  /// The first corner later than `time`, or infinity.
+  [[nodiscard]] Scalar next_corner(Scalar time) const {
+    const auto next = first_after(time);
+    return next == points_.end() ? Scalar(infinity<Scalar>) : next->time;
+  }
+
+  [[nodiscard]] const std::vector<Point>& points() const { return points_; }
+
+ private:
+  auto first_after(Scalar time) const {
+    return std::upper_bound(points_.begin(), points_.end(), time,
+                            [](const Scalar& t, const Point& point) { return t < point.time; });
+  }
+
+  std::vector<Point> points_;
+};
+
+}  // namespace htsmag

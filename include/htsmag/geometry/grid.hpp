@@ -1,0 +1,112 @@
+// The cell-centred axisymmetric grid that all three physics share.
+#pragma once
+
+#include <concepts>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "htsmag/core/error.hpp"
+#include "htsmag/core/field.hpp"
+
+namespace htsmag {
+
+/// `cells` + 1 evenly spaced edges from `first` to `last`.
+template <Real Scalar>
+std::vector<Scalar> uniform_edges(Scalar first, Scalar last, Index cells) {
+  detail::require_positive("the number of cells", cells);
+  std::vector<Scalar> edges(cells + 1, last);
+  for (Index k = 0; k < cells; ++k) {
+    edges[k] = first + (last - first) * (static_cast<Primal<Scalar>>(k) / static_cast<Primal<Scalar>>(cells));
+  }
+  return edges;
+}
+
+/// Rings of rectangular section between given edges in r and z (m), each with a material label.
+template <Real Scalar = double>
+class Grid {
+ public:
+  /// Every cell is in region 0.
+  Grid(std::vector<Scalar> r_edges, std::vector<Scalar> z_edges)
+      : r_edges_(std::move(r_edges)), z_edges_(std::move(z_edges)) {
+    require_increasing("r", r_edges_);
+    require_increasing("z", z_edges_);
+    detail::require_non_negative("the grid's inner radius", r_edges_.front());
+    regions_.assign(size(), 0);
+  }
+
+  /// `region_at(r, z)` labels the cell with that centre.
+  template <std::invocable<Scalar, Scalar> RegionAt>
+  Grid(std::vector<Scalar> r_edges, std::vector<Scalar> z_edges, const RegionAt& region_at)
+      : Grid(std::move(r_edges), std::move(z_edges)) {
+    for (Index i = 0; i < nr(); ++i) {
+      for (Index j = 0; j < nz(); ++j) set_region(i, j, region_at(r(i), z(j)));
+    }
+  }
+
+  [[nodiscard]] Index nr() const { return std::ssize(r_edges_) - 1; }
+  [[nodiscard]] Index nz() const { return std::ssize(z_edges_) - 1; }
+  [[nodiscard]] Index size() const { return nr() * nz(); }
+
+  [[nodiscard]] const std::vector<Scalar>& r_edges() const { return r_edges_; }
+  [[nodiscard]] const std::vector<Scalar>& z_edges() const { return z_edges_; }
+  [[nodiscard]] Scalar r(Index i) const { return (r_edges_[i] + r_edges_[i + 1]) / Primal<Scalar>(2); }
+  [[nodiscard]] Scalar z(Index j) const { return (z_edges_[j] + z_edges_[j + 1]) / Primal<Scalar>(2); }
+  [[nodiscard]] Scalar dr(Index i) const { return r_edges_[i + 1] - r_edges_[i]; }
+  [[nodiscard]] Scalar dz(Index j) const { return z_edges_[j + 1] - z_edges_[j]; }
+  [[nodiscard]] Scalar volume(Index i, Index j) const { return 2 * pi<Scalar> * r(i) * dr(i) * dz(j); }
+
+  [[nodiscard]] Index index(Index i, Index j) const { return i * nz() + j; }
+  [[nodiscard]] int region(Index i, Index j) const { return regions_[index(i, j)]; }
+  [[nodiscard]] Cell cell(Index i, Index j) const { return {i, j, index(i, j), region(i, j)}; }
+
+  void set_region(Index i, Index j, int region) {
+    detail::require(i >= 0 && i < nr() && j >= 0 && j < nz(), "cell (", i, ", ", j, ") is outside the ", nr(),
+                    " x ", nz(), " grid");
+    detail::require_non_negative("a region label", region);
+    regions_[index(i, j)] = region;
+  }
+
+  /// A field on this grid with one value throughout.
+  [[nodiscard]] Field<Scalar> field(Scalar value = Scalar(0)) const {
+    return Field<Scalar>({static_cast<std::size_t>(nr()), static_cast<std::size_t>(nz())}, value);
+  }
+
+  /// `function(r, z)` at the cell centres.
+  template <std::invocable<Scalar, Scalar> Function>
+  [[nodiscard]] Field<Scalar> sample(const Function& function) const {
+    Field<Scalar> values = field();
+    for (Index i = 0; i < nr(); ++i) {
+      for (Index j = 0; j < nz(); ++j) values(i, j) = function(r(i), z(j));
+    }
+    return values;
+  }
+
+  /// Σ density·volume.
+  [[nodiscard]] Scalar integral(FieldView<Scalar> density) const {
+    std::vector<Scalar> scratch;
+    const auto values = density.read(nr(), nz(), "the density", scratch);
+    Scalar total(0);
+    for (Index i = 0; i < nr(); ++i) {
+      Scalar column(0);
+      for (Index j = 0; j < nz(); ++j) column += values[index(i, j)] * dz(j);
+      total += 2 * pi<Scalar> * r(i) * dr(i) * column;
+    }
+    return total;
+  }
+
+ private:
+  static void require_increasing(std::string_view axis, const std::vector<Scalar>& edges) {
+    detail::require(edges.size() >= 2, "a grid needs at least 2 edges in ", axis, ", not ", edges.size());
+    for (Index k = 0; k < std::ssize(edges); ++k) {
+      detail::require(detail::is_finite(edges[k]) && (k == 0 || edges[k] > edges[k - 1]), axis, " edge ", k,
+                      " is ", edges[k], "; edges must be finite and increase");
+    }
+  }
+
+  std::vector<Scalar> r_edges_;
+  std::vector<Scalar> z_edges_;
+  std::vector<int> regions_;
+};
+
+}  // namespace htsmag

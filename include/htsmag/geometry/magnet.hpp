@@ -1,0 +1,129 @@
+// Coaxial stacks in series, and the numbering of their current cells.
+#pragma once
+
+#include <algorithm>
+#include <initializer_list>
+#include <vector>
+
+#include "htsmag/core/error.hpp"
+#include "htsmag/core/field.hpp"
+#include "htsmag/geometry/stack.hpp"
+
+namespace htsmag {
+
+/// A winding cell of a magnet: a grid cell, with its stack and its place among the currents.
+struct WindingCell : Cell {
+  Index stack = 0;
+  Index pancake = 0;  ///< 0 is the lowest.
+  Index current = 0;  ///< Its place in a vector of cell currents.
+  Index group = 0;    ///< Its place in a vector of turn groups.
+};
+
+/// Only winding cells carry current. They are numbered by stack, then row, then column (fastest). The cells
+/// of one column in one pancake form a *turn group*; groups are numbered by stack, then pancake, then column.
+template <Real Scalar = double>
+class Magnet {
+ public:
+  Magnet(std::initializer_list<StackGeometry<Scalar>> stacks)
+      : Magnet(std::vector<StackGeometry<Scalar>>(stacks)) {}
+
+  explicit Magnet(const std::vector<StackGeometry<Scalar>>& stacks) {
+    detail::require(!stacks.empty(), "a magnet needs at least one stack");
+    for (const StackGeometry<Scalar>& geometry : stacks) {
+      const Stack<Scalar> stack(geometry);
+      for (const Stack<Scalar>& other : stacks_) require_apart(other, stack);
+      first_current_.push_back(first_current_.back() + stack.rows() * stack.columns());
+      first_group_.push_back(first_group_.back() + stack.pancakes() * stack.columns());
+      stacks_.push_back(stack);
+    }
+  }
+
+  [[nodiscard]] const std::vector<Stack<Scalar>>& stacks() const { return stacks_; }
+  [[nodiscard]] const Stack<Scalar>& stack(Index s) const { return stacks_.at(s); }
+  [[nodiscard]] Index stack_count() const { return std::ssize(stacks_); }
+  [[nodiscard]] Index current_count() const { return first_current_.back(); }
+  [[nodiscard]] Index group_count() const { return first_group_.back(); }
+  [[nodiscard]] Index first_current(Index s) const { return first_current_[s]; }
+  [[nodiscard]] Index first_group(Index s) const { return first_group_[s]; }
+
+  /// Calls `visit(WindingCell)` for the currents numbered `begin` up to `end`, in order.
+  template <class Visit>
+  void for_each_cell(Index begin, Index end, const Visit& visit) const {
+    for (Index s = 0; s < stack_count(); ++s) {
+      const Stack<Scalar>& stack = stacks_[s];
+      const Index columns = stack.columns();
+      const Index nz = stack.grid().nz();
+      const Index last = std::min(end, first_current_[s + 1]);
+      for (Index k = std::max(begin, first_current_[s]); k < last;) {
+        const Index row = (k - first_current_[s]) / columns;
+        const Index pancake = row / stack.slices();
+        const Index j = stack.grid_row(row);
+        const Index group = first_group_[s] + pancake * columns;
+        for (Index i = k - first_current_[s] - row * columns; i < columns && k < last; ++i, ++k) {
+          visit(WindingCell{{i, j, i * nz + j, region::winding}, s, pancake, k, group + i});
+        }
+      }
+    }
+  }
+
+  template <class Visit>
+  void for_each_cell(const Visit& visit) const {
+    for_each_cell(0, current_count(), visit);
+  }
+
+  /// The cell of the current numbered `current`.
+  [[nodiscard]] WindingCell cell(Index current) const {
+    detail::require(current >= 0 && current < current_count(), "current cell ", current, " is not among the ",
+                    current_count(), " of this magnet");
+    WindingCell found;
+    for_each_cell(current, current + 1, [&](const WindingCell& c) { found = c; });
+    return found;
+  }
+
+  /// A field on every stack's grid, with one value throughout.
+  [[nodiscard]] Fields<Scalar> fields(Scalar value = Scalar(0)) const {
+    Fields<Scalar> result;
+    for (const Stack<Scalar>& stack : stacks_) result.push_back(stack.grid().field(value));
+    return result;
+  }
+
+  /// A value per current cell, laid on the grids. Cells outside the winding hold `elsewhere`.
+  [[nodiscard]] Fields<Scalar> to_fields(const Vector<Scalar>& values, Scalar elsewhere = Scalar(0)) const {
+    detail::require(values.size() == current_count(), "the vector has ", values.size(),
+                    " values; the magnet has ", current_count(), " current cells");
+    Fields<Scalar> result = fields(elsewhere);
+    for_each_cell([&](const WindingCell& c) { result[c.stack].data()[c.index] = values[c.current]; });
+    return result;
+  }
+
+  /// The cell currents when `current` (A) is spread evenly over every tape.
+  [[nodiscard]] Vector<Scalar> uniform_currents(Scalar current) const {
+    Vector<Scalar> result(current_count());
+    for_each_cell([&](const WindingCell& c) {
+      result[c.current] = current / static_cast<Primal<Scalar>>(stacks_[c.stack].slices());
+    });
+    return result;
+  }
+
+ private:
+  /// Stacks may touch: an overlap within rounding is none.
+  static void require_apart(const Stack<Scalar>& a, const Stack<Scalar>& b) {
+    const auto overlap = [](const std::vector<Scalar>& x, const std::vector<Scalar>& y) {
+      const auto low = std::max(primal(x.front()), primal(y.front()));
+      const auto high = std::min(primal(x.back()), primal(y.back()));
+      const auto rounding = 16 * epsilon<Scalar> * primal(x.back() - x.front() + y.back() - y.front()) +
+                            16 * epsilon<Scalar> * std::abs(high);
+      return high - low > rounding ? high - low : 0;
+    };
+    const auto in_r = overlap(a.grid().r_edges(), b.grid().r_edges());
+    const auto in_z = overlap(a.grid().z_edges(), b.grid().z_edges());
+    detail::require(in_r == 0 || in_z == 0, "stacks ", a.name(), " and ", b.name(), " overlap, by ", in_r,
+                    " m in r and ", in_z, " m in z");
+  }
+
+  std::vector<Stack<Scalar>> stacks_;
+  std::vector<Index> first_current_{0};
+  std::vector<Index> first_group_{0};
+};
+
+}  // namespace htsmag

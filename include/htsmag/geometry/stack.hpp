@@ -1,0 +1,149 @@
+// A stack of equal pancakes with spacers between them, and its mesh.
+#pragma once
+
+#include <algorithm>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "htsmag/core/error.hpp"
+#include "htsmag/geometry/grid.hpp"
+
+namespace htsmag {
+
+/// The labels in a stack's grid.
+namespace region {
+inline constexpr int winding = 0;
+inline constexpr int spacer = 1;
+inline constexpr int overband = 2;
+}  // namespace region
+
+struct StackMesh {
+  /// The most turns in one radial cell. Where it does not divide the turns, cells differ by one turn.
+  Index turns_per_cell = 1;
+  Index cells_across_width = 10;
+  Index cells_across_spacer = 1;
+  Index cells_across_overband = 3;
+  /// Further cell edges, each outside the given turn (1 is the innermost): to resolve a defect, say.
+  std::vector<Index> split_after_turns{};
+};
+
+/// Lengths in m.
+template <Real Scalar = double>
+struct StackGeometry {
+  std::string name = "stack";
+  Scalar inner_radius{0};
+  Index turns = 0;       ///< Per pancake.
+  Scalar turn_pitch{0};  ///< The radial thickness of one turn, with whatever is co-wound.
+  Scalar tape_width{0};
+  Index pancakes = 1;
+  Scalar spacer_thickness{0};
+  Scalar z_centre{0};
+  Scalar overband_thickness{0};  ///< A band that carries no current, on the whole outer face.
+  StackMesh mesh{};
+};
+
+/// A checked StackGeometry with its grid. A *column* is a radial position in the winding, a *row* one slice
+/// of the tape width in one pancake, counted from below without the spacers.
+template <Real Scalar = double>
+class Stack {
+ public:
+  explicit Stack(StackGeometry<Scalar> geometry)
+      : geometry_(checked(std::move(geometry))), turn_edges_(make_turn_edges()), grid_(make_grid()) {}
+
+  [[nodiscard]] const StackGeometry<Scalar>& geometry() const { return geometry_; }
+  [[nodiscard]] const std::string& name() const { return geometry_.name; }
+  /// Winding, spacers and overband. Its first `columns()` radial cells are the winding's.
+  [[nodiscard]] const Grid<Scalar>& grid() const { return grid_; }
+
+  [[nodiscard]] Index pancakes() const { return geometry_.pancakes; }
+  [[nodiscard]] Index slices() const { return geometry_.mesh.cells_across_width; }
+  [[nodiscard]] Index columns() const { return std::ssize(turn_edges_) - 1; }
+  [[nodiscard]] Index rows() const { return pancakes() * slices(); }
+  [[nodiscard]] Scalar slice_width() const { return geometry_.tape_width / real(slices()); }
+
+  /// The turns in a column, and those inside it.
+  [[nodiscard]] Index turns_in(Index column) const { return turn_edges_[column + 1] - turn_edges_[column]; }
+  [[nodiscard]] Index turns_before(Index column) const { return turn_edges_[column]; }
+
+  /// The grid's j for a row.
+  [[nodiscard]] Index grid_row(Index row) const { return row + row / slices() * spacer_cells(); }
+
+  [[nodiscard]] Scalar height() const {
+    return real(pancakes()) * geometry_.tape_width + real(pancakes() - 1) * geometry_.spacer_thickness;
+  }
+
+ private:
+  static Primal<Scalar> real(Index count) { return static_cast<Primal<Scalar>>(count); }
+
+  static StackGeometry<Scalar> checked(StackGeometry<Scalar> g) {
+    const auto key = [&](const char* field) { return detail::message("stack ", g.name, ": ", field); };
+    detail::require_positive(key("inner_radius"), g.inner_radius);
+    detail::require_positive(key("turns"), g.turns);
+    detail::require_positive(key("turn_pitch"), g.turn_pitch);
+    detail::require_positive(key("tape_width"), g.tape_width);
+    detail::require_positive(key("pancakes"), g.pancakes);
+    detail::require_non_negative(key("spacer_thickness"), g.spacer_thickness);
+    detail::require_finite(key("z_centre"), g.z_centre);
+    detail::require_non_negative(key("overband_thickness"), g.overband_thickness);
+    detail::require_positive(key("mesh.turns_per_cell"), g.mesh.turns_per_cell);
+    detail::require_positive(key("mesh.cells_across_width"), g.mesh.cells_across_width);
+    detail::require_positive(key("mesh.cells_across_spacer"), g.mesh.cells_across_spacer);
+    detail::require_positive(key("mesh.cells_across_overband"), g.mesh.cells_across_overband);
+    for (const Index turn : g.mesh.split_after_turns) {
+      detail::require(turn >= 0 && turn <= g.turns, key("mesh.split_after_turns"), " has ", turn,
+                      "; it must be from 0 to ", g.turns);
+    }
+    return g;
+  }
+
+  [[nodiscard]] Index spacer_cells() const {
+    return geometry_.spacer_thickness > 0 ? geometry_.mesh.cells_across_spacer : 0;
+  }
+
+  [[nodiscard]] std::vector<Index> make_turn_edges() const {
+    const Index cells = (geometry_.turns - 1) / geometry_.mesh.turns_per_cell + 1;
+    std::vector<Index> edges = geometry_.mesh.split_after_turns;
+    for (Index k = 0; k <= cells; ++k) edges.push_back(k * geometry_.turns / cells);
+    std::sort(edges.begin(), edges.end());
+    edges.erase(std::unique(edges.begin(), edges.end()), edges.end());
+    return edges;
+  }
+
+  [[nodiscard]] Grid<Scalar> make_grid() const {
+    const StackGeometry<Scalar>& g = geometry_;
+    const auto extend = [](std::vector<Scalar>& edges, const Scalar& to, Index cells) {
+      const std::vector<Scalar> more = uniform_edges<Scalar>(edges.back(), to, cells);
+      edges.insert(edges.end(), more.begin() + 1, more.end());
+    };
+    std::vector<Scalar> r;
+    r.reserve(turn_edges_.size());
+    for (const Index turn : turn_edges_) r.push_back(g.inner_radius + real(turn) * g.turn_pitch);
+    const Scalar winding_radius = r.back();
+    if (g.overband_thickness > 0)
+      extend(r, winding_radius + g.overband_thickness, g.mesh.cells_across_overband);
+
+    const Scalar bottom = g.z_centre - height() / real(2);
+    std::vector<Scalar> z{bottom};
+    for (Index p = 0; p < pancakes(); ++p) {
+      const Scalar start = bottom + real(p) * (g.tape_width + g.spacer_thickness);
+      if (p > 0 && spacer_cells() > 0) extend(z, start, spacer_cells());
+      extend(z, start + g.tape_width, slices());
+    }
+
+    Grid<Scalar> grid(std::move(r), std::move(z));
+    for (Index i = 0; i < grid.nr(); ++i) {
+      for (Index j = 0; j < grid.nz(); ++j) {
+        const bool in_tape = j % (slices() + spacer_cells()) < slices();
+        grid.set_region(i, j, i >= columns() ? region::overband : in_tape ? region::winding : region::spacer);
+      }
+    }
+    return grid;
+  }
+
+  StackGeometry<Scalar> geometry_;
+  std::vector<Index> turn_edges_;
+  Grid<Scalar> grid_;
+};
+
+}  // namespace htsmag
