@@ -1,0 +1,182 @@
+// Critical current per tape width, Kc(B, T) in A/m: a constant, the elliptic law, and any law of |B|, T and
+// θ. θ = atan2(B.z, B.r) is measured from the tape's normal.
+#pragma once
+
+#include <Eigen/Core>
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <optional>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "htsmag/core/error.hpp"
+#include "htsmag/materials/elementary.hpp"
+#include "htsmag/materials/policies.hpp"
+
+namespace htsmag {
+
+/// The same at every field and temperature: it has no critical temperature.
+template <Real Scalar = double>
+class ConstantKc {
+ public:
+  explicit ConstantKc(Scalar kc) : kc_(std::move(kc)) { detail::require_non_negative("kc", kc_); }
+
+  Scalar operator()(const FluxDensity<Scalar>& /*b*/, const Scalar& /*temperature*/) const { return kc_; }
+
+ private:
+  Scalar kc_;
+};
+
+template <Real Scalar = double>
+struct EllipticKcParameters {
+  Scalar kc0{0};  ///< A/m, at t_ref and zero field.
+  Scalar b0{0};   ///< T
+  Scalar exponent{0};
+  Scalar anisotropy{1};                          ///< 1 is isotropic.
+  Scalar tilt_deg{0};                            ///< The θ of the lowest Kc, for an anisotropy below 1.
+  Scalar t_ref{detail::constant<Scalar>(4.2L)};  ///< K
+  Scalar t_decay{0};                             ///< K
+  Scalar tc{92};                                 ///< K
+  Scalar taper{2};                               ///< K below tc over which Kc is brought to zero.
+  std::optional<StatedRange<Scalar>> range{};
+};
+
+/// Kc = kc0·exp(−(T − t_ref)/t_decay)·(1 + B·√(cos²u + anisotropy²·sin²u)/b0)^−exponent, u = θ − tilt.
+/// That would drop abruptly at tc, so it is multiplied by 3x² − 2x³ while x = (tc − T)/taper is below 1.
+template <Real Scalar = double>
+class EllipticKc {
+ public:
+  explicit EllipticKc(EllipticKcParameters<Scalar> parameters) : parameters_(std::move(parameters)) {
+    using std::cos, std::sin;
+    const EllipticKcParameters<Scalar>& p = parameters_;
+    detail::require_non_negative("kc0", p.kc0);
+    detail::require_positive("b0", p.b0);
+    detail::require_non_negative("exponent", p.exponent);
+    detail::require_non_negative("anisotropy", p.anisotropy);
+    detail::require_finite("tilt_deg", p.tilt_deg);
+    detail::require_non_negative("t_ref", p.t_ref);
+    detail::require_positive("t_decay", p.t_decay);
+    detail::require_positive("tc", p.tc);
+    detail::require_positive("taper", p.taper);
+    detail::require(p.t_ref + p.taper <= p.tc, "t_ref is ", p.t_ref, " K; it must be at least ", p.taper,
+                    " K (the taper) below tc, ", p.tc, " K");
+    const Scalar tilt = p.tilt_deg * (pi<Scalar> / 180);
+    cosine_ = cos(tilt) / p.b0;
+    sine_ = sin(tilt) / p.b0;
+    decay_rate_ = Scalar(1) / p.t_decay;
+    taper_rate_ = Scalar(1) / p.taper;
+  }
+
+  Scalar operator()(const FluxDensity<Scalar>& b, const Scalar& temperature) const {
+    using std::exp, std::log;
+    const EllipticKcParameters<Scalar>& p = parameters_;
+    if (temperature >= p.tc) return Scalar(0);
+    const Scalar field = detail::elementary::length<Scalar>(b.r * cosine_ + b.z * sine_,
+                                                            p.anisotropy * (b.z * cosine_ - b.r * sine_));
+    Scalar kc = p.kc0 * exp((p.t_ref - temperature) * decay_rate_ - p.exponent * log(Scalar(1) + field));
+    const Scalar x = (p.tc - temperature) * taper_rate_;
+    if (primal(x) < 1) kc *= x * x * (Scalar(3) - x - x);
+    return kc;
+  }
+
+  /// The same for many cells, with vector instructions. The spans have one length. A cell's result does not
+  /// depend on its place in them.
+  void operator()(std::span<const Scalar> br, std::span<const Scalar> bz, std::span<const Scalar> temperature,
+                  std::span<Scalar> kc) const {
+    const Index size = std::ssize(kc);
+    detail::require(std::ssize(br) == size && std::ssize(bz) == size && std::ssize(temperature) == size,
+                    "br, bz and temperature have ", br.size(), ", ", bz.size(), " and ", temperature.size(),
+                    " values; each must have as many as kc, ", size);
+    if constexpr (std::floating_point<Scalar> && !std::same_as<Scalar, long double>) {
+      Index k = 0;
+      for (; k + chunk <= size; k += chunk) evaluate_chunk(&br[k], &bz[k], &temperature[k], &kc[k]);
+      if (k == size) return;
+      Eigen::Array<Scalar, chunk, 4> rest = Eigen::Array<Scalar, chunk, 4>::Zero();
+      std::copy(br.begin() + k, br.end(), &rest(0, 0));
+      std::copy(bz.begin() + k, bz.end(), &rest(0, 1));
+      std::copy(temperature.begin() + k, temperature.end(), &rest(0, 2));
+      evaluate_chunk(&rest(0, 0), &rest(0, 1), &rest(0, 2), &rest(0, 3));
+      std::copy_n(&rest(0, 3), size - k, &kc[k]);
+    } else {
+      for (Index k = 0; k < size; ++k) kc[k] = (*this)({br[k], bz[k]}, temperature[k]);
+    }
+  }
+
+  [[nodiscard]] const EllipticKcParameters<Scalar>& parameters() const { return parameters_; }
+
+  [[nodiscard]] std::vector<StatedRange<Scalar>> stated_ranges() const {
+    if (!parameters_.range) return {};
+    return {*parameters_.range};
+  }
+
+ private:
+  static constexpr int chunk = 32;
+
+  void evaluate_chunk(const Scalar* br, const Scalar* bz, const Scalar* temperature, Scalar* kc) const {
+    using Chunk = Eigen::Array<Scalar, chunk, 1>;
+    const EllipticKcParameters<Scalar>& p = parameters_;
+    const Eigen::Map<const Chunk> r(br), z(bz), t(temperature);
+    // One short loop per function, so that the processor overlaps its rounds.
+    Chunk y =
+        ((r * cosine_ + z * sine_).square() + (p.anisotropy * (z * cosine_ - r * sine_)).square()).sqrt();
+    y = (1 + y).log();
+    y = ((p.t_ref - t) * decay_rate_ - p.exponent * y).exp();
+    const Chunk x = ((p.tc - t) * taper_rate_).max(Scalar(0)).min(Scalar(1));
+    Eigen::Map<Chunk> result(kc);
+    result = p.kc0 * y * x.square() * (3 - 2 * x);
+  }
+
+  EllipticKcParameters<Scalar> parameters_;
+  Scalar cosine_{0}, sine_{0};  // Of the tilt, over b0.
+  Scalar decay_rate_{0}, taper_rate_{0};
+};
+
+/// THEVA APC tape, for 10 T and more: far off in self-field and in liquid nitrogen. Pardo, Dadhich, Jerance
+/// and Fazilleau, arXiv:2509.06621, appendix A [1, second-hand]. The sign of the tilt says which way up it is
+/// wound.
+template <Real Scalar = double>
+EllipticKc<Scalar> theva_apc(const std::type_identity_t<Scalar>& tilt_deg = Scalar(30)) {
+  const auto c = [](long double value) { return Scalar(detail::constant<Scalar>(value)); };
+  return EllipticKc<Scalar>(
+      {.kc0 = c(2.638e5L),
+       .b0 = c(11.44L),
+       .exponent = c(1.188L),
+       .anisotropy = c(0.08L),
+       .tilt_deg = tilt_deg,
+       .t_ref = c(4.2L),
+       .t_decay = c(20),
+       .tc = c(92),
+       .range = StatedRange<Scalar>{
+           .name = "THEVA APC critical current", .max_temperature = 92, .min_field = 10}});
+}
+
+/// Makes a CriticalCurrentLaw of `kc(|B| in T, temperature in K, θ in radians from −π to π)`.
+template <Real Scalar, class Function>
+class PolarKc {
+  static_assert(std::is_invocable_r_v<Scalar, const Function&, Scalar, Scalar, Scalar>,
+                "PolarKc needs a callable kc(field, temperature, angle) that returns the scalar");
+
+ public:
+  explicit PolarKc(Function kc, std::vector<StatedRange<Scalar>> ranges = {})
+      : kc_(std::move(kc)), ranges_(std::move(ranges)) {}
+
+  Scalar operator()(const FluxDensity<Scalar>& b, const Scalar& temperature) const {
+    return kc_(detail::elementary::length<Scalar>(b.r, b.z), temperature,
+               detail::elementary::angle<Scalar>(b.z, b.r));
+  }
+
+  [[nodiscard]] std::vector<StatedRange<Scalar>> stated_ranges() const { return ranges_; }
+
+ private:
+  Function kc_;
+  std::vector<StatedRange<Scalar>> ranges_;
+};
+
+template <Real Scalar = double, class Function>
+PolarKc<Scalar, Function> polar_kc(Function kc, std::vector<StatedRange<Scalar>> ranges = {}) {
+  return PolarKc<Scalar, Function>(std::move(kc), std::move(ranges));
+}
+
+}  // namespace htsmag

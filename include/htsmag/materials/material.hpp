@@ -1,0 +1,85 @@
+// The material of one layer: what the homogenizer asks of it, and a value type whose properties can be
+// replaced.
+#pragma once
+
+#include <concepts>
+#include <string>
+
+#include "htsmag/materials/elasticity.hpp"
+#include "htsmag/materials/property.hpp"
+#include "htsmag/materials/ranges.hpp"
+
+namespace htsmag {
+
+/// The groups of properties whose ranges are reported together.
+enum class PropertyKind { thermal, electrical, elastic, expansion };
+
+/// The members of Material below, in its units; a plain number will do for a Directional. Optional members
+/// are `name`, `transverse_shear_modulus(T)` and `stated_range(PropertyKind)`.
+template <class Substance, class Scalar>
+concept Homogenizable = requires(const Substance& material, Scalar temperature, Scalar field) {
+  { material.density } -> std::convertible_to<Scalar>;
+  { material.specific_heat(temperature) } -> std::convertible_to<Scalar>;
+  { material.conductivity(temperature, field) } -> std::convertible_to<Directional<Scalar>>;
+  { material.resistivity(temperature, field) } -> std::convertible_to<Scalar>;
+  { material.youngs_modulus(temperature) } -> std::convertible_to<Directional<Scalar>>;
+  { material.poisson_ratio(temperature) } -> std::convertible_to<Directional<Scalar>>;
+  { material.expansion(temperature) } -> std::convertible_to<Directional<Scalar>>;
+};
+
+namespace detail {
+
+template <Real Scalar>
+Scalar isotropic_shear_modulus(const Directional<Scalar>& e, const Directional<Scalar>& nu) {
+  require(e.in_plane == e.normal && nu.in_plane == nu.normal,
+          "it is not given, and only an isotropic material's follows from youngs_modulus and poisson_ratio");
+  return e.in_plane / (Scalar(2) * (Scalar(1) + nu.in_plane));
+}
+
+}  // namespace detail
+
+/// A sheet that is isotropic in its plane. Assign to a property to replace it, with its source and range; the
+/// others stay as they are. Only the properties that are used need be given.
+template <Real Scalar = double>
+struct Material {
+  std::string name{};
+  Scalar density{0};                             ///< kg/m³
+  Property<Scalar> specific_heat{};              ///< J/kg/K
+  DirectionalProperty<Scalar> conductivity{};    ///< Thermal, W/m/K
+  Property<Scalar> resistivity{};                ///< In the plane, Ω·m. Infinite for an insulator.
+  DirectionalProperty<Scalar> youngs_modulus{};  ///< Pa
+  /// Under a load in the plane: the contraction in the plane, and that along the normal.
+  DirectionalProperty<Scalar> poisson_ratio{};
+  /// For shear across the sheet, Pa. An elastically isotropic material needs none.
+  Property<Scalar> shear_modulus{};
+  DirectionalProperty<Scalar> expansion{};  ///< α, 1/K
+
+  /// Replaces the elastic constants by isotropic ones. Conductivity and expansion keep their directions.
+  void make_elastically_isotropic(const Scalar& modulus, const Scalar& ratio) {
+    detail::require_isotropic_constants(modulus, ratio);
+    youngs_modulus = modulus;
+    poisson_ratio = ratio;
+    shear_modulus = {};
+  }
+
+  /// `shear_modulus` if given, else E/(2(1 + ν)).
+  [[nodiscard]] Scalar transverse_shear_modulus(const Scalar& temperature) const {
+    if (shear_modulus.given()) return shear_modulus(temperature);
+    return detail::isotropic_shear_modulus(youngs_modulus(temperature), poisson_ratio(temperature));
+  }
+
+  /// Where all properties of a kind hold.
+  [[nodiscard]] StatedRange<Scalar> stated_range(PropertyKind kind) const {
+    StatedRange<Scalar> range;
+    const auto narrow = [&](const auto&... property) {
+      (detail::narrow_range(range, property.range()), ...);
+    };
+    if (kind == PropertyKind::thermal) narrow(specific_heat, conductivity);
+    if (kind == PropertyKind::electrical) narrow(resistivity);
+    if (kind == PropertyKind::elastic) narrow(youngs_modulus, poisson_ratio, shear_modulus);
+    if (kind == PropertyKind::expansion) narrow(expansion);
+    return range;
+  }
+};
+
+}  // namespace htsmag
