@@ -1,0 +1,175 @@
+// Axisymmetric, orthotropic elasticity in cell-centred finite volumes, without a matrix.
+#pragma once
+
+#include <array>
+#include <concepts>
+#include <span>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "htsmag/core/error.hpp"
+#include "htsmag/core/field.hpp"
+#include "htsmag/geometry/grid.hpp"
+#include "htsmag/materials/policies.hpp"
+#include "htsmag/mechanical/elastic_stencil.hpp"
+#include "htsmag/mechanical/supports.hpp"
+#include "htsmag/mechanical/traction_sweep.hpp"
+
+namespace htsmag {
+
+/// The four components of an axisymmetric stress or strain. Of a strain, `rz` is the engineering shear γ.
+template <class Value>
+struct Components {
+  Value rr{}, hoop{}, zz{}, rz{};
+};
+
+/// `stiffness_at(cell)`.
+template <class Function, class Scalar>
+concept StiffnessField = requires(const Function& stiffness_at, Cell cell) {
+  { stiffness_at(cell) } -> std::convertible_to<Stiffness<Scalar>>;
+};
+
+/// Maps displacements (m) to the forces (N) that hold each ring-shaped cell there. A vector has the radial
+/// component of every cell in the order of a Field, then the axial one.
+///
+/// Each half face carries one traction, shared by the cells on its two sides and found from the four cells
+/// around the nearest vertex. The operator is symmetric and positive definite, and couples a cell to its
+/// eight neighbours. It holds a workspace, so one object serves one thread.
+template <Real Scalar = double>
+class ElasticOperator {
+ public:
+  /// Row and column 4·component + 2·a + b belong to cell (i − 1 + a, j − 1 + b) of vertex (i, j).
+  using VertexMatrix = std::array<std::array<Scalar, 8>, 8>;
+
+  template <StiffnessField<Scalar> StiffnessAt>
+  ElasticOperator(Grid<Scalar> grid, const StiffnessAt& stiffness_at, const Supports<Scalar>& supports = {})
+      : stencil_(std::move(grid), supports), sweep_(stencil_.nz()), stiffness_(stencil_.grid.size()) {
+    set_stiffness(stiffness_at);
+  }
+
+  /// Throws unless every cell's stiffness is positive definite; the operator is then unchanged.
+  template <StiffnessField<Scalar> StiffnessAt>
+  void set_stiffness(const StiffnessAt& stiffness_at) {
+    for_each_cell([&](const Cell& cell) { detail::compliance_of<Scalar>(stiffness_at(cell), cell); });
+    for_each_cell([&](const Cell& cell) {
+      stiffness_[cell.index] = stiffness_at(cell);
+      stencil_.compliance[cell.index] = detail::compliance_of(stiffness_[cell.index], cell);
+    });
+    stencil_.tabulate();
+  }
+
+  [[nodiscard]] const Grid<Scalar>& grid() const { return stencil_.grid; }
+  [[nodiscard]] const Supports<Scalar>& supports() const { return stencil_.supports; }
+  [[nodiscard]] const Stiffness<Scalar>& stiffness(Index i, Index j) const {
+    return stiffness_[grid().index(i, j)];
+  }
+  [[nodiscard]] Index size() const { return 2 * grid().size(); }
+
+  void apply(const Vector<Scalar>& displacement, Vector<Scalar>& force) {
+    detail::require(&displacement != &force, "the displacement and the force must be different vectors");
+    require_fit(displacement);
+    force.resize(size());
+    sweep_.run(stencil_, displacement, {}, false, [&](Index i) { sweep_.balance(stencil_, i, force); });
+  }
+
+  /// The right-hand side of A·u = load: body forces (N/m³), free thermal strains and the supports' pressures.
+  /// Each array has a value per cell in the order of a Field, or is empty.
+  void load(std::span<const Scalar> force_r, std::span<const Scalar> force_z,
+            std::span<const Axes<Scalar>> thermal_strain, Vector<Scalar>& result) {
+    require_fit("force_r", force_r.size());
+    require_fit("force_z", force_z.size());
+    require_fit("the thermal strain", thermal_strain.size());
+    result.setZero(size());
+    if (!thermal_strain.empty() || !stencil_.preloads.empty()) {
+      if (at_rest_.size() == 0) at_rest_.setZero(size());
+      sweep_.run(stencil_, at_rest_, thermal_strain, true,
+                 [&](Index i) { sweep_.balance(stencil_, i, result); });
+      result = -result;
+    }
+    add_body_force(force_r, 0, result);
+    add_body_force(force_z, grid().size(), result);
+  }
+
+  /// Calls `visit(i, j, stress, mechanical strain)` with the means over each cell, as Components.
+  template <class Visit>
+  void for_each_stress(const Vector<Scalar>& displacement, std::span<const Axes<Scalar>> thermal_strain,
+                       const Visit& visit) {
+    require_fit(displacement);
+    require_fit("the thermal strain", thermal_strain.size());
+    sweep_.run(stencil_, displacement, thermal_strain, true, [&](Index i) {
+      for (Index j = 0, nz = grid().nz(); j < nz; ++j) {
+        const detail::Compliance<Scalar>& s = stencil_.compliance[i * nz + j];
+        const Components<Scalar> stress{sweep_.stress_rr(j), sweep_.stress_hoop(j), sweep_.stress_zz(j),
+                                        sweep_.stress_rz(j)};
+        const Scalar& hoop = sweep_.hoop_strain(j);
+        visit(i, j, stress,
+              Components<Scalar>{s.s_rr * stress.rr + s.s_rz * stress.zz - s.nu_r * hoop, hoop,
+                                 s.s_rz * stress.rr + s.s_zz * stress.zz - s.nu_z * hoop,
+                                 s.s_shear * stress.rz});
+      }
+    });
+  }
+
+  /// The part of the operator that comes from vertex (i, j), 0 ≤ i ≤ nr and 0 ≤ j ≤ nz, in N/m. The operator
+  /// is the sum of these.
+  [[nodiscard]] VertexMatrix vertex_matrix(Index i, Index j) const {
+    detail::require(i >= 0 && i <= grid().nr() && j >= 0 && j <= grid().nz(), "vertex (", i, ", ", j,
+                    ") is outside the grid of ", grid().nr(), " x ", grid().nz(), " cells");
+    return stencil_.vertex_matrix(i, j);
+  }
+
+  /// Where the rows of that matrix lie in a vector; −1 for cells outside the grid.
+  [[nodiscard]] std::array<Index, 8> vertex_unknowns(Index i, Index j) const {
+    return stencil_.vertex_unknowns(i, j);
+  }
+
+  [[nodiscard]] Vector<Scalar> diagonal() const {
+    Vector<Scalar> result = Vector<Scalar>::Zero(size());
+    for (Index i = 0; i <= grid().nr(); ++i) {
+      for (Index j = 0; j <= grid().nz(); ++j) {
+        const VertexMatrix matrix = vertex_matrix(i, j);
+        const std::array<Index, 8> unknowns = vertex_unknowns(i, j);
+        for (int k = 0; k < 8; ++k) {
+          if (unknowns[k] >= 0) result[unknowns[k]] += matrix[k][k];
+        }
+      }
+    }
+    return result;
+  }
+
+ private:
+  template <class Visit>
+  void for_each_cell(const Visit& visit) const {
+    for (Index i = 0; i < grid().nr(); ++i) {
+      for (Index j = 0; j < grid().nz(); ++j) visit(grid().cell(i, j));
+    }
+  }
+
+  void require_fit(const Vector<Scalar>& displacement) const {
+    detail::require(displacement.size() == size(), "the displacement has ", displacement.size(),
+                    " values; the operator has size ", size());
+  }
+
+  void require_fit(std::string_view name, std::size_t count) const {
+    detail::require(count == 0 || static_cast<Index>(count) == grid().size(), name, " has ", count,
+                    " values; the grid has ", grid().size(), " cells");
+  }
+
+  void add_body_force(std::span<const Scalar> density, Index first, Vector<Scalar>& force) const {
+    if (density.empty()) return;
+    const Index nz = grid().nz();
+    for (Index i = 0; i < grid().nr(); ++i) {
+      const Scalar area = 4 * pi<Scalar> * grid().r(i) * grid().dr(i);
+      for (Index j = 0; j < nz; ++j)
+        force[first + i * nz + j] += area * stencil_.half_dz[j + 1] * density[i * nz + j];
+    }
+  }
+
+  detail::ElasticStencil<Scalar> stencil_;
+  detail::TractionSweep<Scalar> sweep_;
+  std::vector<Stiffness<Scalar>> stiffness_;
+  Vector<Scalar> at_rest_;
+};
+
+}  // namespace htsmag

@@ -1,0 +1,293 @@
+// Displacement, strain and stress of one body under body forces, pressures and a temperature field.
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+#include <optional>
+#include <span>
+#include <string_view>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#include "htsmag/core/error.hpp"
+#include "htsmag/core/field.hpp"
+#include "htsmag/core/solve_report.hpp"
+#include "htsmag/geometry/grid.hpp"
+#include "htsmag/materials/policies.hpp"
+#include "htsmag/mechanical/differentiated_equilibrium.hpp"
+#include "htsmag/mechanical/elastic_operator.hpp"
+#include "htsmag/mechanical/equilibrium.hpp"
+#include "htsmag/mechanical/nested_dissection.hpp"
+#include "htsmag/mechanical/subdivision.hpp"
+#include "htsmag/mechanical/supports.hpp"
+
+namespace htsmag {
+
+template <Real Scalar = double>
+struct ElasticOptions {
+  Supports<Scalar> supports{};
+  Scalar stress_free_temperature{293};                     ///< K
+  Primal<Scalar> tolerance = default_tolerance<Scalar>();  ///< On ‖load − A·u‖ / ‖load‖.
+  Index max_iterations = 20'000;
+  /// A wall of n cells lacks 1/n² of its bending stiffness. A grid with fewer cells than this in r or in z is
+  /// solved on evenly split cells, and the results are averaged back.
+  Index min_cells = 8;
+};
+
+/// Each may be left out. Without a temperature, the body is at its stress-free one.
+template <Real Scalar = double>
+struct ElasticLoads {
+  FieldView<Scalar> force_r{};      ///< N/m³
+  FieldView<Scalar> force_z{};      ///< N/m³
+  FieldView<Scalar> temperature{};  ///< K
+};
+
+/// Means over each cell.
+template <Real Scalar = double>
+struct ElasticFields {
+  Field<Scalar> displacement_r, displacement_z;  ///< m
+  Components<Field<Scalar>> total_strain;
+  Components<Field<Scalar>> mechanical_strain;  ///< The total less the free thermal strain.
+  Components<Field<Scalar>> stress;             ///< Pa
+};
+
+template <Real Scalar = double>
+struct ElasticSolution : ElasticFields<Scalar> {
+  SolveReport<Scalar> report;
+};
+
+/// Linear, quasi-static thermoelasticity by BiCGSTAB on an ElasticOperator. One object serves one thread.
+///
+/// A material with a member `constant_stiffness()` that returns true promises a stiffness that does not
+/// depend on temperature. The preconditioner is built in the first solve, and anew when the stiffness has
+/// drifted.
+template <Real Scalar, ElasticMaterial<Scalar> Material,
+          ElasticPreconditioner<Primal<Scalar>> Inverse = NestedDissection<Primal<Scalar>>>
+class ElasticSolver {
+ public:
+  ElasticSolver(const Grid<Scalar>& grid, Material material, const ElasticOptions<Scalar>& options = {})
+      : options_(checked(options)),
+        material_(std::move(material)),
+        mesh_(grid, options.min_cells),
+        temperature_(grid.size(), options.stress_free_temperature),
+        thermal_strain_(grid.size()),
+        operator_(make_operator()) {}
+
+  [[nodiscard]] const Grid<Scalar>& grid() const { return mesh_.grid(); }
+  [[nodiscard]] const Material& material() const { return material_; }
+  [[nodiscard]] const ElasticOptions<Scalar>& options() const { return options_; }
+
+  /// All fields, from a zero start. Throws NotConverged rather than return wrong ones.
+  [[nodiscard]] ElasticSolution<Scalar> solve(const ElasticLoads<Scalar>& loads = {}) {
+    Vector<Scalar> displacement = zero_displacement();
+    const SolveReport<Scalar> report = solve(loads, displacement);
+    report.require_converged("the stress solve");
+    return {fields(displacement, loads.temperature), report};
+  }
+
+  /// The state that a repeated solve updates. Its layout is the operator's, on the split cells if any.
+  [[nodiscard]] Vector<Scalar> zero_displacement() const { return Vector<Scalar>::Zero(operator_.size()); }
+
+  /// Updates `displacement` from the value that it has. Allocates only to build the preconditioner and, in
+  /// the first calls, the workspace. Loads that are not finite give the status `not_finite`.
+  SolveReport<Scalar> solve(const ElasticLoads<Scalar>& loads, Vector<Scalar>& displacement,
+                            std::optional<Primal<Scalar>> tolerance = std::nullopt) {
+    require_fit(displacement);
+    detail::require_positive("the stress tolerance", tolerance.value_or(options_.tolerance));
+    const auto force_r = mesh_.spread(read(loads.force_r, "force_r", copies_[0]), spread_[0]);
+    const auto force_z = mesh_.spread(read(loads.force_z, "force_z", copies_[1]), spread_[1]);
+    const auto temperature = read(loads.temperature, "temperature", copies_[2]);
+    if (!all_finite(temperature)) return {SolveStatus::not_finite};
+    operator_.load(force_r, force_z, follow(temperature), load_);
+    return equilibrium_.solve(operator_, load_, displacement, tolerance.value_or(options_.tolerance),
+                              options_.max_iterations);
+  }
+
+  /// The mechanical hoop strain alone. Here and below, `temperature` is the one that was solved with, or
+  /// `{}`.
+  void hoop_strain(const Vector<Scalar>& displacement, FieldView<Scalar> temperature, Field<Scalar>& result) {
+    require_fit(displacement);
+    const auto thermal = follow_checked(temperature);
+    const Grid<Scalar>& fine = operator_.grid();
+    mesh_.clear(result);
+    for (Index i = 0; i < fine.nr(); ++i) {
+      const Scalar weight = mesh_.share(fine, i) / fine.r(i);
+      for (Index j = 0; j < fine.nz(); ++j) {
+        result.data()[mesh_.parent(i, j)] += weight * displacement[fine.index(i, j)];
+      }
+    }
+    if (thermal.empty()) return;
+    for (Index k = 0; k < grid().size(); ++k) result.data()[k] -= thermal_strain_[k].theta;
+  }
+
+  /// The hoop stress alone, Pa.
+  void hoop_stress(const Vector<Scalar>& displacement, FieldView<Scalar> temperature, Field<Scalar>& result) {
+    require_fit(displacement);
+    mesh_.clear(result);
+    for_each_part(displacement, follow_checked(temperature),
+                  [&](Index cell, Index, const Scalar& share, const Components<Scalar>& stress, const auto&) {
+                    result.data()[cell] += share * stress.hoop;
+                  });
+  }
+
+  [[nodiscard]] ElasticFields<Scalar> fields(const Vector<Scalar>& displacement,
+                                             FieldView<Scalar> temperature = {}) {
+    require_fit(displacement);
+    const Field<Scalar> zero = grid().field();
+    const Components<Field<Scalar>> zeros{zero, zero, zero, zero};
+    ElasticFields<Scalar> result{zero, zero, {}, zeros, zeros};
+    const auto thermal = follow_checked(temperature);
+    for_each_part(displacement, thermal,
+                  [&](Index cell, Index part, const Scalar& share, const Components<Scalar>& stress,
+                      const Components<Scalar>& strain) {
+                    result.displacement_r.data()[cell] += displacement[part] / Primal<Scalar>(mesh_.parts());
+                    result.displacement_z.data()[cell] += share * displacement[operator_.size() / 2 + part];
+                    add(result.stress, cell, share, stress);
+                    add(result.mechanical_strain, cell, share, strain);
+                  });
+    result.total_strain = result.mechanical_strain;
+    for (Index k = 0; k < grid().size() && !thermal.empty(); ++k) {
+      const Axes<Scalar>& free = thermal_strain_[k];
+      add(result.total_strain, k, Scalar(1), {free.r, free.theta, free.z, Scalar(0)});
+    }
+    return result;
+  }
+
+  /// Forgets earlier solves: what follows is bit for bit what a new solver would give.
+  void reset() { equilibrium_.reset(); }
+
+  /// How often the preconditioner has been built.
+  [[nodiscard]] Index preconditioner_set_ups() const { return equilibrium_.set_ups(); }
+
+ private:
+  static constexpr bool differentiated = !std::floating_point<Scalar>;
+  using ThermalStrains = std::span<const Axes<Scalar>>;
+
+  static const ElasticOptions<Scalar>& checked(const ElasticOptions<Scalar>& options) {
+    detail::require_non_negative("stress_free_temperature", options.stress_free_temperature);
+    detail::require_positive("the stress tolerance", options.tolerance);
+    detail::require_positive("the stress solver's max_iterations", options.max_iterations);
+    detail::require_positive("min_cells", options.min_cells);
+    return options;
+  }
+
+  auto stiffness_at() const {
+    return [this](const Cell& part) -> const Stiffness<Scalar>& {
+      return stiffness_[mesh_.parent(part.i, part.j)];
+    };
+  }
+
+  ElasticOperator<Scalar> make_operator() {
+    for (Index i = 0; i < grid().nr(); ++i) {
+      for (Index j = 0; j < grid().nz(); ++j) {
+        const ElasticProperties<Scalar> properties =
+            std::as_const(material_)(grid().cell(i, j), options_.stress_free_temperature);
+        stiffness_.push_back(properties.stiffness);
+        stress_free_strain_.push_back(properties.thermal_strain);
+      }
+    }
+    return {mesh_.fine_grid(), stiffness_at(), options_.supports};
+  }
+
+  [[nodiscard]] bool stiffness_varies() const {
+    if constexpr (requires { material_.constant_stiffness(); }) return !material_.constant_stiffness();
+    return true;
+  }
+
+  void require_fit(const Vector<Scalar>& displacement) const {
+    detail::require(displacement.size() == operator_.size(), "the displacement has ", displacement.size(),
+                    " values; it must have ", operator_.size(), ", as zero_displacement() has");
+  }
+
+  std::span<const Scalar> read(FieldView<Scalar> view, std::string_view name,
+                               std::vector<Scalar>& copy) const {
+    return view.given() ? view.read(grid().nr(), grid().nz(), name, copy) : std::span<const Scalar>();
+  }
+
+  static bool all_finite(std::span<const Scalar> values) {
+    return std::all_of(values.begin(), values.end(), detail::is_finite<Scalar>);
+  }
+
+  /// Brings the stiffness to `temperature`, and returns the free thermal strain of the operator's cells.
+  ThermalStrains follow(std::span<const Scalar> temperature) {
+    const bool varies = stiffness_varies();
+    if (temperature.empty() && (stress_free_ || !varies)) return {};
+    stress_free_ = false;
+    for (Index i = 0; i < grid().nr(); ++i) {
+      for (Index j = 0; j < grid().nz(); ++j) {
+        const Index k = grid().index(i, j);
+        const Scalar& now = temperature.empty() ? options_.stress_free_temperature : temperature[k];
+        if (!differentiated && now == temperature_[k]) continue;
+        const ElasticProperties<Scalar> properties = std::as_const(material_)(grid().cell(i, j), now);
+        const Axes<Scalar>&strain = properties.thermal_strain, &zero = stress_free_strain_[k];
+        thermal_strain_[k] = {strain.r - zero.r, strain.theta - zero.theta, strain.z - zero.z};
+        temperature_[k] = now;
+        if (varies && (differentiated || !detail::same_values(properties.stiffness, stiffness_[k]))) {
+          stiffness_[k] = properties.stiffness;
+          outdated_ = true;
+        }
+      }
+    }
+    if (outdated_) {
+      operator_.set_stiffness(stiffness_at());
+      equilibrium_.operator_changed();
+      outdated_ = false;
+    }
+    stress_free_ = temperature.empty();
+    return stress_free_ ? ThermalStrains() : mesh_.spread(ThermalStrains(thermal_strain_), spread_strain_);
+  }
+
+  ThermalStrains follow_checked(FieldView<Scalar> temperature) {
+    const auto values = read(temperature, "temperature", copies_[2]);
+    detail::require(all_finite(values), "the temperature has a value that is not finite");
+    return follow(values);
+  }
+
+  /// Calls `visit(cell, operator's cell, its share of the volume, stress, mechanical strain)`.
+  template <class Visit>
+  void for_each_part(const Vector<Scalar>& displacement, ThermalStrains thermal, const Visit& visit) {
+    const Grid<Scalar>& fine = operator_.grid();
+    Scalar share(1);
+    operator_.for_each_stress(displacement, thermal,
+                              [&](Index i, Index j, const auto& stress, const auto& strain) {
+                                if (j == 0) share = mesh_.share(fine, i);
+                                visit(mesh_.parent(i, j), fine.index(i, j), share, stress, strain);
+                              });
+  }
+
+  static void add(Components<Field<Scalar>>& to, Index cell, const Scalar& share,
+                  const Components<Scalar>& value) {
+    to.rr.data()[cell] += share * value.rr;
+    to.hoop.data()[cell] += share * value.hoop;
+    to.zz.data()[cell] += share * value.zz;
+    to.rz.data()[cell] += share * value.rz;
+  }
+
+  ElasticOptions<Scalar> options_;
+  Material material_;
+  detail::Subdivision<Scalar> mesh_;
+
+  // The material in each of the caller's cells, as last evaluated.
+  std::vector<Scalar> temperature_;
+  std::vector<Stiffness<Scalar>> stiffness_;
+  std::vector<Axes<Scalar>> thermal_strain_, stress_free_strain_;
+  bool stress_free_ = true;
+  bool outdated_ = false;  // The operator has yet to take `stiffness_`.
+
+  ElasticOperator<Scalar> operator_;
+  std::conditional_t<differentiated, detail::DifferentiatedEquilibrium<Scalar, Inverse>,
+                     detail::Equilibrium<Primal<Scalar>, Inverse>>
+      equilibrium_;
+
+  Vector<Scalar> load_;
+  std::array<std::vector<Scalar>, 3> copies_;
+  std::array<std::vector<Scalar>, 2> spread_;
+  std::vector<Axes<Scalar>> spread_strain_;
+};
+
+template <Real Scalar, class Material>
+ElasticSolver(const Grid<Scalar>&, Material, const ElasticOptions<Scalar>& = {})
+    -> ElasticSolver<Scalar, Material>;
+
+}  // namespace htsmag

@@ -1,0 +1,162 @@
+// The coefficients of the elastic operator: the law of every vertex, tabulated column by column.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <concepts>
+#include <utility>
+#include <vector>
+
+#include "htsmag/core/field.hpp"
+#include "htsmag/geometry/grid.hpp"
+#include "htsmag/mechanical/supports.hpp"
+#include "htsmag/mechanical/vertex_law.hpp"
+
+namespace htsmag::detail {
+
+/// Vertex (i, j) joins the cells (i − 1 + a, j − 1 + b). Cells beyond the surface have no size and stay at
+/// rest, which is all that a held face needs.
+template <Real Scalar>
+struct ElasticStencil {
+  using Column = Eigen::Array<Scalar, Eigen::Dynamic, 1>;
+  using Table = Eigen::Array<Scalar, Eigen::Dynamic, Eigen::Dynamic>;
+  using VertexMatrix = std::array<std::array<Scalar, 8>, 8>;
+
+  /// What the pressures add to the normal tractions at a vertex of the surface.
+  struct Preload {
+    Index i = 0, j = 0;
+    std::array<Scalar, 4> traction;
+  };
+
+  /// The traction that follows the four normal ones of a VertexLaw.
+  static constexpr int shear = 4;
+  /// A vertex keeps the lower triangle of its normal stiffness, then its shear stiffness.
+  static constexpr Index vertex_entries = 11;
+
+  Grid<Scalar> grid;
+  Supports<Scalar> supports;
+  std::vector<Compliance<Scalar>> compliance;
+  Column half_dr, half_dz;  ///< Of cell k − 1.
+  Table hooke;              ///< Three columns for each of cells: nu_r, nu_z and e_hoop.
+  Table vertices;
+  std::vector<Preload> preloads;  ///< In the order of i.
+
+  ElasticStencil(Grid<Scalar> on, const Supports<Scalar>& held)
+      : grid(std::move(on)),
+        supports(held),
+        compliance(grid.size()),
+        half_dr(Column::Zero(nr() + 2)),
+        half_dz(Column::Zero(nz() + 2)),
+        hooke(nz(), 3 * nr()),
+        vertices(nz() + 1, vertex_entries * (nr() + 1)) {
+    check_supports(supports, grid.r_edges().front());
+    for (Index i = 0; i < nr(); ++i) half_dr[i + 1] = grid.dr(i) / Primal<Scalar>(2);
+    for (Index j = 0; j < nz(); ++j) half_dz[j + 1] = grid.dz(j) / Primal<Scalar>(2);
+  }
+
+  static Index entry(Index i, int p, int q) {
+    return vertex_entries * i + (p > q ? p * (p + 1) / 2 + q : q * (q + 1) / 2 + p);
+  }
+  static Index shear_entry(Index i) { return vertex_entries * (i + 1) - 1; }
+
+  [[nodiscard]] Index nr() const { return grid.nr(); }
+  [[nodiscard]] Index nz() const { return grid.nz(); }
+  [[nodiscard]] bool inside(Index i, Index j) const { return i >= 0 && i < nr() && j >= 0 && j < nz(); }
+  [[nodiscard]] Scalar ring(Index i) const { return 2 * pi<Scalar> * grid.r_edges()[i]; }
+
+  /// Fills the tables from `compliance`.
+  void tabulate() {
+    preloads.clear();
+    for (Index i = 0; i <= nr(); ++i) {
+      for (Index j = 0; j <= nz(); ++j) {
+        tabulate_vertex(i, j);
+        if (!inside(i, j)) continue;
+        const Compliance<Scalar>& s = compliance[grid.index(i, j)];
+        hooke(j, 3 * i) = s.nu_r;
+        hooke(j, 3 * i + 1) = s.nu_z;
+        hooke(j, 3 * i + 2) = s.e_hoop;
+      }
+    }
+  }
+
+  void tabulate_vertex(Index i, Index j) {
+    VertexLaw<Scalar> law;
+    for (int k = 0; k < 4; ++k) {
+      const int a = k / 2, b = k % 2;
+      if (!inside(i - 1 + a, j - 1 + b)) continue;
+      law.add_quarter(a, b, half_dr[i + a] * half_dz[j + b], compliance[grid.index(i - 1 + a, j - 1 + b)]);
+    }
+    const bool on_side = i == 0 || i == nr(), on_end = j == 0 || j == nz();
+    const Support end = j == 0 ? supports.bottom : supports.top;
+    const bool on_axis =
+        i == 0 && primal(ring(0)) == 0;  // The cell beyond, which is at rest, is right there.
+    for (int k = 0; k < 2; ++k) {
+      if (on_side && !on_axis) law.prescribe(k, i == 0 ? -supports.inner_pressure : -supports.outer_pressure);
+      if (on_end && end == Support::free) {
+        law.prescribe(2 + k, j == 0 ? -supports.bottom_pressure : -supports.top_pressure);
+      }
+    }
+    law.invert();
+    for (int p = 0; p < 4; ++p) {
+      for (int q = 0; q <= p; ++q) vertices(j, entry(i, p, q)) = law.stiffness(p, q);
+    }
+    const bool sheared = on_end ? end == Support::clamped && !on_axis : !on_side;
+    vertices(j, shear_entry(i)) = sheared ? law.shear_stiffness() : Scalar(0);
+    if (!on_side && !on_end) return;
+    const Preload preload{i, j, {law.preload(0), law.preload(1), law.preload(2), law.preload(3)}};
+    // A traction of zero may still have derivatives.
+    const auto matters = [](const Scalar& t) { return !std::floating_point<Scalar> || primal(t) != 0; };
+    if (std::any_of(preload.traction.begin(), preload.traction.end(), matters)) preloads.push_back(preload);
+  }
+
+  /// Sᵀ·K·S, where S maps the displacements to the stretches, plus the hoop stiffness.
+  [[nodiscard]] VertexMatrix vertex_matrix(Index i, Index j) const {
+    // Unknown k enters one stretch by its difference, and a radial one also enters another by its hoop
+    // strain.
+    std::array<std::array<Scalar, 5>, 8> stretch, traction;
+    std::array<Scalar, 4> hoop;
+    for (auto& column : stretch) column.fill(Scalar(0));
+    for (int k = 0; k < 4; ++k) {
+      const int a = k / 2, b = k % 2;
+      const Scalar along_r = a == 1 ? half_dz[j + b] : Scalar(-half_dz[j + b]);
+      const Scalar along_z = b == 1 ? half_dr[i + a] : Scalar(-half_dr[i + a]);
+      hoop[k] = Scalar(0);
+      if (!inside(i - 1 + a, j - 1 + b)) continue;
+      const Compliance<Scalar>& s = compliance[grid.index(i - 1 + a, j - 1 + b)];
+      const Scalar area_over_r = half_dr[i + a] * half_dz[j + b] / grid.r(i - 1 + a);
+      stretch[k][b] = along_r + area_over_r * s.nu_r;
+      stretch[k][2 + a] = area_over_r * s.nu_z;
+      stretch[k][shear] = along_z;
+      stretch[4 + k][2 + a] = along_z;
+      if (i > 0 && i < nr()) stretch[4 + k][shear] = along_r;
+      hoop[k] = area_over_r * s.e_hoop / grid.r(i - 1 + a);
+    }
+    for (int k = 0; k < 8; ++k) {
+      for (int p = 0; p < 4; ++p) {
+        traction[k][p] = Scalar(0);
+        for (int q = 0; q < 4; ++q) traction[k][p] += vertices(j, entry(i, p, q)) * stretch[k][q];
+      }
+      traction[k][shear] = vertices(j, shear_entry(i)) * stretch[k][shear];
+    }
+    VertexMatrix matrix;
+    for (int k = 0; k < 8; ++k) {
+      for (int l = 0; l <= k; ++l) {
+        Scalar sum = k == l && k < 4 ? hoop[k] : Scalar(0);
+        for (int p = 0; p < 5; ++p) sum += stretch[l][p] * traction[k][p];
+        matrix[k][l] = matrix[l][k] = ring(i) * sum;
+      }
+    }
+    return matrix;
+  }
+
+  [[nodiscard]] std::array<Index, 8> vertex_unknowns(Index i, Index j) const {
+    std::array<Index, 8> unknowns{};
+    for (int k = 0; k < 8; ++k) {
+      const Index ci = i - 1 + k / 2 % 2, cj = j - 1 + k % 2;
+      unknowns[k] = inside(ci, cj) ? k / 4 * grid.size() + grid.index(ci, cj) : -1;
+    }
+    return unknowns;
+  }
+};
+
+}  // namespace htsmag::detail

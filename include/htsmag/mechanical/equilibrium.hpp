@@ -1,0 +1,98 @@
+// Solves A·u = b again and again with one preconditioner, and renews that when A has drifted too far.
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+#include <optional>
+
+#include "htsmag/core/solve_report.hpp"
+#include "htsmag/linalg/bicgstab.hpp"
+#include "htsmag/mechanical/elastic_operator.hpp"
+
+namespace htsmag {
+
+/// A Preconditioner that is built from the operator, or from nothing.
+template <class Inverse, class Scalar>
+concept ElasticPreconditioner = Preconditioner<Inverse, Scalar> &&
+    (std::constructible_from<Inverse, const ElasticOperator<Scalar>&> || std::default_initializable<Inverse>);
+
+namespace detail {
+
+template <std::floating_point Scalar, class Inverse>
+class Equilibrium {
+ public:
+  void operator_changed() { stale_ = true; }
+
+  /// The next solve is preconditioned as a first one is.
+  void reset() { wasted_ = worth_renewing; }
+
+  [[nodiscard]] Index set_ups() const { return set_ups_; }
+
+  /// A winding moves almost rigidly, so the rounding of u alone leaves a residual near ε·(r/Δr)²·‖b‖: all of
+  /// b, in `float`. Hence each pass solves for a correction, and the residual is that of u + correction
+  /// before the sum is rounded. What rounding leaves of one pass is the next one's right-hand side.
+  SolveReport<Scalar> solve(ElasticOperator<Scalar>& a, const Vector<Scalar>& b, Vector<Scalar>& u,
+                            Scalar tolerance, Index max_iterations) {
+    const Scalar load = safe_norm(b);
+    if (!is_finite(load)) return {SolveStatus::not_finite, 0, load};
+    if (!inverse_ || (stale_ && wasted_ >= worth_renewing)) set_up(a);
+    if (!stale_) wasted_ = 0;
+    correction_.resize(b.size());
+    a.apply(u, residual_);
+    residual_ = b - residual_;
+    Scalar left = safe_norm(residual_);
+    if (!(left < load)) {  // Zero is the better start.
+      u.setZero();
+      residual_ = b;
+      left = load;
+    }
+    if (left <= tolerance * load) return {SolveStatus::converged, 0, load > 0 ? left / load : 0};
+
+    Index iterations = 0;
+    for (int pass = 1;; ++pass) {
+      const bool on_trial = stale_ && max_iterations - iterations > worth_renewing;
+      correction_.setZero();
+      const SolveReport<Scalar> report =
+          krylov_.solve(a, *inverse_, residual_, correction_,
+                        {tolerance * (load / left), on_trial ? worth_renewing : max_iterations - iterations});
+      iterations += report.iterations;
+      if (stale_) wasted_ += std::max<Index>(report.iterations - 1, 0);
+      if (report.status != SolveStatus::not_finite) u += correction_;
+      const bool renew = on_trial && report.status == SolveStatus::iteration_limit;
+      if (!renew && (report.status != SolveStatus::breakdown || pass >= most_passes)) {
+        return {report.status, iterations, report.residual * (left / load)};
+      }
+      if (renew) set_up(a);
+      a.apply(u, residual_);
+      residual_ = b - residual_;
+      left = safe_norm(residual_);
+      if (!is_finite(left)) return {SolveStatus::not_finite, iterations, left};
+      if (left <= tolerance * load) return {SolveStatus::converged, iterations, left / load};
+    }
+  }
+
+ private:
+  static constexpr Index worth_renewing = 10;  // A factorisation costs about as much as this many iterations.
+  static constexpr int most_passes = 4;
+
+  void set_up(const ElasticOperator<Scalar>& a) {
+    if constexpr (std::constructible_from<Inverse, const ElasticOperator<Scalar>&>) {
+      inverse_.emplace(a);
+    } else {
+      inverse_.emplace();
+    }
+    stale_ = false;
+    wasted_ = 0;
+    ++set_ups_;
+  }
+
+  BiCGSTAB<Scalar> krylov_;
+  std::optional<Inverse> inverse_;
+  bool stale_ = false;
+  Index wasted_ = 0;  // Iterations that a fresh preconditioner would have saved.
+  Index set_ups_ = 0;
+  Vector<Scalar> residual_, correction_;
+};
+
+}  // namespace detail
+}  // namespace htsmag

@@ -1,0 +1,73 @@
+// A finer grid under the caller's, for a body too few cells thick to bend.
+#pragma once
+
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "htsmag/core/field.hpp"
+#include "htsmag/geometry/grid.hpp"
+
+namespace htsmag::detail {
+
+/// Splits every cell evenly, until the grid has at least `min_cells` in r and in z.
+template <Real Scalar>
+class Subdivision {
+ public:
+  Subdivision(const Grid<Scalar>& grid, Index min_cells)
+      : grid_(grid), in_r_((min_cells - 1) / grid.nr() + 1), in_z_((min_cells - 1) / grid.nz() + 1) {}
+
+  [[nodiscard]] const Grid<Scalar>& grid() const { return grid_; }
+  [[nodiscard]] Index parts() const { return in_r_ * in_z_; }
+
+  [[nodiscard]] Grid<Scalar> fine_grid() const {
+    Grid<Scalar> fine(split(grid_.r_edges(), in_r_), split(grid_.z_edges(), in_z_));
+    for (Index i = 0; i < fine.nr(); ++i) {
+      for (Index j = 0; j < fine.nz(); ++j) fine.set_region(i, j, grid_.region(i / in_r_, j / in_z_));
+    }
+    return fine;
+  }
+
+  /// The index of the caller's cell that holds fine cell (i, j).
+  [[nodiscard]] Index parent(Index i, Index j) const {
+    return parts() == 1 ? grid_.index(i, j) : grid_.index(i / in_r_, j / in_z_);
+  }
+
+  /// A value per fine cell from one per cell of the caller's. `scratch` holds the result where the two
+  /// differ.
+  template <class Value>
+  std::span<const Value> spread(std::span<const Value> values, std::vector<Value>& scratch) const {
+    if (parts() == 1 || values.empty()) return values;
+    scratch.clear();
+    for (Index i = 0; i < grid_.nr() * in_r_; ++i) {
+      for (Index j = 0; j < grid_.nz() * in_z_; ++j) scratch.push_back(values[parent(i, j)]);
+    }
+    return scratch;
+  }
+
+  /// The part of its parent's volume that a fine cell of column i has.
+  [[nodiscard]] Scalar share(const Grid<Scalar>& fine, Index i) const {
+    return fine.r(i) / (grid_.r(i / in_r_) * static_cast<Primal<Scalar>>(parts()));
+  }
+
+  /// Makes `field` zero on the caller's grid. It allocates only if the shape was another.
+  void clear(Field<Scalar>& field) const {
+    field.resize({static_cast<std::size_t>(grid_.nr()), static_cast<std::size_t>(grid_.nz())});
+    std::fill_n(field.data(), field.size(), Scalar(0));
+  }
+
+ private:
+  static std::vector<Scalar> split(const std::vector<Scalar>& edges, Index parts) {
+    std::vector<Scalar> fine{edges.front()};
+    for (Index k = 1; k < std::ssize(edges); ++k) {
+      const std::vector<Scalar> more = uniform_edges(edges[k - 1], edges[k], parts);
+      fine.insert(fine.end(), more.begin() + 1, more.end());
+    }
+    return fine;
+  }
+
+  Grid<Scalar> grid_;
+  Index in_r_, in_z_;
+};
+
+}  // namespace htsmag::detail
