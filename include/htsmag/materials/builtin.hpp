@@ -168,9 +168,10 @@ Material<Scalar> stainless_steel() {
 template <Real Scalar = double>
 Material<Scalar> g10() {
   namespace fit = detail::fit;
-  const auto kasen = [](fit::Coefficients values) {
-    return fit::table<Scalar>({4, 76, 295}, values)
-        .with_range(4, 300)
+  const auto kasen = [](long double at_4, long double at_76, long double at_295) {
+    const long double at_300 =
+        at_295 + (at_295 - at_76) * 5 / 219;  // The same line, to the end of the range.
+    return fit::table<Scalar>({4, 76, 300}, {at_4, at_76, at_300})
         .with_source("Kasen et al. 1980 [unverified]");
   };
   const std::string generic = "a generic laminate at room temperature, in an Ansys manual [1, weak]";
@@ -186,9 +187,8 @@ Material<Scalar> g10() {
   m.conductivity = {warp.with_range(12, 300).with_source("NIST [2]"),
                     normal.with_range(10, 300).with_source("NIST [2]")};
   m.resistivity = fit::insulator<Scalar>();
-  m.youngs_modulus = {kasen({32.5e9L, 30.5e9L, 25e9L}),
-                      kasen({22e9L, 20e9L, 14e9L})};  // Mean of warp and fill.
-  m.poisson_ratio = {kasen({0.21L, 0.19L, 0.15L}), Property<Scalar>(0.3L).with_source(generic)};
+  m.youngs_modulus = {kasen(32.5e9L, 30.5e9L, 25e9L), kasen(22e9L, 20e9L, 14e9L)};  // Mean of warp and fill.
+  m.poisson_ratio = {kasen(0.21L, 0.19L, 0.15L), Property<Scalar>(0.3L).with_source(generic)};
   m.shear_modulus = Property<Scalar>(3.5e9L).with_source(generic);
   m.expansion = {
       fit::nist_expansion<Scalar>({-246.9L, 0.2064L, 3.072e-3L, -3.226e-6L}, 12).with_source("NIST [1]"),

@@ -134,8 +134,7 @@ class EllipticKc {
 };
 
 /// THEVA APC tape, for 10 T and more: far off in self-field and in liquid nitrogen. Pardo, Dadhich, Jerance
-/// and Fazilleau, arXiv:2509.06621, appendix A [1, second-hand]. The sign of the tilt says which way up it is
-/// wound.
+/// and Fazilleau, arXiv:2509.06621, appendix A [1, second-hand]. The tilt's sign is which way up it is wound.
 template <Real Scalar = double>
 EllipticKc<Scalar> theva_apc(const std::type_identity_t<Scalar>& tilt_deg = Scalar(30)) {
   const auto c = [](long double value) { return Scalar(detail::constant<Scalar>(value)); };

@@ -94,8 +94,7 @@ Property<Scalar> log_table(Coefficients temperatures, Coefficients values) {
   return Property<Scalar>::log_table(points<Scalar>(temperatures, values));
 }
 
-/// Grüneisen's rule: α in proportion to the specific heat, through its value at 293 K, and constant above 300
-/// K.
+/// Grüneisen's rule: α in proportion to the specific heat, through its value at 293 K; constant above 300 K.
 template <Real Scalar>
 Property<Scalar> gruneisen_expansion(const Property<Scalar>& specific_heat, long double at_293) {
   const Scalar scale = constant<Scalar>(at_293) / specific_heat(Scalar(293));
@@ -131,7 +130,8 @@ class PureMetal {
 };
 
 /// Copper's ρ(B)/ρ(0) in a transverse field, by Kohler's rule: 1 + D(x), with x = B·ρ(273 K)/ρ(T). The fit
-/// for log₁₀ D turns upwards at both ends, so D is proportional to x below 1 T and above 10⁴ T [own].
+/// for log₁₀ D turns upwards at both ends, so D is proportional to x below 1 T, and follows its tangent in
+/// log-log above 10⁴ T [own].
 template <Real Scalar>
 class CopperKohler {
  public:
@@ -142,7 +142,9 @@ class CopperKohler {
     constexpr Primal<Scalar> ln10 = std::numbers::ln10_v<Primal<Scalar>>;
     const Scalar x = abs(field) * (constant<Scalar>(1.553e-8L) / resistivity);
     const Scalar inside = elementary::clamp(x, 1, largest_x);
-    return Scalar(1) + exp(ln10 * exponent_(log(inside) / ln10)) * (x / inside);
+    Scalar ratio = x / inside;
+    if (x > inside) ratio = elementary::power<Scalar>(ratio, Scalar(constant<Scalar>(1.14992L)));
+    return Scalar(1) + exp(ln10 * exponent_(log(inside) / ln10)) * ratio;
   }
 
  private:

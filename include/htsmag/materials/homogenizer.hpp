@@ -161,8 +161,7 @@ class Homogenizer {
       const Axes<Scalar> alpha = expansion(at);
       sum = {sum.r + weight * alpha.r, sum.theta + weight * alpha.theta, sum.z + weight * alpha.z};
     };
-    // Two-point Gauss rules on panels of 2 % in T: fits have kinks and steps, so a higher order gains
-    // nothing.
+    // Two-point Gauss rules on panels of 2 % in T: the fits have kinks, so a higher order gains nothing.
     const Number start = primal(from), end = primal(temperature), span = std::log(end) - std::log(start);
     const auto panels = static_cast<Index>(std::ceil(std::abs(span) * 50));
     Number low = start;
@@ -173,8 +172,8 @@ class Homogenizer {
       add(Scalar(low + half + offset), Scalar(half));
       low = high;
     }
-    if constexpr (!std::floating_point<Scalar>) {  // The limits' derivatives; both weights have the value
-                                                   // zero.
+    // The limits' derivatives; both weights have the value zero.
+    if constexpr (!std::floating_point<Scalar>) {
       add(Scalar(end), temperature - end);
       add(Scalar(start), start - from);
     }

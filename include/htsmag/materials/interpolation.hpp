@@ -58,8 +58,7 @@ struct OctaveAxis {
   static Number width(Index interval) { return nodes[interval + 1] - nodes[interval]; }
 };
 
-/// 1 to 2048 K. Whole kelvins are nodes up to 128 K, and so is 300 K: there the built-in fits have their
-/// kinks.
+/// 1 to 2048 K. Whole kelvins are nodes up to 128 K, and so is 300 K: the built-in fits have kinks there.
 template <Real Scalar>
 using TemperatureAxis = OctaveAxis<Scalar, 0, 11, 6>;
 

@@ -1,5 +1,4 @@
-// The material of one layer: what the homogenizer asks of it, and a value type whose properties can be
-// replaced.
+// The material of one layer: what the homogenizer asks of it, and a value type with replaceable properties.
 #pragma once
 
 #include <concepts>

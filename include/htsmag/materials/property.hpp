@@ -6,6 +6,7 @@
 #include <concepts>
 #include <functional>
 #include <string>
+#include <string_view>
 #include <type_traits>
 #include <utility>
 #include <vector>
@@ -53,9 +54,9 @@ class Property {
   static Property log_table(std::vector<Point> points) { return tabulated(std::move(points), true); }
 
   /// A copy that says where it is from.
-  [[nodiscard]] Property with_source(std::string source) const {
+  [[nodiscard]] Property with_source(std::string_view source) const {
     Property copy = *this;
-    copy.source_ = std::move(source);
+    copy.source_ = source;
     return copy;
   }
 

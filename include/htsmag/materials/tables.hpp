@@ -125,8 +125,7 @@ class ConductanceTable {
   std::shared_ptr<const Data> data_;
 };
 
-/// With nothing set, the stiffness follows the temperature and the thermal strain is the integrated
-/// contraction.
+/// By default the stiffness follows the temperature, and the thermal strain is the integrated contraction.
 template <Real Scalar = double>
 struct ElasticTableOptions {
   /// Keeps the layers' stiffness as it is at this temperature, K.

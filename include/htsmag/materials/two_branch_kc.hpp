@@ -35,8 +35,7 @@ struct TwoBranchKcParameters {
 };
 
 /// Kc = layer_thickness·(min(J_c, J_ab) + max(J_ab − J_c, 0)/(1 + (φ/g)^nu)), φ being the field's angle from
-/// the peak. Below the floor φ shrinks with B, so that Kc is continuous at zero field, which has no
-/// direction.
+/// the peak. Below the floor φ shrinks with B, so that Kc is continuous at zero field.
 template <Real Scalar = double>
 class TwoBranchKc {
   using Parameters = TwoBranchKcParameters<Scalar>;
