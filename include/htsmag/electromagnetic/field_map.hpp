@@ -188,12 +188,19 @@ class FieldMap {
 
   std::vector<Node> with_slopes(const std::vector<FluxDensity<Scalar>>& field,
                                 Scalar FluxDensity<Scalar>::*component) const {
+    // Br is odd in r and Bz even, so the stencils reach across the axis.
+    const Scalar parity = component == &FluxDensity<Scalar>::r ? -1 : 1;
+    std::vector<Scalar> across;
+    for (Index i = 1 - nr(); i < nr(); ++i) across.push_back(i < 0 ? -r_[-i] : r_[i]);
     std::vector<Node> nodes(field.size());
     for (Index i = 0; i < nr(); ++i) {
       Node* column = &nodes[i * nz()];
       for (Index j = 0; j < nz(); ++j) {
         column[j].value = field[i * nz() + j].*component;
-        column[j].dr = detail::nodal_slope(r_, i, [&](Index m) { return field[m * nz() + j].*component; });
+        column[j].dr = detail::nodal_slope(across, i + nr() - 1, [&](Index m) {
+          const Index from_axis = m - (nr() - 1);
+          return (from_axis < 0 ? parity : 1) * (field[std::abs(from_axis) * nz() + j].*component);
+        });
       }
       for (Index j = 0; j < nz(); ++j) {
         column[j].dz = detail::nodal_slope(z_, j, [&](Index m) { return column[m].value; });

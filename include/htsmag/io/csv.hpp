@@ -5,6 +5,7 @@
 #include <array>
 #include <cmath>
 #include <limits>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -99,15 +100,7 @@ class CsvTable {
     Records records{header.rest, header.separator, 1 + std::count(file.text.begin(), header_end, '\n')};
 
     bool more = next(records);
-    const auto numeric = [](const std::string& cell) {
-      return parse_number(cell).has_value() && cell != "1";
-    };
-    const auto worded = [](const std::string& cell) {
-      return !is_missing_value(cell) && !parse_number(cell);
-    };
-    const bool units_row = more && std::none_of(records.cells.begin(), records.cells.end(), numeric) &&
-                           std::count_if(records.cells.begin(), records.cells.end(), worded) > 0 &&
-                           records.cells.front() != "1";
+    const bool units_row = more && is_row_of_units(records.cells);
     match_columns(units_row ? records.cells : std::vector<std::string>{}, records.line, options);
     if (units_row) more = next(records);
     if (!more) fail_at(name_, header_line_, "there are no rows below the header");
@@ -173,6 +166,26 @@ class CsvTable {
     return false;
   }
 
+  /// It has text, and no number but the unit 1.
+  static bool is_row_of_units(const std::vector<std::string>& cells) {
+    const auto one_or_empty = [](const std::string& cell) { return cell.empty() || cell == "1"; };
+    const auto datum = [](const std::string& cell) {
+      return cell != "1" && !cell.empty() && parse_number(cell.substr(0, cell.find(' '))).has_value();
+    };
+    return cells.front() != "1" && !std::all_of(cells.begin(), cells.end(), one_or_empty) &&
+           std::none_of(cells.begin(), cells.end(), datum);
+  }
+
+  /// A number, which may repeat its column's unit.
+  [[nodiscard]] std::optional<WrittenNumber> number_in(std::string_view cell, Index quantity) const {
+    const auto number = parse_number(cell);
+    if (number) return number;
+    const std::size_t end = std::min(cell.find_first_not_of("0123456789+-.,' eE"), cell.size());
+    const Unit* unit = find_unit(quantities_[quantity], cell.substr(end));
+    if (unit == nullptr || unit->symbol != columns_[quantity].unit.symbol) return std::nullopt;
+    return parse_number(trimmed(cell.substr(0, end)));
+  }
+
   void match_columns(const std::vector<std::string>& units_row, Index units_line, const CsvOptions& options) {
     std::vector<std::pair<Index, Heading>> without_unit;
     for (Index cell = 0; cell < std::ssize(headings_); ++cell) {
@@ -192,7 +205,7 @@ class CsvTable {
         const Quantity& quantity = quantities_[q];
         const Unit* unit = has_name(quantity, heading.key) ? find_unit(quantity, heading.unit) : nullptr;
         if (unit == nullptr) continue;
-        if (!below.empty() && find_unit(quantity, below) != unit) {
+        if (!below.empty() && below != "-" && find_unit(quantity, below) != unit) {
           fail_at(name_, units_line, in_quotes(below), " is neither a number nor the unit of ",
                   in_quotes(text));
         }
@@ -253,7 +266,7 @@ class CsvTable {
         Column& column = columns_[q];
         if (!column.found()) continue;
         const std::string& cell = records.cells[column.cell];
-        const auto number = parse_number(cell);
+        const auto number = number_in(cell, q);
         if (number) {
           marks.note(*number, cell, name_, records.line);
           if (number->doubtful_mark != 0) doubts.push_back({q, rows(), number->doubtful_mark});

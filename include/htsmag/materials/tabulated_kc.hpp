@@ -156,13 +156,13 @@ class TabulatedKc {
 
   static Scalar ramp(const Scalar& x) { return primal(x) < 0 ? Scalar(0) : primal(x) > 1 ? Scalar(1) : x; }
 
-  /// 1/T*, from an end scan and its partner. At least 1/(1000 K), which is as good as a straight line.
+  /// 1/T*, from an end scan and its partner. T* stays within 1 and 1000 K, which is as good as a line.
   Scalar decay_rate(const Polar& b, const Surface& end, const Scalar& log_kc, Index partner) const {
     if (partner < 0) return Scalar(1 / data_->options.decay_temperature);
     const Surface& other = data_->kc[partner];
     const Scalar rate = (other(b) - log_kc) / (end.coldest - other.coldest);
     const Number least = detail::constant<Scalar>(1e-3L);
-    return primal(rate) < least ? Scalar(least) : rate;
+    return primal(rate) < least ? Scalar(least) : ramp(rate);
   }
 
   Scalar warm_factor(const Polar& b, const Scalar& temperature, const Scalar& log_kc) const {
@@ -277,6 +277,12 @@ struct TabulatedKc<Scalar>::Data {
     return span;
   }
 
+  /// By more than half, at the highest field: the mark of angles that count from the tape's plane.
+  static bool peaks_along_normal(const detail::TemperatureScan& scan) {
+    const detail::AngleScan& top = scan.levels.back().log_values;
+    return top.around(0).value() - top.around(detail::half_turn / 2).value() > std::log(1.5L);
+  }
+
   void describe(const Scans& scans) {
     const StatedRange<Scalar>& span = stated.front();
     const auto note = [&](const auto& applies, const char* text) {
@@ -294,6 +300,8 @@ struct TabulatedKc<Scalar>::Data {
          "a gap of more than 45 deg between angles is bridged by interpolation");
     note([&](const Scan& s) { return s.levels.back().high < span.max_field * 0.98L; },
          "the data end below the table's highest field, and are extended from there");
+    note(peaks_along_normal,
+         "Kc is higher at 0 deg than at 90 deg; check that angles count from the tape's normal");
     if (warm_partner < 0 && options.above_temperature == AboveTemperature::exponential) {
       assumptions.push_back(
           detail::message(name, ": the table does not show how Kc falls with temperature; above ",

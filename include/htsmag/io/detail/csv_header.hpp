@@ -93,8 +93,12 @@ inline const Unit* find_unit(const Quantity& quantity, std::string_view written)
 }
 
 inline bool has_name(const Quantity& quantity, std::string_view key) {
-  const auto names = split_words(quantity.names);
-  return std::find(names.begin(), names.end(), key) != names.end();
+  const std::string_view names = quantity.names;
+  for (std::size_t at = 0; !key.empty() && (at = names.find(key, at)) != std::string_view::npos; ++at) {
+    const std::size_t end = at + key.size();
+    if ((at == 0 || names[at - 1] == ' ') && (end == names.size() || names[end] == ' ')) return true;
+  }
+  return false;
 }
 
 /// A column's heading, if its name is that of some quantity.
@@ -105,13 +109,13 @@ struct Heading {
 
 /// Reads "Field (T)", "Field [T]", "field_T", "B/T", "Field in T", "Field, B (T)" or a bare name.
 inline Heading parse_heading(std::string_view cell, std::span<const Quantity> quantities) {
-  if (cell.size() > 120) return {};
+  if (cell.empty() || cell.size() > 80 || is_digit(cell.front())) return {};
   const auto known = [&](const std::string& key) {
     return std::any_of(quantities.begin(), quantities.end(), [&](const auto& q) { return has_name(q, key); });
   };
   // A name alone, or followed by its symbol.
   const auto key_of = [&](std::string_view name) {
-    if (known(name_key(name))) return name_key(name);
+    if (std::string key = name_key(name); known(key)) return key;
     name = trimmed(name);
     const std::size_t cut = name.find_last_of(" ,");
     if (cut == std::string_view::npos) return std::string();
@@ -121,7 +125,7 @@ inline Heading parse_heading(std::string_view cell, std::span<const Quantity> qu
     return std::any_of(quantities.begin(), quantities.end(), both) ? words : std::string();
   };
 
-  if (!cell.empty() && is_one_of(cell.back(), ")]}")) {
+  if (is_one_of(cell.back(), ")]}")) {
     int depth = 0;
     for (std::size_t at = cell.size(); at-- > 0;) {
       depth += is_one_of(cell[at], ")]}") ? 1 : is_one_of(cell[at], "([{") ? -1 : 0;
@@ -149,7 +153,6 @@ struct Header {
   char separator = ',';
   std::vector<std::string> cells{};
   std::string_view rest{};  ///< The text below it.
-  Index known_columns = 0;
 };
 
 /// Drops the empty cells at the end. Between blanks, a unit in brackets belongs to the name before it.
@@ -170,41 +173,46 @@ inline bool is_row_of_numbers(std::string_view line) {
          });
 }
 
-/// The line above the numbers that names the most quantities, with the separator that makes it do so. A
-/// comment is taken only where no other line names two.
+/// The line above the numbers that names the most quantities and units, with the separator that makes it do
+/// so. A comment is taken only where no other line names two.
 inline Header find_header(const TextFile& file, std::span<const Quantity> quantities) {
-  constexpr Index most_lines = 1000;
-  constexpr std::size_t longest_line = 1 << 16;
+  constexpr std::size_t reach = 1 << 16;  // Bytes.
   std::string separators = "\t;, ";
   Header best;
   Index best_rank = 0;
   std::string_view text = file.text;
-  for (Index line = 1; line <= most_lines && !text.empty(); ++line) {
+  for (Index line = 1; file.text.size() - text.size() < reach && !text.empty(); ++line) {
     std::string_view start = text;
     const std::string_view content = text.substr(0, text.find('\n'));
     text.remove_prefix(std::min(content.size() + 1, text.size()));
-    if (content.size() > longest_line) fail_at(file.name, line, "the line is too long for a table");
+    if (content.size() > reach) fail_at(file.name, line, "the line is too long for a table");
     if (const std::string sep = lower_case(trimmed(content, " \""));
         sep.starts_with("sep=") && sep.size() > 4) {
       separators = sep.substr(4, 1);
       continue;
     }
+    if (trimmed(content).empty()) continue;
     if (is_row_of_numbers(content)) break;
     const bool comment = is_comment(content);
     if (comment) start.remove_prefix(std::min(content.find_first_not_of("#% \t"), content.size()));
     for (const char separator : separators) {
-      Header header{line, separator, {}, start, 0};
+      if (!is_one_of(separator, content) && separator != separators.front() && !is_one_of('"', content))
+        continue;
+      Header header{line, separator, {}, start};
       if (!take_record(header.rest, separator, header.cells).empty()) continue;
       tidy_record(header.cells, separator, true);
+      Index known = 0;
+      Index with_unit = 0;
       for (const std::string& cell : header.cells) {
-        header.known_columns += parse_heading(cell, quantities).key.empty() ? 0 : 1;
+        const Heading heading = parse_heading(cell, quantities);
+        known += heading.key.empty() ? 0 : 1;
+        with_unit += heading.unit.empty() ? 0 : 1;
       }
       // Any prose splits at blanks, so that reading comes last, and only for a line without other separators.
       const bool prose = separator == ' ' && separators.size() > 1;
-      if (prose && (header.known_columns < 2 || content.find_first_of(",;") != std::string_view::npos))
-        continue;
-      const Index standing = header.known_columns < 2 ? 0 : (comment ? 1 : 3) + (prose ? 0 : 1);
-      const Index rank = standing * static_cast<Index>(max_table_columns) + header.known_columns;
+      if (prose && (known < 2 || content.find_first_of(",;") != std::string_view::npos)) continue;
+      const Index standing = known < 2 ? 0 : (comment ? 1 : 3) + (prose ? 0 : 1);
+      const Index rank = 2 * standing * static_cast<Index>(max_table_columns) + known + with_unit;
       if (rank <= best_rank) continue;
       best_rank = rank;
       best = std::move(header);

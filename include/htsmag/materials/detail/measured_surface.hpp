@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <numbers>
+#include <limits>
 #include <vector>
 
 #include "htsmag/materials/detail/measured_grid.hpp"
