@@ -92,7 +92,8 @@ void heat_step(benchmark::State& state) {
   ThermalSolver solver(grid, materials(), faces, options, Inverse{});
   const Field<double> power = power_at(regime.lead);
   Field<double> temperature = before, enthalpy = start;
-  ThermalReport<> report;
+  ThermalReport<> report =
+      solver.advance({start, power, regime.dt, field}, temperature, enthalpy);  // Allocates.
   for (auto _ : state) {  // NOLINT(clang-analyzer-deadcode.DeadStores)
     as_vector(temperature) = as_vector(before);
     report = solver.advance({start, power, regime.dt, field}, temperature, enthalpy);

@@ -64,6 +64,9 @@ class ThermalBoundary {
     law_ = std::make_shared<const LawOnFace<Law>>(std::move(law));
   }
 
+  /// Whether the flux is linear in the temperature, as it is for all but a HeatFluxLaw.
+  [[nodiscard]] bool linear() const { return !law_; }
+
   /// Completes `walls`, whose `half_cell` is set, for cells at the given temperatures.
   void evaluate(std::span<const Scalar> cells, std::span<Wall<Scalar>> walls) const {
     if (law_) return law_->evaluate(cells, walls);

@@ -87,8 +87,9 @@ class ThermalSolver {
     return result;
   }
 
-  /// The same step in place, for a time scheme of the caller's; only the first call allocates. `temperature`
-  /// comes in as the first guess. `enthalpy` is only written, and may be the load's start enthalpy. It meets
+  /// The same step in place, for a time scheme of the caller's; its workspace is allocated once.
+  /// `temperature` comes in as the first guess. `enthalpy` is only written, and may be the load's start
+  /// enthalpy. It meets
   ///   Σ V·(enthalpy − start enthalpy) = dt·(Σ V·power density − cooling)
   /// to rounding, whatever the tolerance. A step that fails leaves both fields as they were.
   ThermalReport<Scalar> advance(const ThermalLoad<Scalar>& load, Field<Scalar>& temperature,
@@ -118,9 +119,10 @@ class ThermalSolver {
     if (!report.converged()) return report;
 
     // The last correction enters all three results linearly, as it entered the balance.
-    Eigen::Map<Vector<Scalar>>(temperature.data(), size) = temperature_ + change_;
-    Eigen::Map<Vector<Scalar>>(enthalpy.data(), size) =
-        system->enthalpy + system->heat_capacity.cwiseProduct(change_);
+    for (Index n = 0; n < size; ++n) {
+      temperature[n] = temperature_[n] + change_[n];
+      enthalpy[n] = system->enthalpy[n] + system->heat_capacity[n] * change_[n];
+    }
     detail::for_each_face([&](const auto& face, Scalar before,
                               Scalar& after) { after = before + wall_flow(*system, face, change_); },
                           faces_, system->cooling, report.cooling);
@@ -131,6 +133,8 @@ class ThermalSolver {
   using System = ThermalSystem<Scalar>;
   using Face = detail::FaceCells<Scalar>;
 
+  /// The properties are taken to vary little over this relative change of temperature.
+  static constexpr Scalar small_change = Scalar(0.05L);
   /// An iteration that is still heading down at this temperature, K, has no solution to find.
   static constexpr Scalar coldest = Scalar(1e-4L);
   /// Multigrid sees smooth errors as well as rough ones. Another preconditioner may not, so it is run
@@ -150,15 +154,14 @@ class ThermalSolver {
       return nullptr;
     };
     Scalar last_size = 0, relaxation = 1;
+    drift_ = infinity<Scalar>;
     while (report.iterations < options_.max_iterations) {
       const System& system = assembler_.assemble(temperature_, load);
       if (system.unphysical_cell >= 0) {
-        if (report.iterations == 0) throw_unphysical(system.unphysical_cell, load);
-        if (report.iterations > 0) return end(SolveStatus::breakdown);
+        return end(report.iterations == 0 ? refuse_cell(system.unphysical_cell, load)
+                                          : SolveStatus::breakdown);
       }
-      if (system.unphysical_cell >= 0 || !std::isfinite(system.net_imbalance)) {
-        return end(SolveStatus::not_finite);
-      }
+      if (!std::isfinite(system.net_imbalance)) return end(SolveStatus::not_finite);
       const SolveStatus status = correct(system, report.linear_iterations);
       if (status != SolveStatus::converged) return end(status);
       ++report.iterations;
@@ -177,6 +180,7 @@ class ThermalSolver {
       temperature_ += relaxation * change_;
       if (temperature_.minCoeff() < coldest) return end(SolveStatus::breakdown);
       last_size = size;
+      drift_ += size;
     }
     return end(SolveStatus::iteration_limit);
   }
@@ -189,18 +193,26 @@ class ThermalSolver {
     if ((system.imbalance.array().abs() <= rounding * storage.array()).all()) {
       change_.setZero();
     } else {
-      preconditioner_.update(system.stencil);
+      bool stale = drift_ > small_change;
+      detail::for_each_face([&](const auto& boundary) { stale |= !boundary.linear(); },
+                            assembler_.boundaries());
+      if (stale) {
+        preconditioner_.update(system.stencil);
+        drift_ = 0;
+      }
       const SolveReport<Scalar> linear = linear_.solve_inexactly(system.stencil, preconditioner_,
                                                                  system.imbalance, change_, linear_accuracy);
       linear_iterations += linear.iterations;
       if (!linear.converged()) return linear.status;
     }
     // A uniform shift closes the balance of the whole body, however loosely the system was solved.
-    Scalar unbalanced = system.net_imbalance - storage.dot(change_), conductance = storage.sum();
+    // No sum() of a Map here: its rounding would depend on the address.
+    const auto ones = Vector<Scalar>::Ones(change_.size());
+    Scalar unbalanced = system.net_imbalance - storage.dot(change_), conductance = storage.dot(ones);
     detail::for_each_face(
         [&](const Face& face) {
           unbalanced -= wall_flow(system, face, change_);
-          conductance += wall_flow(system, face, Vector<Scalar>::Ones(change_.size()));
+          conductance += wall_flow(system, face, ones);
         },
         faces_);
     change_.array() += unbalanced / conductance;
@@ -235,13 +247,12 @@ class ThermalSolver {
 
   /// Keeps `change_`, whose largest relative entry is `size`, to where the linearisation can be trusted.
   void limit(const System& system, const ThermalLoad<Scalar>& load, Scalar size) {
-    const Scalar small = Scalar(0.05L);
-    if (size > small) {
+    if (size > small_change) {
       const Scalar* field = read_flux_density(load);
       const auto column = [&](Index i) {
         for (Index j = 0; j < grid().nz(); ++j) {
           const Cell cell = grid().cell(i, j);
-          if (std::abs(change_[cell.index]) <= small * temperature_[cell.index]) continue;
+          if (std::abs(change_[cell.index]) <= small_change * temperature_[cell.index]) continue;
           change_[cell.index] = limit_by_enthalpy(system, cell, field ? field[cell.index] : 0);
         }
       };
@@ -286,10 +297,10 @@ class ThermalSolver {
     return load.flux_density.read(grid().nr(), grid().nz(), "the flux density", copy_).data();
   }
 
-  /// Blames the material, unless it was given a field that is not finite.
-  void throw_unphysical(Index index, const ThermalLoad<Scalar>& load) {
+  /// For a cell that is unphysical at the caller's own temperature. Throws, unless its field is to blame.
+  SolveStatus refuse_cell(Index index, const ThermalLoad<Scalar>& load) {
     const Scalar* field = read_flux_density(load);
-    if (field && !std::isfinite(field[index])) return;
+    if (field && !std::isfinite(field[index])) return SolveStatus::not_finite;
     const Cell cell = grid().cell(index / grid().nz(), index % grid().nz());
     const ThermalProperties<Scalar> p = material()(cell, temperature_[index], field ? field[index] : 0);
     throw InvalidInput(detail::message(
@@ -302,6 +313,7 @@ class ThermalSolver {
   PerFace<Face> faces_;
   ThermalOptions<Scalar> options_;
   Inverse preconditioner_;
+  Scalar drift_ = 0;  ///< The relative change of temperature since the preconditioner's update in this step.
   ConjugateGradient<Scalar> linear_;
   Vector<Scalar> temperature_, change_, last_change_;
   std::vector<Scalar> face_changes_, copy_;

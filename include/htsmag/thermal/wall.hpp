@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "htsmag/core/scalar.hpp"
 
@@ -65,6 +66,30 @@ Wall<Scalar> solve_wall(const Law& law, const Scalar& cell, const Scalar& half_c
           slope < 0};
 }
 
+/// Where `f`, which has one peak between `low` and `high`, is greatest.
+template <class Number, class Function>
+Number top_of(const Function& f, Number low, Number high) {
+  for (int k = 0; k < 12; ++k) {
+    const Number middle = (low + high) / 2, offset = (high - low) / 16;
+    if (f(middle - offset) < f(middle + offset)) {
+      low = middle - offset;
+    } else {
+      high = middle + offset;
+    }
+  }
+  return (low + high) / 2;
+}
+
+/// A point just short of where `f` turns positive between `low` and `high`, but never zero.
+template <class Number, class Function>
+Number just_before_root(const Function& f, Number low, Number high) {
+  for (int k = 0; k < 5; ++k) {
+    const Number middle = (low + high) / 2;
+    (f(middle) > 0 ? high : low) = middle;
+  }
+  return low > 0 ? low : high;
+}
+
 /// How much of a `change` in the cell's temperature an iteration may take. It stops where the law first gives
 /// the flux that the linear solve counted on, so that it cannot leap over a boiling peak or past the bath.
 template <Real Scalar, class Law>
@@ -77,19 +102,25 @@ Primal<Scalar> limit_change(const Law& law, const Wall<Scalar>& wall, Primal<Sca
   const Number least = start / 1000;
   if (start <= 0 || std::abs(move) <= least || start + move <= 0) return change;
 
+  // The margin lets a linear law take its whole change.
   const auto surplus = [&](Number part) {
     const Number flux = primal(Scalar(law(Scalar(start + part * move))));
-    return std::copysign(Number(1), move) * (flux - primal(wall.flux) - gain);
+    return std::copysign(Number(1), move) * (flux - primal(wall.flux) - Number(1.001L) * gain);
   };
-  if (std::abs(surplus(1)) <= std::abs(gain) / 4) return change;
-  for (Number before = 0, part = least / std::abs(move); before < 1; before = part, part *= Number(1.2L)) {
-    part = std::min<Number>(part, 1);
-    if (surplus(part) <= 0) continue;
-    for (int k = 0; k < 4; ++k) {
-      const Number middle = (before + part) / 2;
-      (surplus(middle) > 0 ? part : before) = middle;
+
+  // Samples at growing distances. Where they show a peak, its top may lie between them.
+  Number earlier = 0, before = 0, last = -std::abs(gain);
+  bool rose = gain != 0;
+  for (Number part = least / std::abs(move); before < 1; part = std::min<Number>(Number(1.25L) * part, 1)) {
+    const Number value = surplus(part);
+    if (value > 0) return just_before_root(surplus, before, part) * move + gain / g;
+    if (rose && value < last) {
+      const Number top = top_of(surplus, earlier, part);
+      if (surplus(top) > 0) return just_before_root(surplus, earlier, top) * move + gain / g;
     }
-    return part * move + gain / g;
+    rose = value > last;
+    last = value;
+    earlier = std::exchange(before, part);
   }
   return change;
 }
