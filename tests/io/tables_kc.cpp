@@ -193,7 +193,7 @@ TEST_CASE("Units per width, per sample and per layer are told apart by the heade
   const CriticalCurrentFileOptions options{.sample_width = 4e-3, .layer_thickness = 2e-6};
   for (const char* text : {
            "Set temperature (K),Set field (T),Set angle (deg),Ic/w (A/cm)\n20,1,0,500\n20,2,0,250\n",
-           "Temperature (K),Applied field (T),Applied field angle (\xB0),Critical current per cm width "
+           ("Temperature (K),Applied field (T),Applied field angle (\xB0),Critical current per cm width "
            "(A/cm)\n"
            "19.98,1,0,500\n20.01,2,0,250\n20,3,0,NaN\n",
            "T (K);B (mT);Critical current (A)\n20;1000;200\n20;2000;100\n",

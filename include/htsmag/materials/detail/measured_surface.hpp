@@ -68,7 +68,8 @@ class MeasuredSurface {
     for (Index k = 0; k <= count; ++k) per_bearing_.push_back(inverse(bearings_[k + 1] - bearings_[k]));
     bearings_.pop_back();
     for (Index bin = 0; bin < bins; ++bin) {
-      first_in_bin_[bin] = static_cast<int>(last_not_above(bearings_, static_cast<Number>(bin) / (bins / 8)));
+      first_in_bin_[bin] =
+          static_cast<int>(last_not_above(bearings_, static_cast<Number>(bin) / bins_per_eighth));
     }
     first_in_bin_[bins] = static_cast<int>(count);
 
@@ -131,7 +132,8 @@ class MeasuredSurface {
   Number coldest, hottest;  ///< K
 
  private:
-  static constexpr Index bins = 256;
+  static constexpr Index bins_per_eighth = 32;
+  static constexpr Index bins = 8 * bins_per_eighth;
   struct Interval {
     bool linear;
     Number start, per_length;
@@ -143,7 +145,7 @@ class MeasuredSurface {
   }
 
   [[nodiscard]] Index find_bearing(Number at) const {
-    const Index bin = at > 0 ? std::min(static_cast<Index>(at * (bins / 8)), bins - 1) : 0;
+    const Index bin = at > 0 ? std::min(static_cast<Index>(at * bins_per_eighth), bins - 1) : 0;
     Index first = first_in_bin_[bin];
     for (Index count = first_in_bin_[bin + 1] - first + 1; count > 1; count -= count / 2) {
       first += bearings_[first + count / 2] <= at ? count / 2 : 0;
