@@ -194,8 +194,8 @@ TEST_CASE("Units per width, per sample and per layer are told apart by the heade
   for (const char* text : {
            "Set temperature (K),Set field (T),Set angle (deg),Ic/w (A/cm)\n20,1,0,500\n20,2,0,250\n",
            ("Temperature (K),Applied field (T),Applied field angle (\xB0),Critical current per cm width "
-           "(A/cm)\n"
-           "19.98,1,0,500\n20.01,2,0,250\n20,3,0,NaN\n",
+            "(A/cm)\n"
+            "19.98,1,0,500\n20.01,2,0,250\n20,3,0,NaN\n"),
            "T (K);B (mT);Critical current (A)\n20;1000;200\n20;2000;100\n",
            "# layer\nT[K]\tB[T]\ttheta[rad]\tJc[A/m2]\n20\t1\t0\t2.5e10\n20\t2\t0\t1.25e10\n",
            "T (K),μ₀H (T),Jc (MA/cm²)\n20,1,2.5\n20,2,1.25\n",
