@@ -1,32 +1,17 @@
 // The stabilised bi-conjugate gradient method, for any square operator.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <concepts>
-#include <limits>
 
 #include "htsmag/core/error.hpp"
 #include "htsmag/core/field.hpp"
 #include "htsmag/core/solve_report.hpp"
 #include "htsmag/linalg/concepts.hpp"
+#include "htsmag/linalg/vector_kernels.hpp"
 
 namespace htsmag {
-
-namespace detail {
-
-/// ‖v‖₂, also where its square would overflow or underflow. Not finite if an entry is not.
-template <std::floating_point Scalar>
-Scalar safe_norm(const Vector<Scalar>& v) {
-  const Scalar squared = v.squaredNorm();
-  if (std::isnan(squared)) return squared;
-  if (std::isfinite(squared) && squared > std::numeric_limits<Scalar>::min() / square(epsilon<Scalar>)) {
-    return std::sqrt(squared);
-  }
-  const Scalar largest = v.template lpNorm<Eigen::Infinity>();
-  return largest > 0 ? largest * (v / largest).norm() : 0;
-}
-
-}  // namespace detail
 
 template <std::floating_point Scalar = double>
 struct BiCGSTABOptions {
@@ -76,13 +61,13 @@ class BiCGSTAB {
     Scalar best = infinity<Scalar>;
     for (int stalls = 0;;) {
       // Residuals are kept in units of ‖b‖, so that no inner product leaves the range of the scalar.
-      if ((x.array() == 0).all()) {
-        r_ = b / scale;
+      if (std::all_of(x.data(), x.data() + size, [](Scalar value) { return value == 0; })) {
+        t_.setZero();
       } else {
         a.apply(x, t_);
-        r_ = (b - t_) / scale;
       }
-      const Scalar residual = r_.norm();
+      detail::assign_each(r_, [&](Index k) { return (b[k] - t_[k]) / scale; });
+      const Scalar residual = detail::safe_norm(r_);
       stalls = residual < best / 2 ? 0 : stalls + 1;
       best = std::min(best, residual);
       if (!std::isfinite(residual)) return {SolveStatus::not_finite, iterations, residual};
@@ -104,9 +89,14 @@ class BiCGSTAB {
     constexpr Scalar eps = epsilon<Scalar>;
     shadow_ = r_;
     p_ = r_;
-    Scalar rho = r_.squaredNorm();
+    Scalar rho = r_.dot(r_);
     const Scalar shadow_norm = std::sqrt(rho);
     Scalar r_norm = shadow_norm;
+    const auto advance = [&](Scalar length, const Vector<Scalar>& image_of_z) {
+      detail::assign_each(x, [&](Index k) { return x[k] + length * z_[k] * scale; });
+      detail::assign_each(r_, [&](Index k) { return r_[k] - length * image_of_z[k]; });
+      r_norm = detail::safe_norm(r_);
+    };
     while (iterations < options.max_iterations) {
       ++iterations;
       m.solve(p_, z_);
@@ -117,9 +107,7 @@ class BiCGSTAB {
       // A step this long would leave nothing of r but rounding error.
       if (std::abs(projection) * r_norm <= eps * std::abs(rho) * v_norm) break;
       const Scalar alpha = rho / projection;
-      x += (alpha * z_) * scale;
-      r_ -= alpha * v_;
-      r_norm = r_.norm();
+      advance(alpha, v_);
       if (r_norm <= options.tolerance) break;
 
       m.solve(r_, z_);
@@ -129,14 +117,13 @@ class BiCGSTAB {
       const Scalar alignment = t_.dot(r_);
       if (std::abs(alignment) <= eps * t_norm * r_norm) break;
       const Scalar omega = alignment / t_norm / t_norm;
-      x += (omega * z_) * scale;
-      r_ -= omega * t_;
-      r_norm = r_.norm();
+      advance(omega, t_);
       if (r_norm <= options.tolerance) break;
 
       const Scalar next_rho = shadow_.dot(r_);
       if (std::abs(next_rho) <= eps * eps * shadow_norm * r_norm) break;
-      p_ = r_ + (next_rho / rho * (alpha / omega)) * (p_ - omega * v_);
+      const Scalar beta = next_rho / rho * (alpha / omega);
+      detail::assign_each(p_, [&](Index k) { return r_[k] + beta * (p_[k] - omega * v_[k]); });
       rho = next_rho;
     }
     return true;

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "htsmag/core/field.hpp"
+#include "htsmag/linalg/vector_kernels.hpp"
 
 namespace htsmag::detail {
 
@@ -76,12 +77,15 @@ class DenseFront {
 
   bool factorise_panel(Index begin, Index end, Index rows) {
     for (Index k = begin; k < end; ++k) {
-      Eigen::Map<Vector<Scalar>> column(&at(k, k), rows - k);
+      Scalar* column = &at(k, k);
       for (Index p = begin; p < k; ++p) {
-        column -= at(k, p) * Eigen::Map<Vector<Scalar>>(&at(k, p), rows - k);
+        const Scalar* earlier = &at(k, p);
+        const Scalar factor = earlier[0];
+        assign_each(column, rows - k, [=](Index row) { return column[row] - factor * earlier[row]; });
       }
       if (!(column[0] > 0)) return false;
-      column *= 1 / std::sqrt(column[0]);
+      const Scalar factor = 1 / std::sqrt(column[0]);
+      assign_each(column, rows - k, [=](Index row) { return factor * column[row]; });
     }
     return true;
   }

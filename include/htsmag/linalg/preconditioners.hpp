@@ -2,6 +2,7 @@
 #pragma once
 
 #include <concepts>
+#include <type_traits>
 
 #include "htsmag/core/error.hpp"
 #include "htsmag/core/field.hpp"
@@ -16,13 +17,17 @@ struct IdentityPreconditioner {
   }
 };
 
+/// An operator, or a dense or sparse Eigen matrix, whose `diagonal()` is an Eigen vector.
+template <class Operator>
+concept HasDiagonal = requires(const Operator& a) {
+  a.diagonal().size();
+};
+
 /// Division by the operator's diagonal.
 template <std::floating_point Scalar = double>
 class JacobiPreconditioner {
  public:
-  /// From anything with a `diagonal()`: an operator, or a dense or sparse Eigen matrix.
-  template <class Operator>
-  requires requires(const Operator& a) { Vector<Scalar>(a.diagonal()); }
+  template <HasDiagonal Operator>
   explicit JacobiPreconditioner(const Operator& a) : inverse_(a.diagonal()) {
     for (Index k = 0; k < inverse_.size(); ++k) {
       detail::require(detail::is_finite(inverse_[k]) && inverse_[k] != 0, "diagonal entry ", k, " is ",
@@ -41,7 +46,7 @@ class JacobiPreconditioner {
   Vector<Scalar> inverse_;
 };
 
-template <class Operator>
+template <HasDiagonal Operator>
 JacobiPreconditioner(const Operator& a)
     -> JacobiPreconditioner<typename std::remove_cvref_t<decltype(a.diagonal())>::Scalar>;
 

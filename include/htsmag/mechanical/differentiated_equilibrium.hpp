@@ -45,18 +45,11 @@ class DifferentiatedEquilibrium {
     if (!solve_one()) return total;
     for (Index k = 0; k < size; ++k) u[k] = Scalar(x[k]);
 
-    Vector<Scalar> residual(size);
-    a.apply(u, residual);
-    Index directions = 0;  // With a dynamic size, a constant has none.
-    for (Index k = 0; k < size; ++k) {
-      residual[k] = b[k] - residual[k];
-      directions = std::max<Index>(directions, residual[k].derivatives().size());
-    }
-    for (Index k = 0; k < size; ++k) u[k].derivatives().setZero(directions);
-    for (Index d = 0; d < directions; ++d) {
-      for (Index k = 0; k < size; ++k) {
-        right[k] = d < residual[k].derivatives().size() ? residual[k].derivatives()[d] : 0;
-      }
+    Vector<Scalar> force(size);
+    a.apply(u, force);
+    tolerance *= weight_of_stress_loads(a.grid());  // A′·u is such a load.
+    for (Index d = 0; d < b[0].derivatives().size(); ++d) {
+      for (Index k = 0; k < size; ++k) right[k] = b[k].derivatives()[d] - force[k].derivatives()[d];
       x.setZero();
       if (!solve_one()) return total;
       for (Index k = 0; k < size; ++k) u[k].derivatives()[d] = x[k];

@@ -38,6 +38,11 @@ concept StiffnessField = requires(const Function& stiffness_at, Cell cell) {
 /// eight neighbours. It holds a workspace, so one object serves one thread.
 template <Real Scalar = double>
 class ElasticOperator {
+  // Where the size is dynamic a constant has no derivatives, and Eigen's expressions then read out of bounds.
+  static_assert(
+      !requires { requires Scalar::DerType::SizeAtCompileTime == Eigen::Dynamic; },
+      "use derivatives of a fixed size, as in Eigen::AutoDiffScalar<Eigen::Vector2d>");
+
  public:
   /// Row and column 4·component + 2·a + b belong to cell (i − 1 + a, j − 1 + b) of vertex (i, j).
   using VertexMatrix = std::array<std::array<Scalar, 8>, 8>;
@@ -73,22 +78,28 @@ class ElasticOperator {
     sweep_.run(stencil_, displacement, {}, false, [&](Index i) { sweep_.balance(stencil_, i, force); });
   }
 
-  /// The right-hand side of A·u = load: body forces (N/m³), free thermal strains and the supports' pressures.
-  /// Each array has a value per cell in the order of a Field, or is empty.
-  void load(std::span<const Scalar> force_r, std::span<const Scalar> force_z,
-            std::span<const Axes<Scalar>> thermal_strain, Vector<Scalar>& result) {
-    require_fit("force_r", force_r.size());
-    require_fit("force_z", force_z.size());
+  /// The right-hand side of A·u = load is the sum of this and `body_load`: the forces of the supports'
+  /// pressures, and of the stress that holds back the free thermal strain. That has a value per cell in the
+  /// order of a Field, or is empty.
+  void stress_load(std::span<const Axes<Scalar>> thermal_strain, Vector<Scalar>& result) {
     require_fit("the thermal strain", thermal_strain.size());
     result.setZero(size());
     if (!thermal_strain.empty() || !stencil_.preloads.empty()) {
       if (at_rest_.size() == 0) at_rest_.setZero(size());
       sweep_.run(stencil_, at_rest_, thermal_strain, true,
                  [&](Index i) { sweep_.balance(stencil_, i, result); });
-      result = -result;
+      detail::assign_each(result, [&](Index k) -> Scalar { return -result[k]; });
     }
-    add_body_force(force_r, 0, result);
-    add_body_force(force_z, grid().size(), result);
+  }
+
+  /// Force densities (N/m³) times the cells' volumes. Each has a value per cell, or is empty.
+  void body_load(std::span<const Scalar> force_r, std::span<const Scalar> force_z,
+                 Vector<Scalar>& result) const {
+    require_fit("force_r", force_r.size());
+    require_fit("force_z", force_z.size());
+    result.setZero(size());
+    integrate(force_r, result.data());
+    integrate(force_z, result.data() + grid().size());
   }
 
   /// Calls `visit(i, j, stress, mechanical strain)` with the means over each cell, as Components.
@@ -156,13 +167,14 @@ class ElasticOperator {
                     " values; the grid has ", grid().size(), " cells");
   }
 
-  void add_body_force(std::span<const Scalar> density, Index first, Vector<Scalar>& force) const {
+  void integrate(std::span<const Scalar> density, Scalar* force) const {
     if (density.empty()) return;
     const Index nz = grid().nz();
     for (Index i = 0; i < grid().nr(); ++i) {
       const Scalar area = 4 * pi<Scalar> * grid().r(i) * grid().dr(i);
-      for (Index j = 0; j < nz; ++j)
-        force[first + i * nz + j] += area * stencil_.half_dz[j + 1] * density[i * nz + j];
+      detail::assign_each(force + i * nz, nz, [&](Index j) -> Scalar {
+        return area * stencil_.half_dz[j + 1] * density[i * nz + j];
+      });
     }
   }
 

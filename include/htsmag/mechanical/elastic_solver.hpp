@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <concepts>
 #include <optional>
 #include <span>
@@ -27,8 +28,10 @@ namespace htsmag {
 template <Real Scalar = double>
 struct ElasticOptions {
   Supports<Scalar> supports{};
-  Scalar stress_free_temperature{293};                     ///< K
-  Primal<Scalar> tolerance = default_tolerance<Scalar>();  ///< On ‖load − A·u‖ / ‖load‖.
+  Scalar stress_free_temperature{293};  ///< K
+  /// On ‖load − A·u‖ / ‖load‖. Where thermal strains and pressures make up the load, it is tightened by the
+  /// ratio of cell size to radius, so that it still bounds the error of the stress.
+  Primal<Scalar> tolerance = default_tolerance<Scalar>();
   Index max_iterations = 20'000;
   /// A wall of n cells lacks 1/n² of its bending stiffness. A grid with fewer cells than this in r or in z is
   /// solved on evenly split cells, and the results are averaged back.
@@ -99,9 +102,11 @@ class ElasticSolver {
     const auto force_z = mesh_.spread(read(loads.force_z, "force_z", copies_[1]), spread_[1]);
     const auto temperature = read(loads.temperature, "temperature", copies_[2]);
     if (!all_finite(temperature)) return {SolveStatus::not_finite};
-    operator_.load(force_r, force_z, follow(temperature), load_);
-    return equilibrium_.solve(operator_, load_, displacement, tolerance.value_or(options_.tolerance),
-                              options_.max_iterations);
+    operator_.stress_load(follow(temperature), stress_load_);
+    operator_.body_load(force_r, force_z, load_);
+    const Primal<Scalar> tightened = tolerance.value_or(options_.tolerance) * weight_of_load();
+    detail::assign_each(load_, [&](Index k) -> Scalar { return load_[k] + stress_load_[k]; });
+    return equilibrium_.solve(operator_, load_, displacement, tightened, options_.max_iterations);
   }
 
   /// The mechanical hoop strain alone. Here and below, `temperature` is the one that was solved with, or
@@ -134,19 +139,21 @@ class ElasticSolver {
   [[nodiscard]] ElasticFields<Scalar> fields(const Vector<Scalar>& displacement,
                                              FieldView<Scalar> temperature = {}) {
     require_fit(displacement);
-    const Field<Scalar> zero = grid().field();
-    const Components<Field<Scalar>> zeros{zero, zero, zero, zero};
-    ElasticFields<Scalar> result{zero, zero, {}, zeros, zeros};
+    ElasticFields<Scalar> result;
+    for (Field<Scalar>* field : {&result.displacement_r, &result.displacement_z}) mesh_.clear(*field);
+    for (auto* tensor : {&result.total_strain, &result.mechanical_strain, &result.stress}) {
+      for (Field<Scalar>* field : {&tensor->rr, &tensor->hoop, &tensor->zz, &tensor->rz}) mesh_.clear(*field);
+    }
     const auto thermal = follow_checked(temperature);
     for_each_part(displacement, thermal,
                   [&](Index cell, Index part, const Scalar& share, const Components<Scalar>& stress,
                       const Components<Scalar>& strain) {
-                    result.displacement_r.data()[cell] += displacement[part] / Primal<Scalar>(mesh_.parts());
+                    result.displacement_r.data()[cell] += share * displacement[part];
                     result.displacement_z.data()[cell] += share * displacement[operator_.size() / 2 + part];
                     add(result.stress, cell, share, stress);
                     add(result.mechanical_strain, cell, share, strain);
+                    add(result.total_strain, cell, share, strain);
                   });
-    result.total_strain = result.mechanical_strain;
     for (Index k = 0; k < grid().size() && !thermal.empty(); ++k) {
       const Axes<Scalar>& free = thermal_strain_[k];
       add(result.total_strain, k, Scalar(1), {free.r, free.theta, free.z, Scalar(0)});
@@ -207,6 +214,14 @@ class ElasticSolver {
 
   static bool all_finite(std::span<const Scalar> values) {
     return std::all_of(values.begin(), values.end(), detail::is_finite<Scalar>);
+  }
+
+  /// From 1 for body forces alone, down to the weight of stress loads.
+  [[nodiscard]] Primal<Scalar> weight_of_load() const {
+    const Primal<Scalar> stress = detail::norm_of_values(stress_load_);
+    if (!(stress > 0) || !detail::is_finite(stress)) return 1;
+    const Primal<Scalar> body = detail::norm_of_values(load_);
+    return (body + detail::weight_of_stress_loads(operator_.grid()) * stress) / (body + stress);
   }
 
   /// Brings the stiffness to `temperature`, and returns the free thermal strain of the operator's cells.
@@ -280,7 +295,7 @@ class ElasticSolver {
                      detail::Equilibrium<Primal<Scalar>, Inverse>>
       equilibrium_;
 
-  Vector<Scalar> load_;
+  Vector<Scalar> load_, stress_load_;
   std::array<std::vector<Scalar>, 3> copies_;
   std::array<std::vector<Scalar>, 2> spread_;
   std::vector<Axes<Scalar>> spread_strain_;

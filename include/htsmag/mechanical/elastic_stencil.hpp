@@ -18,8 +18,6 @@ namespace htsmag::detail {
 /// rest, which is all that a held face needs.
 template <Real Scalar>
 struct ElasticStencil {
-  using Column = Eigen::Array<Scalar, Eigen::Dynamic, 1>;
-  using Table = Eigen::Array<Scalar, Eigen::Dynamic, Eigen::Dynamic>;
   using VertexMatrix = std::array<std::array<Scalar, 8>, 8>;
 
   /// What the pressures add to the normal tractions at a vertex of the surface.
@@ -36,17 +34,17 @@ struct ElasticStencil {
   Grid<Scalar> grid;
   Supports<Scalar> supports;
   std::vector<Compliance<Scalar>> compliance;
-  Column half_dr, half_dz;  ///< Of cell k − 1.
-  Table hooke;              ///< Three columns for each of cells: nu_r, nu_z and e_hoop.
-  Table vertices;
+  std::vector<Scalar> half_dr, half_dz;  ///< Of cell k − 1.
+  Matrix<Scalar> hooke;                  ///< Three columns for each of cells: nu_r, nu_z and e_hoop.
+  Matrix<Scalar> vertices;
   std::vector<Preload> preloads;  ///< In the order of i.
 
   ElasticStencil(Grid<Scalar> on, const Supports<Scalar>& held)
       : grid(std::move(on)),
         supports(held),
         compliance(grid.size()),
-        half_dr(Column::Zero(nr() + 2)),
-        half_dz(Column::Zero(nz() + 2)),
+        half_dr(nr() + 2, Scalar(0)),
+        half_dz(nz() + 2, Scalar(0)),
         hooke(nz(), 3 * nr()),
         vertices(nz() + 1, vertex_entries * (nr() + 1)) {
     check_supports(supports, grid.r_edges().front());

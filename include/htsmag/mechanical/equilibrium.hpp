@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <concepts>
 #include <optional>
+#include <vector>
 
 #include "htsmag/core/solve_report.hpp"
 #include "htsmag/linalg/bicgstab.hpp"
@@ -11,12 +12,23 @@
 
 namespace htsmag {
 
-/// A Preconditioner that is built from the operator, or from nothing.
+/// A Preconditioner that is built from the operator, or from nothing. It must keep no reference to the
+/// operator, which moves with its solver.
 template <class Inverse, class Scalar>
 concept ElasticPreconditioner = Preconditioner<Inverse, Scalar> &&
     (std::constructible_from<Inverse, const ElasticOperator<Scalar>&> || std::default_initializable<Inverse>);
 
 namespace detail {
+
+/// A stress σ pushes on a cell of size h as a force density σ/h does, but strains a ring of radius r only as
+/// σ/r does. This is h/r: what such a load counts for in a tolerance, beside a body force of the same norm.
+template <Real Scalar>
+Primal<Scalar> weight_of_stress_loads(const Grid<Scalar>& grid) {
+  const auto mean_size = [](const std::vector<Scalar>& edges) {
+    return (primal(edges.back()) - primal(edges.front())) / static_cast<Primal<Scalar>>(edges.size() - 1);
+  };
+  return std::min(mean_size(grid.r_edges()), mean_size(grid.z_edges())) / primal(grid.r_edges().back());
+}
 
 template <std::floating_point Scalar, class Inverse>
 class Equilibrium {
@@ -38,9 +50,7 @@ class Equilibrium {
     if (!inverse_ || (stale_ && wasted_ >= worth_renewing)) set_up(a);
     if (!stale_) wasted_ = 0;
     correction_.resize(b.size());
-    a.apply(u, residual_);
-    residual_ = b - residual_;
-    Scalar left = safe_norm(residual_);
+    Scalar left = update_residual(a, b, u);
     if (!(left < load)) {  // Zero is the better start.
       u.setZero();
       residual_ = b;
@@ -57,15 +67,15 @@ class Equilibrium {
                         {tolerance * (load / left), on_trial ? worth_renewing : max_iterations - iterations});
       iterations += report.iterations;
       if (stale_) wasted_ += std::max<Index>(report.iterations - 1, 0);
-      if (report.status != SolveStatus::not_finite) u += correction_;
+      if (report.status != SolveStatus::not_finite) {
+        assign_each(u, [&](Index k) { return u[k] + correction_[k]; });
+      }
       const bool renew = on_trial && report.status == SolveStatus::iteration_limit;
       if (!renew && (report.status != SolveStatus::breakdown || pass >= most_passes)) {
         return {report.status, iterations, report.residual * (left / load)};
       }
       if (renew) set_up(a);
-      a.apply(u, residual_);
-      residual_ = b - residual_;
-      left = safe_norm(residual_);
+      left = update_residual(a, b, u);
       if (!is_finite(left)) return {SolveStatus::not_finite, iterations, left};
       if (left <= tolerance * load) return {SolveStatus::converged, iterations, left / load};
     }
@@ -74,6 +84,12 @@ class Equilibrium {
  private:
   static constexpr Index worth_renewing = 10;  // A factorisation costs about as much as this many iterations.
   static constexpr int most_passes = 4;
+
+  Scalar update_residual(ElasticOperator<Scalar>& a, const Vector<Scalar>& b, const Vector<Scalar>& u) {
+    a.apply(u, residual_);
+    assign_each(residual_, [&](Index k) { return b[k] - residual_[k]; });
+    return safe_norm(residual_);
+  }
 
   void set_up(const ElasticOperator<Scalar>& a) {
     if constexpr (std::constructible_from<Inverse, const ElasticOperator<Scalar>&>) {

@@ -32,9 +32,8 @@ Compliance<Scalar> compliance_of(const Stiffness<Scalar>& c, const Cell& cell) {
   s.e_hoop = c.c22 - s.nu_r * c.c12 - s.nu_z * c.c23;
   const auto positive = [](const Scalar& x) { return is_finite(x) && primal(x) > 0; };
   require(positive(c.c11) && positive(s.s_zz) && positive(s.e_hoop) && positive(s.s_shear),
-          "the stiffness of cell (", cell.i, ", ", cell.j, ") in region ", cell.region, " has c11 = ", c.c11,
-          ", c22 = ", c.c22, ", c33 = ", c.c33, ", c12 = ", c.c12, ", c13 = ", c.c13, ", c23 = ", c.c23,
-          ", g_rz = ", c.g_rz, " Pa; it must be finite and positive definite");
+          "the stiffness of cell (", cell.i, ", ", cell.j, ") in region ", cell.region,
+          " must be finite and positive definite");
   return s;
 }
 
