@@ -4,6 +4,7 @@
 #include <array>
 #include <charconv>
 #include <cmath>
+#include <initializer_list>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -21,33 +22,56 @@ class InvalidInput : public std::invalid_argument {
 
 namespace detail {
 
-template <class Part>
-void append_part(std::string& text, const Part& part) {
-  if constexpr (std::is_convertible_v<const Part&, std::string_view>) {
-    text += std::string_view(part);
-  } else if constexpr (std::is_same_v<Part, char>) {
-    text += part;
-  } else if constexpr (std::is_integral_v<Part>) {
-    text += std::to_string(part);
-  } else {
-    std::array<char, 32> digits{};
-    const auto end = std::to_chars(digits.data(), digits.data() + digits.size(), primal(part),
-                                   std::chars_format::general, 6);
-    text.append(digits.data(), end.ptr);
+/// Text or a number. Messages are put together in one place, out of line, so that checks stay cheap to
+/// compile.
+class MessagePart {
+ public:
+  template <class Part>
+  MessagePart(const Part& part) {
+    if constexpr (std::is_convertible_v<const Part&, std::string_view>) {
+      text_ = part;
+    } else if constexpr (std::is_same_v<Part, char>) {
+      text_ = {&part, 1};
+    } else {
+      number_ = static_cast<long double>(primal(part));
+      digits_ = std::is_integral_v<Part> ? 20 : 6;
+    }
   }
+
+  void append_to(std::string& text) const {
+    text += text_;
+    if (digits_ == 0) return;
+    std::array<char, 32> buffer{};
+    char* const first = buffer.data();
+    text.append(
+        first, std::to_chars(first, first + buffer.size(), number_, std::chars_format::general, digits_).ptr);
+  }
+
+ private:
+  std::string_view text_;
+  long double number_ = 0;
+  int digits_ = 0;
+};
+
+[[gnu::noinline]] inline std::string join(std::initializer_list<MessagePart> parts) {
+  std::string text;
+  for (const MessagePart& part : parts) part.append_to(text);
+  return text;
+}
+
+[[noreturn, gnu::noinline]] inline void refuse_with(std::initializer_list<MessagePart> parts) {
+  throw InvalidInput(join(parts));
 }
 
 /// Joins text and numbers, whatever the locale.
 template <class... Parts>
 std::string message(const Parts&... parts) {
-  std::string text;
-  (append_part(text, parts), ...);
-  return text;
+  return join({MessagePart(parts)...});
 }
 
 template <class... Parts>
 void require(bool condition, const Parts&... parts) {
-  if (!condition) throw InvalidInput(message(parts...));
+  if (!condition) refuse_with({MessagePart(parts)...});
 }
 
 template <class Number>

@@ -18,10 +18,9 @@ inline constexpr Index ceil_div(Index count, Index size) {
   return (count + size - 1) / size;
 }
 
-/// Calls `body(k)` for k in [0, count); each thread takes one run of consecutive k, so that it meets the same
-/// data in every loop. `worthwhile` = false keeps a small job on one thread. Exceptions reach the caller.
-template <class Body>
-void parallel_for(Index count, const Body& body, [[maybe_unused]] bool worthwhile = true) {
+/// The one parallel region of the library. It takes its body untyped, so that it is compiled once.
+[[gnu::noinline]] inline void run_tasks(Index count, void (*task)(const void*, Index), const void* body,
+                                        [[maybe_unused]] bool worthwhile) {
 #ifdef _OPENMP
   if (worthwhile && count > 1 && omp_in_parallel() == 0 && omp_get_max_threads() > 1) {
     std::exception_ptr failure;
@@ -29,7 +28,7 @@ void parallel_for(Index count, const Body& body, [[maybe_unused]] bool worthwhil
 #pragma omp parallel for schedule(static)
     for (Index k = 0; k < count; ++k) {
       try {
-        body(k);
+        task(body, k);
       } catch (...) {
 #pragma omp critical(htsmag_failure)
         if (k < failed_at) {
@@ -42,7 +41,16 @@ void parallel_for(Index count, const Body& body, [[maybe_unused]] bool worthwhil
     return;
   }
 #endif
-  for (Index k = 0; k < count; ++k) body(k);
+  for (Index k = 0; k < count; ++k) task(body, k);
+}
+
+/// Calls `body(k)` for k in [0, count); each thread takes one run of consecutive k, so that it meets the same
+/// data in every loop. `worthwhile` = false keeps a small job on one thread. Exceptions reach the caller.
+template <class Body>
+void parallel_for(Index count, const Body& body, bool worthwhile = true) {
+  run_tasks(
+      count, [](const void* typeless, Index k) { (*static_cast<const Body*>(typeless))(k); }, &body,
+      worthwhile);
 }
 
 inline constexpr Index most_ranges = 64;

@@ -10,6 +10,10 @@
 #include "htsmag/geometry/stack.hpp"
 
 namespace htsmag {
+namespace detail {
+/// Lets one stack lie in the gaps of another.
+struct MayInterleave {};
+}  // namespace detail
 
 /// A winding cell of a magnet: a grid cell, with its stack and its place among the currents.
 struct WindingCell : Cell {
@@ -27,14 +31,19 @@ class Magnet {
   Magnet(std::initializer_list<StackGeometry<Scalar>> stacks)
       : Magnet(std::vector<StackGeometry<Scalar>>(stacks)) {}
 
-  explicit Magnet(const std::vector<StackGeometry<Scalar>>& stacks) {
+  explicit Magnet(const std::vector<StackGeometry<Scalar>>& stacks)
+      : Magnet(stacks, detail::MayInterleave{}) {
+    for (Index a = 0; a < stack_count(); ++a) {
+      for (Index b = a + 1; b < stack_count(); ++b) require_apart(stacks_[a], stacks_[b]);
+    }
+  }
+
+  Magnet(const std::vector<StackGeometry<Scalar>>& stacks, detail::MayInterleave) {
     detail::require(!stacks.empty(), "a magnet needs at least one stack");
     for (const StackGeometry<Scalar>& geometry : stacks) {
-      const Stack<Scalar> stack(geometry);
-      for (const Stack<Scalar>& other : stacks_) require_apart(other, stack);
+      const Stack<Scalar>& stack = stacks_.emplace_back(geometry);
       first_current_.push_back(first_current_.back() + stack.rows() * stack.columns());
       first_group_.push_back(first_group_.back() + stack.pancakes() * stack.columns());
-      stacks_.push_back(stack);
     }
   }
 

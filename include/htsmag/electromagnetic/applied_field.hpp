@@ -1,0 +1,180 @@
+// A background as the cells of a magnet see it.
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+#include <vector>
+
+#include "htsmag/core/parallel.hpp"
+#include "htsmag/electromagnetic/background.hpp"
+#include "htsmag/electromagnetic/inductance.hpp"
+#include "htsmag/geometry/magnet.hpp"
+
+namespace htsmag {
+namespace detail {
+
+/// Cell means of a flux function and of its field. The flux is fitted by a polynomial on tiles of cells,
+/// which are halved until the fit has converged, so a smooth source is sampled a few thousand times however
+/// fine the mesh.
+template <class Scalar>
+class FluxSampler {
+ public:
+  using Flux = std::function<Scalar(Scalar, Scalar)>;
+
+  FluxSampler(const Magnet<Scalar>& magnet, Index stack, const Flux& flux, CellFields<Scalar>& out)
+      : stack_(magnet.stack(stack)), first_(magnet.first_current(stack)), flux_(flux), out_(out) {}
+
+  void run() { tile({0, stack_.columns()}, {0, stack_.rows()}); }
+
+ private:
+  using T = Wide<Scalar>;
+  static constexpr Index order = 10;
+  using Coefficients = std::array<T, order>;
+
+  struct Span {
+    Index begin, end;
+  };
+
+  /// The mean of each Legendre polynomial over a cell, and of its slope.
+  struct Moments {
+    Coefficients value{}, slope{};
+  };
+
+  static T dot(const Coefficients& a, const Coefficients& b) {
+    T sum = 0;
+    for (Index k = 0; k < order; ++k) sum += a[k] * b[k];
+    return sum;
+  }
+
+  [[nodiscard]] Moments moments(T from, T to, T tile_from, T tile_to) const {
+    const T x0 = 2 * (from - tile_from) / (tile_to - tile_from) - 1;
+    const T x1 = 2 * (to - tile_from) / (tile_to - tile_from) - 1;
+    std::vector<T> p(order + 1), q(order + 1);
+    legendre(x0, p);
+    legendre(x1, q);
+    Moments result{{1}, {0}};
+    for (Index k = 1; k < order; ++k) {
+      result.value[k] = (q[k + 1] - q[k - 1] - p[k + 1] + p[k - 1]) / (static_cast<T>(2 * k + 1) * (x1 - x0));
+      result.slope[k] = (q[k] - p[k]) / (to - from);
+    }
+    return result;
+  }
+
+  /// fit[a][b] multiplies Pₐ(r)·P_b(z).
+  [[nodiscard]] std::array<Coefficients, order> fit(T r0, T r1, T z0, T z1) const {
+    std::array<Coefficients, order> samples{}, weights{}, along_z{}, result{};
+    parallel_for(order * order, [&](Index k) {
+      samples[k / order][k % order] = flux_(static_cast<Scalar>(r0 + rule_[k / order].x * (r1 - r0)),
+                                            static_cast<Scalar>(z0 + rule_[k % order].x * (z1 - z0)));
+    });
+    std::vector<T> p(order);
+    for (Index k = 0; k < order; ++k) {
+      legendre(2 * rule_[k].x - 1, p);
+      for (Index a = 0; a < order; ++a) weights[a][k] = static_cast<T>(2 * a + 1) * rule_[k].weight * p[a];
+    }
+    for (Index k = 0; k < order * order; ++k) {
+      along_z[k / order][k % order] = dot(weights[k / order], samples[k % order]);
+    }
+    for (Index k = 0; k < order * order; ++k) {
+      result[k / order][k % order] = dot(weights[k / order], along_z[k % order]);
+    }
+    return result;
+  }
+
+  void tile(Span columns, Span rows) {
+    const std::vector<Scalar>& r = stack_.grid().r_edges();
+    const std::vector<Scalar>& z = stack_.grid().z_edges();
+    const T z0 = z[stack_.grid_row(rows.begin)];
+    const T z1 = z[stack_.grid_row(rows.end - 1) + 1];
+    const auto c = fit(r[columns.begin], r[columns.end], z0, z1);
+    require_finite("the background's flux", c[0][0]);
+    T size = 0, tail_r = 0, tail_z = 0;
+    for (Index k = 0; k < order * order; ++k) {
+      const T magnitude = std::abs(c[k / order][k % order]);
+      size = std::max(size, magnitude);
+      if (k / order >= order - 2 && columns.end - columns.begin > 1) tail_r = std::max(tail_r, magnitude);
+      if (k % order >= order - 2 && rows.end - rows.begin > 1) tail_z = std::max(tail_z, magnitude);
+    }
+    if (std::max(tail_r, tail_z) > size * std::max<T>(constant<T>(1e-7L), 30 * epsilon<Scalar>)) {
+      Span& cut = tail_r > tail_z ? columns : rows;
+      const Span whole = cut;
+      cut.end = (whole.begin + whole.end) / 2;
+      tile(columns, rows);
+      cut = {cut.end, whole.end};
+      tile(columns, rows);
+      return;
+    }
+    std::vector<Moments> radial;
+    for (Index i = columns.begin; i < columns.end; ++i) {
+      radial.push_back(moments(r[i], r[i + 1], r[columns.begin], r[columns.end]));
+    }
+    for (Index row = rows.begin; row < rows.end; ++row) {
+      const Moments axial = moments(z[stack_.grid_row(row)], z[stack_.grid_row(row) + 1], z0, z1);
+      Moments line;
+      for (Index a = 0; a < order; ++a) {
+        line.value[a] = dot(c[a], axial.value);
+        line.slope[a] = dot(c[a], axial.slope);
+      }
+      for (Index i = columns.begin; i < columns.end; ++i) {
+        const Moments& m = radial[i - columns.begin];
+        const Index k = first_ + row * stack_.columns() + i;
+        const T circumference = 2 * pi<T> * stack_.grid().r(i);
+        out_.flux[k] = static_cast<Scalar>(static_cast<T>(stack_.turns_in(i)) * dot(m.value, line.value));
+        out_.br[k] = static_cast<Scalar>(-dot(m.value, line.slope) / circumference);
+        out_.bz[k] = static_cast<Scalar>(dot(m.slope, line.value) / circumference);
+      }
+    }
+  }
+
+  const Stack<Scalar>& stack_;
+  Index first_;
+  const Flux& flux_;
+  CellFields<Scalar>& out_;
+  std::vector<GaussPoint<T>> rule_ = gauss_rule<T>(order);
+};
+
+}  // namespace detail
+
+template <std::floating_point Scalar = double>
+class AppliedField {
+ public:
+  AppliedField(const Magnet<Scalar>& magnet, const Background<Scalar>& background)
+      : size_(magnet.current_count()) {
+    for (const auto& term : background.terms()) {
+      Term& mine = terms_.emplace_back(Term{CellFields<Scalar>::zero(size_), term.scale, term.scale(0)});
+      for (Index s = 0; s < magnet.stack_count(); ++s) {
+        detail::FluxSampler<Scalar>(magnet, s, term.flux, mine.cells).run();
+      }
+    }
+  }
+
+  /// Sets the field at `time`, and the flux that has been added since time zero: only its changes act, and
+  /// they would be lost in rounding beside the whole.
+  void evaluate(Scalar time, CellFields<Scalar>& out) const {
+    for (Vector<Scalar>* part : {&out.flux, &out.br, &out.bz}) part->setZero(size_);
+    for (const Term& term : terms_) {
+      const Scalar scale = term.scale(time);
+      out.flux += (scale - term.initial_scale) * term.cells.flux;
+      out.br += scale * term.cells.br;
+      out.bz += scale * term.cells.bz;
+    }
+  }
+
+  [[nodiscard]] CellFields<Scalar> at(Scalar time) const {
+    CellFields<Scalar> result;
+    evaluate(time, result);
+    return result;
+  }
+
+ private:
+  struct Term {
+    CellFields<Scalar> cells;
+    Waveform<Scalar> scale;
+    Scalar initial_scale;
+  };
+
+  Index size_;
+  std::vector<Term> terms_;
+};
+
+}  // namespace htsmag

@@ -1,0 +1,98 @@
+// The electromagnetic state of a magnet, and the heat and the forces that it puts on the grids.
+#pragma once
+
+#include <concepts>
+
+#include "htsmag/core/parallel.hpp"
+#include "htsmag/electromagnetic/drive.hpp"
+#include "htsmag/electromagnetic/inductance.hpp"
+#include "htsmag/electromagnetic/network.hpp"
+
+namespace htsmag {
+
+/// Only `cells` carries from one step to the next. The rest describes the solution, and is the next first
+/// guess.
+template <std::floating_point Scalar = double>
+struct Currents {
+  Vector<Scalar> cells;           ///< In each cell's slice of one turn, A.
+  Vector<Scalar> critical;        ///< ic of that slice, A.
+  Vector<Scalar> electric_field;  ///< Along the tape, V/m.
+  CellFields<Scalar> fields;      ///< The flux of the magnet's own currents; the field with the background.
+  Vector<Scalar> radial;          ///< From turn to turn in each group, A.
+  Vector<Scalar> group_voltage;   ///< V
+  Scalar supply = 0;              ///< Through the terminals, A.
+  Scalar voltage = 0;             ///< Across the terminals, V.
+  SupplyMode mode = SupplyMode::at_set_point;
+
+  /// At rest.
+  explicit Currents(const Magnet<Scalar>& magnet)
+      : cells(Vector<Scalar>::Zero(magnet.current_count())),
+        critical(cells),
+        electric_field(cells),
+        fields{cells, cells, cells},
+        radial(Vector<Scalar>::Zero(magnet.group_count())),
+        group_voltage(radial) {}
+
+  /// ½ i·M·i, J.
+  [[nodiscard]] Scalar magnetic_energy() const { return cells.dot(fields.flux) / 2; }
+
+  void require_fit(const Magnet<Scalar>& magnet) const {
+    for (const Vector<Scalar>* v :
+         {&cells, &critical, &electric_field, &fields.flux, &fields.br, &fields.bz}) {
+      detail::require_cell_values("the state of the currents", *v, magnet.current_count());
+    }
+    detail::require(radial.size() == magnet.group_count() && group_voltage.size() == radial.size(),
+                    "the state has ", radial.size(), " turn-to-turn currents; the magnet has ",
+                    magnet.group_count(), " turn groups");
+  }
+};
+
+/// What the currents hand to the other physics, on one stack's grid. Zero outside the winding.
+template <std::floating_point Scalar = double>
+struct StackLoads {
+  Field<Scalar> current_density;  ///< Engineering, A/m².
+  Field<Scalar> flux_density;     ///< |B|, T.
+  Field<Scalar> power_density;    ///< With each group's turn-to-turn heat spread over its cells, W/m³.
+  Field<Scalar> force_r;          ///< J·Bz, N/m³.
+  Field<Scalar> force_z;          ///< −J·Br, N/m³.
+  Scalar power = 0;               ///< In the whole stack, W.
+
+  explicit StackLoads(const Grid<Scalar>& grid)
+      : current_density(grid.field()),
+        flux_density(current_density),
+        power_density(current_density),
+        force_r(current_density),
+        force_z(current_density) {}
+
+  void update(const Network<Scalar>& network, Index s, const Currents<Scalar>& c) {
+    const Stack<Scalar>& stack = network.magnet.stack(s);
+    c.require_fit(network.magnet);
+    detail::require(std::ssize(force_r) == stack.grid().size(), "these loads are not on the grid of stack ",
+                    stack.name());
+    const Scalar per_area = 1 / (stack.geometry().turn_pitch * stack.slice_width());
+    const auto slices = static_cast<Scalar>(stack.slices());
+    power = 0;
+    for (Index p = 0; p < stack.pancakes(); ++p) {
+      for (Index i = 0; i < stack.columns(); ++i) {
+        const Index group = network.magnet.first_group(s) + p * stack.columns() + i;
+        Index k = network.magnet.first_current(s) + p * stack.slices() * stack.columns() + i;
+        Index at = stack.grid().index(i, stack.grid_row(p * stack.slices()));
+        const Scalar length = network.length[k];
+        const Scalar contact =
+            network.radial_voltage(group, c.radial[group]) * c.radial[group] / (slices * length);
+        for (Index a = 0; a < stack.slices(); ++a, ++at, k += stack.columns()) {
+          const Scalar j = c.cells[k] * per_area;
+          const Scalar per_length = std::abs(c.electric_field[k] * c.cells[k]) + contact;
+          current_density.data()[at] = j;
+          flux_density.data()[at] = FluxDensity<Scalar>{c.fields.br[k], c.fields.bz[k]}.magnitude();
+          power_density.data()[at] = per_length * per_area;
+          force_r.data()[at] = j * c.fields.bz[k];
+          force_z.data()[at] = -j * c.fields.br[k];
+          power += per_length * length;
+        }
+      }
+    }
+  }
+};
+
+}  // namespace htsmag

@@ -1,0 +1,89 @@
+// The inductance matrix entry by entry, from the ring kernel. It shares nothing with FastInductance, and is
+// there to check it.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <map>
+#include <vector>
+
+#include "htsmag/core/parallel.hpp"
+#include "htsmag/electromagnetic/inductance.hpp"
+#include "htsmag/electromagnetic/ring_kernel.hpp"
+#include "htsmag/geometry/magnet.hpp"
+
+namespace htsmag {
+
+/// Stores three matrices of cells², for the flux and the two field components.
+template <std::floating_point Scalar = double>
+class DenseInductance {
+ public:
+  static constexpr Index most_cells = 20'000;  ///< 9.6 GB in double.
+
+  explicit DenseInductance(const Magnet<Scalar>& magnet) {
+    const Index n = magnet.current_count();
+    detail::require(n <= most_cells, "the magnet has ", n, " current cells; DenseInductance takes at most ",
+                    most_cells, ", so use FastInductance");
+    for (Matrix<Scalar>* matrix : {&flux_, &br_, &bz_}) matrix->resize(n, n);
+    for (Index target = 0; target < magnet.stack_count(); ++target) {
+      for (Index source = 0; source < magnet.stack_count(); ++source) fill(magnet, target, source);
+    }
+    for (Index k = 0; k < n; ++k) flux_.row(k).head(k) = flux_.col(k).head(k).transpose();
+  }
+
+  [[nodiscard]] Index size() const { return flux_.rows(); }
+  /// M, in H.
+  [[nodiscard]] const Matrix<Scalar>& matrix() const { return flux_; }
+
+  void apply(const Vector<Scalar>& currents, Vector<Scalar>& flux) const { multiply(flux_, currents, flux); }
+
+  void fields(const Vector<Scalar>& currents, CellFields<Scalar>& out) const {
+    multiply(flux_, currents, out.flux);
+    multiply(br_, currents, out.br);
+    multiply(bz_, currents, out.bz);
+  }
+
+ private:
+  void multiply(const Matrix<Scalar>& matrix, const Vector<Scalar>& x, Vector<Scalar>& y) const {
+    detail::require_cell_values("the vector of currents", x, size());
+    y.noalias() = matrix * x;
+  }
+
+  /// Pairs of rows at one axial distance share a block, which is integrated once.
+  void fill(const Magnet<Scalar>& magnet, Index target_stack, Index source_stack) {
+    const Stack<Scalar>& target = magnet.stack(target_stack);
+    const Stack<Scalar>& source = magnet.stack(source_stack);
+    const Scalar resolution = 4096 * epsilon<Scalar> * std::min(target.slice_width(), source.slice_width());
+    std::map<Scalar, std::vector<std::array<Index, 2>>> by_distance;
+    for (Index t = 0; t < target.rows(); ++t) {
+      for (Index s = 0; s < source.rows(); ++s) {
+        const Scalar distance = target.grid().z(target.grid_row(t)) - source.grid().z(source.grid_row(s));
+        by_distance[std::round(distance / resolution)].push_back({t, s});
+      }
+    }
+    const Index nt = target.columns();
+    const Index ns = source.columns();
+    for (const auto& entry : by_distance) {
+      const auto& pairs = entry.second;
+      detail::parallel_for(nt * ns, [&](Index k) {
+        const auto a = section_of(target.grid(), k % nt, target.grid_row(pairs.front()[0]));
+        const auto b = section_of(source.grid(), k / nt, source.grid_row(pairs.front()[1]));
+        const auto turns = static_cast<Scalar>(source.turns_in(k / nt));
+        const Scalar flux = static_cast<Scalar>(target.turns_in(k % nt)) * turns * mutual_inductance(a, b);
+        const FluxDensity<Scalar> field = mean_ring_field(a, b);
+        for (const auto& [t, s] : pairs) {
+          const Index row = magnet.first_current(target_stack) + t * nt + k % nt;
+          const Index column = magnet.first_current(source_stack) + s * ns + k / nt;
+          flux_(row, column) = flux;
+          br_(row, column) = turns * field.r;
+          bz_(row, column) = turns * field.z;
+        }
+      });
+    }
+  }
+
+  Matrix<Scalar> flux_, br_, bz_;
+};
+
+}  // namespace htsmag

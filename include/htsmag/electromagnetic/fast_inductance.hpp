@@ -1,0 +1,64 @@
+// The inductance product for any coaxial stacks, in a few hundred multiply-adds per cell.
+//
+// The flux function is expanded in radial modes (detail/radial_modes.hpp). Each mode spreads along z as a
+// pure exponential, which two running sums apply exactly (detail/axial_sweep.hpp). Nothing asks for a common
+// lattice, so widths, gaps, offsets and meshes are free.
+#pragma once
+
+#include <concepts>
+
+#include "htsmag/electromagnetic/detail/modal_product.hpp"
+#include "htsmag/electromagnetic/inductance.hpp"
+
+namespace htsmag {
+
+/// Holds its own workspace: one object serves one thread at a time.
+template <std::floating_point Scalar = double>
+class FastInductance {
+ public:
+  explicit FastInductance(const Magnet<Scalar>& magnet) : FastInductance(magnet, Builder(magnet)) {}
+
+  [[nodiscard]] Index size() const { return size_; }
+
+  /// flux = M·currents, in Wb and A.
+  void apply(const Vector<Scalar>& currents, Vector<Scalar>& flux) {
+    fit(currents, flux);
+    exact_.apply(currents.data(), flux.data());
+  }
+
+  /// The same from fewer modes and in single precision, for the inner iterations of a solver.
+  void apply_roughly(const Vector<Scalar>& currents, Vector<Scalar>& flux) {
+    fit(currents, flux);
+    rough_.apply(currents.data(), flux.data());
+  }
+
+  /// The flux, and the mean field in every cell.
+  void fields(const Vector<Scalar>& currents, CellFields<Scalar>& out) {
+    for (Vector<Scalar>* part : {&out.flux, &out.br, &out.bz}) fit(currents, *part);
+    exact_.apply(currents.data(), out.flux.data(), out.br.data(), out.bz.data());
+  }
+
+  /// The multiply-adds of one `apply`, sweeps aside.
+  [[nodiscard]] Index work() const { return exact_.work(); }
+
+ private:
+  using Wide = detail::Wide<Scalar>;
+  using Builder = detail::ModalBasisBuilder<Wide>;
+
+  /// The first pair of tolerances keeps every entry of M within 1e-6 of the self-inductances.
+  FastInductance(const Magnet<Scalar>& magnet, const Builder& builder)
+      : size_(magnet.current_count()),
+        exact_(magnet, builder.basis(Wide(3e-6L), Wide(3e-7L))),
+        rough_(magnet, builder.basis(Wide(3e-2L), Wide(3e-4L))) {}
+
+  void fit(const Vector<Scalar>& currents, Vector<Scalar>& result) const {
+    detail::require_cell_values("the vector of currents", currents, size_);
+    result.resize(size_);
+  }
+
+  Index size_;
+  detail::ModalProduct<Scalar> exact_;
+  detail::ModalProduct<float> rough_;
+};
+
+}  // namespace htsmag

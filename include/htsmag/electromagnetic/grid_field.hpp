@@ -1,0 +1,89 @@
+// The field in every cell of every stack: spacers and overbands as well as the winding.
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+#include <vector>
+
+#include "htsmag/electromagnetic/applied_field.hpp"
+#include "htsmag/electromagnetic/fast_inductance.hpp"
+
+namespace htsmag {
+
+/// The other cells are treated as further stacks that carry no current, so building one costs about as much
+/// as building a FastInductance.
+template <std::floating_point Scalar = double>
+class GridField {
+ public:
+  struct Result {
+    Fields<Scalar> br, bz;  ///< Volume means, T.
+  };
+
+  explicit GridField(const Magnet<Scalar>& magnet, const Background<Scalar>& background = {})
+      : magnet_(magnet),
+        all_(fill_gaps(), detail::MayInterleave{}),
+        inductance_(all_),
+        applied_(all_, background) {}
+
+  /// The field of the cell currents, plus the background's at `time`.
+  Result operator()(const Vector<Scalar>& currents, Scalar time = 0) {
+    detail::require_cell_values("the vector of currents", currents, magnet_.current_count());
+    Vector<Scalar> padded = Vector<Scalar>::Zero(all_.current_count());
+    padded.head(currents.size()) = currents;
+    CellFields<Scalar> own;
+    inductance_.fields(padded, own);
+    const CellFields<Scalar> applied = applied_.at(time);
+    Result result{magnet_.fields(), magnet_.fields()};
+    all_.for_each_cell([&](const WindingCell& cell) {
+      const Index s = owners_[cell.stack];
+      const Grid<Scalar>& part = all_.stack(cell.stack).grid();
+      const Index i = place(magnet_.stack(s).grid().r_edges(), part.r(cell.i));
+      const Index j = place(magnet_.stack(s).grid().z_edges(), part.z(cell.j));
+      result.br[s](i, j) = own.br[cell.current] + applied.br[cell.current];
+      result.bz[s](i, j) = own.bz[cell.current] + applied.bz[cell.current];
+    });
+    return result;
+  }
+
+ private:
+  static Index place(const std::vector<Scalar>& edges, Scalar x) {
+    return std::upper_bound(edges.begin(), edges.end(), x) - edges.begin() - 1;
+  }
+
+  std::vector<StackGeometry<Scalar>> fill_gaps() {
+    std::vector<StackGeometry<Scalar>> parts;
+    const auto add = [&](StackGeometry<Scalar> part, Index owner) {
+      part.overband_thickness = 0;
+      parts.push_back(part);
+      owners_.push_back(owner);
+    };
+    const auto add_spacers = [&](StackGeometry<Scalar> part, Index owner) {
+      if (--part.pancakes == 0 || part.spacer_thickness == 0) return;
+      std::swap(part.tape_width, part.spacer_thickness);
+      part.mesh.cells_across_width = part.mesh.cells_across_spacer;
+      add(part, owner);
+    };
+    for (Index s = 0; s < magnet_.stack_count(); ++s) add(magnet_.stack(s).geometry(), s);
+    for (Index s = 0; s < magnet_.stack_count(); ++s) {
+      StackGeometry<Scalar> band = magnet_.stack(s).geometry();
+      add_spacers(band, s);
+      if (band.overband_thickness == 0) continue;
+      band.inner_radius += static_cast<Scalar>(band.turns) * band.turn_pitch;
+      band.turns = band.mesh.cells_across_overband;
+      band.turn_pitch = band.overband_thickness / static_cast<Scalar>(band.turns);
+      band.mesh.turns_per_cell = 1;
+      band.mesh.split_after_turns.clear();
+      add(band, s);
+      add_spacers(band, s);
+    }
+    return parts;
+  }
+
+  Magnet<Scalar> magnet_;
+  std::vector<Index> owners_;  ///< The magnet's stack for each of `all_`.
+  Magnet<Scalar> all_;
+  FastInductance<Scalar> inductance_;
+  AppliedField<Scalar> applied_;
+};
+
+}  // namespace htsmag

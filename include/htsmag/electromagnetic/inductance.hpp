@@ -1,0 +1,41 @@
+// What MEMEP asks of an inductance operator.
+#pragma once
+
+#include "htsmag/core/error.hpp"
+#include "htsmag/core/field.hpp"
+#include "htsmag/linalg/concepts.hpp"
+
+namespace htsmag {
+
+/// A value per current cell, in the numbering of Magnet.
+template <Real Scalar = double>
+struct CellFields {
+  Vector<Scalar> flux{};  ///< Linked by all the turns of the cell, Wb.
+  Vector<Scalar> br{};    ///< Volume mean, T.
+  Vector<Scalar> bz{};
+
+  static CellFields zero(Index size) {
+    return {Vector<Scalar>::Zero(size), Vector<Scalar>::Zero(size), Vector<Scalar>::Zero(size)};
+  }
+};
+
+/// `apply(i, flux)` is the product with the symmetric, positive definite M. `fields(i, out)` gives the field
+/// too, in vectors of the right size. An operator may add `apply_roughly(i, flux)`, a cheaper symmetric
+/// product that is good to a per cent or so in every mode: the minimiser then uses it wherever that is
+/// enough.
+template <class Operator, class Scalar>
+concept InductanceOperator = LinearOperator<Operator, Scalar> &&
+    requires(Operator& m, const Vector<Scalar>& currents, CellFields<Scalar>& out) {
+  m.fields(currents, out);
+};
+
+namespace detail {
+
+template <class Scalar>
+void require_cell_values(const char* name, const Vector<Scalar>& values, Index cells) {
+  require(values.size() == cells, name, " has ", values.size(), " values; the magnet has ", cells,
+          " current cells");
+}
+
+}  // namespace detail
+}  // namespace htsmag

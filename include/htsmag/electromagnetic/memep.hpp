@@ -1,0 +1,75 @@
+// Screening and turn-to-turn currents, one backward-Euler step at a time: the functional, its minimiser and a
+// background, put together.
+#pragma once
+
+#include <concepts>
+#include <utility>
+#include <vector>
+
+#include "htsmag/electromagnetic/applied_field.hpp"
+#include "htsmag/electromagnetic/fast_inductance.hpp"
+#include "htsmag/electromagnetic/minimiser.hpp"
+
+namespace htsmag {
+
+template <std::floating_point Scalar = double>
+struct [[nodiscard]] MemepStep {
+  MemepReport<Scalar> report;
+  Currents<Scalar> currents;
+  std::vector<StackLoads<Scalar>> loads;  ///< One per stack.
+
+  /// All dissipation, W.
+  [[nodiscard]] Scalar power() const {
+    Scalar sum = 0;
+    for (const StackLoads<Scalar>& stack : loads) sum += stack.power;
+    return sum;
+  }
+};
+
+template <std::floating_point Scalar = double, InductanceOperator<Scalar> Inductance = FastInductance<Scalar>,
+          ElectricFieldLaw<Scalar> Law = PowerLaw<Scalar>>
+class Memep {
+ public:
+  Memep(const Magnet<Scalar>& magnet, std::vector<Winding<Scalar>> windings,
+        const Background<Scalar>& background = {}, MemepOptions<Scalar> options = {})
+      : Memep(Network<Scalar>(magnet, std::move(windings)), Inductance(magnet), Law{}, background, options) {}
+
+  /// With an operator and an E(J) law of the caller's.
+  Memep(Network<Scalar> network, Inductance inductance, Law law, const Background<Scalar>& background = {},
+        MemepOptions<Scalar> options = {})
+      : functional_(std::move(network), std::move(inductance), std::move(law)),
+        minimiser_(functional_),
+        applied_(magnet(), background),
+        options_(options) {
+    detail::require_positive("the current solve's tolerance", options.tolerance);
+  }
+
+  [[nodiscard]] const Magnet<Scalar>& magnet() const { return functional_.network().magnet; }
+  /// As the last step left it.
+  [[nodiscard]] MemepFunctional<Scalar, Inductance, Law>& functional() { return functional_; }
+
+  /// The step of length `dt` that ends at `time`, from `start`, which it leaves alone.
+  template <ConductorPolicy<Scalar> Conductor>
+  MemepStep<Scalar> step(const Currents<Scalar>& start, const Drive<Scalar>& drive, Scalar time, Scalar dt,
+                         const Conductor& conductor) {
+    detail::require_finite("the time", time);
+    detail::require_positive("the time step", dt);
+    CellFields<Scalar> applied = applied_.at(time);
+    applied.flux -= applied_.at(time - dt).flux;
+    functional_.set_step(start.cells, dt, drive, applied);
+    MemepStep<Scalar> result{{}, start, {}};
+    result.report = minimiser_.minimise(functional_, conductor, result.currents, options_);
+    for (Index s = 0; s < magnet().stack_count(); ++s) {
+      result.loads.emplace_back(magnet().stack(s).grid()).update(functional_.network(), s, result.currents);
+    }
+    return result;
+  }
+
+ private:
+  MemepFunctional<Scalar, Inductance, Law> functional_;
+  MemepMinimiser<Scalar> minimiser_;
+  AppliedField<Scalar> applied_;
+  MemepOptions<Scalar> options_;
+};
+
+}  // namespace htsmag

@@ -1,0 +1,82 @@
+// The electrical description of a magnet: its windings, and its conductor in one cell.
+#pragma once
+
+#include <concepts>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "htsmag/core/field.hpp"
+#include "htsmag/geometry/magnet.hpp"
+
+namespace htsmag {
+
+/// One per stack.
+template <std::floating_point Scalar = double>
+struct Winding {
+  Scalar contact_resistivity = infinity<Scalar>;  ///< Turn to turn, Ω·m². Infinite for an insulated winding.
+  /// These two serve a conductor policy that gives Kc alone.
+  Scalar n_value = 0;
+  Scalar sheet_conductance = 0;
+};
+
+template <std::floating_point Scalar = double>
+struct ConductorState {
+  Scalar kc = 0;                 ///< The critical current per width, A/m. It may be zero.
+  Scalar n_value = 0;            ///< At least 1.
+  Scalar sheet_conductance = 0;  ///< Σ thickness/ρ of the normal layers, S. Positive wherever Kc is zero.
+};
+
+/// Consecutive current cells of one stack, from the one numbered `first`.
+template <std::floating_point Scalar = double>
+struct ConductorBatch {
+  Index stack = 0;
+  Index first = 0;
+  std::span<const Scalar> br, bz;
+  std::span<Scalar> kc, n_value, sheet_conductance;  ///< To be set, as in a ConductorState.
+};
+
+/// `conductor(cell, B)` gives the cell's Kc in A/m, or its whole ConductorState. A policy that gains from
+/// vector instructions may take a ConductorBatch instead. Either is called from several threads at once.
+template <class Policy, class Scalar>
+concept ConductorPolicy = std::invocable < const Policy&,
+        const ConductorBatch<Scalar>
+& > || requires(const Policy& conductor, const WindingCell& cell, FluxDensity<Scalar> b) {
+  requires std::convertible_to<decltype(conductor(cell, b)), Scalar> ||
+      std::same_as<decltype(conductor(cell, b)), ConductorState<Scalar>>;
+};
+
+/// The magnet as a circuit: the part of it that does not change in time.
+template <std::floating_point Scalar = double>
+struct Network {
+  Magnet<Scalar> magnet;
+  std::vector<Winding<Scalar>> windings;
+  Vector<Scalar> length;              ///< ℓ = 2π·r·turns per current cell, m.
+  Vector<Scalar> radial_conductance;  ///< 1/R per turn group, S. Zero where it is insulated.
+
+  Network(Magnet<Scalar> geometry, std::vector<Winding<Scalar>> per_stack)
+      : magnet(std::move(geometry)),
+        windings(std::move(per_stack)),
+        length(magnet.current_count()),
+        radial_conductance(magnet.group_count()) {
+    detail::require(std::ssize(windings) == magnet.stack_count(), "there are ", windings.size(),
+                    " windings for ", magnet.stack_count(), " stacks");
+    magnet.for_each_cell([&](const WindingCell& cell) {
+      const Stack<Scalar>& stack = magnet.stack(cell.stack);
+      const Scalar resistivity = windings[cell.stack].contact_resistivity;
+      detail::require(resistivity > 0, "stack ", stack.name(), ": contact_resistivity is ", resistivity,
+                      "; it must be positive, or infinite for an insulated winding");
+      const Scalar circumference = 2 * pi<Scalar> * stack.grid().r(cell.i);
+      const auto turns = static_cast<Scalar>(stack.turns_in(cell.i));
+      length[cell.current] = circumference * turns;
+      radial_conductance[cell.group] = circumference * stack.geometry().tape_width / (turns * resistivity);
+    });
+  }
+
+  /// R·I_r of a group, and zero for an insulated one.
+  [[nodiscard]] Scalar radial_voltage(Index group, Scalar radial_current) const {
+    return radial_conductance[group] > 0 ? radial_current / radial_conductance[group] : 0;
+  }
+};
+
+}  // namespace htsmag
