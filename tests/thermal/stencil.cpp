@@ -1,3 +1,4 @@
+#include <Eigen/Core>
 #include <random>
 #include <unsupported/Eigen/AutoDiff>
 

@@ -90,8 +90,12 @@ void for_each_face(const Body& body, Tables&... tables) {
 
 /// A face's conductance is its area over the two half cells' resistances: the distance-weighted harmonic
 /// mean. Accepts `Eigen::AutoDiffScalar`. Use one object per thread.
-template <Real Scalar, ThermalMaterial<Scalar> Material>
+template <Real Scalar, class Material>
 class ThermalAssembler {
+  static_assert(
+      ThermalMaterial<Material, Scalar>,
+      "a thermal material is called as material(cell, temperature, field) and returns ThermalProperties");
+
  public:
   ThermalAssembler(Grid<Scalar> grid, Material material, ThermalBoundaries<Scalar> boundaries = {})
       : grid_(std::move(grid)),

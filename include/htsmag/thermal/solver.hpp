@@ -46,9 +46,11 @@ concept ThermalPreconditioner = Preconditioner<Inverse, Scalar> &&
 };
 
 /// Holds workspace and no state: results depend on the arguments alone. Use one object per thread.
-template <std::floating_point Scalar, ThermalMaterial<Scalar> Material,
-          ThermalPreconditioner<Scalar> Inverse = ThermalMultigrid>
+template <std::floating_point Scalar, class Material, class Inverse = ThermalMultigrid>
 class ThermalSolver {
+  static_assert(ThermalPreconditioner<Inverse, Scalar>,
+                "a thermal preconditioner needs update(stencil) and solve(r, z)");
+
  public:
   ThermalSolver(Grid<Scalar> grid, Material material, ThermalBoundaries<Scalar> boundaries = {},
                 ThermalOptions<Scalar> options = {}, Inverse preconditioner = {})
@@ -142,8 +144,8 @@ class ThermalSolver {
   static constexpr Scalar linear_accuracy = Scalar(std::same_as<Inverse, ThermalMultigrid> ? 0.1L : 1e-4L);
 
   static void require_tolerance(Scalar tolerance) {
-    detail::require(tolerance > 0 && tolerance < 1, "the thermal tolerance is ", tolerance,
-                    "; it must be between 0 and 1");
+    detail::require_positive("the thermal tolerance", tolerance);
+    detail::require(tolerance < 1, "the thermal tolerance is ", tolerance, "; it must be below 1");
   }
 
   /// On success the solution is `temperature_` + `change_`, and the system returned is that at
@@ -167,7 +169,7 @@ class ThermalSolver {
       ++report.iterations;
 
       const Scalar size = change_.cwiseQuotient(temperature_).template lpNorm<Eigen::Infinity>();
-      report.residual = size * error_per_change(system, size, last_size);
+      report.residual = size * error_per_change(system, size, last_size, report.iterations);
       if (report.residual <= tolerance) {
         if (any_wall(system, [](const auto& wall) { return wall.temperature <= 0; })) {
           return end(SolveStatus::breakdown);
@@ -237,12 +239,14 @@ class ThermalSolver {
   }
 
   /// Corrections that shrink by ρ each time add up to 1/(1 − ρ) of the first. A slow mode can hide behind a
-  /// fast one, so there is a floor; it is higher while ρ is unknown, and where a wall's law falls.
-  static Scalar error_per_change(const System& system, Scalar size, Scalar last_size) {
+  /// fast one, so there is a floor; it is higher while ρ is unknown, where a wall's law falls, and after many
+  /// iterations.
+  static Scalar error_per_change(const System& system, Scalar size, Scalar last_size, Index iterations) {
     if (size <= 4 * epsilon<Scalar>) return 1;
     const Scalar floor = any_wall(system, [](const auto& wall) { return wall.falling; }) ? 20 : 2;
     if (last_size == 0) return 5 * floor;
-    return std::max(floor, 1 / std::max(1 - size / last_size, Scalar(0.01L)));
+    const Scalar slowness = static_cast<Scalar>(iterations) / 3;
+    return std::max({floor, slowness, 1 / std::max(1 - size / last_size, Scalar(0.01L))});
   }
 
   /// Keeps `change_`, whose largest relative entry is `size`, to where the linearisation can be trusted.
