@@ -179,7 +179,7 @@ struct Manufactured {
   }
 };
 
-TEST_CASE("A manufactured solution is second order up to the free faces and corners") {
+TEST_CASE("A manufactured solution is second order up to the free faces and corners", "[slow]") {
   const auto coarse = Manufactured::errors(64), fine = Manufactured::errors(128);
   for (Index component = 0; component < std::ssize(fine); ++component) {
     CAPTURE(component);

@@ -51,7 +51,7 @@ TEST_CASE("The four finite-element references") {
   }
 }
 
-TEST_CASE("The coarse mesh of the 40 T insert gives the peak hoop strain of finite elements") {
+TEST_CASE("The coarse mesh of the 40 T insert gives the peak hoop strain of finite elements", "[slow]") {
   const Grid<> grid = inner_stack(42, {.turns_per_cell = 10, .cells_across_width = 12});
   const auto found =
       ElasticSolver(grid, winding_and_spacer()).solve({screening_force(grid, 0), screening_force(grid, 1)});

@@ -63,7 +63,7 @@ std::array<Scalar, 2> peaks(const Grid<>& shape, const std::array<Scalar, 4>& ch
           *std::max_element(stress.data(), stress.data() + grid.size())};
 }
 
-TEST_CASE("The stress solver in float and long double") {
+TEST_CASE("The stress solver in float and long double", "[slow]") {
   // At one cell per turn, and more so in a single turn, a float cannot hold a displacement with a small
   // residual.
   const Grid<> single_turn(uniform_edges(0.025, 0.025105, 1), uniform_edges(0.0, 6e-3, 12));
