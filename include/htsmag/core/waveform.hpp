@@ -20,7 +20,8 @@ class Waveform {
   };
 
   /// A constant.
-  explicit Waveform(Scalar value = Scalar(0)) : Waveform(std::vector<Point>{{Scalar(0), value}}) {}
+  Waveform() : Waveform(Scalar(0)) {}
+  explicit Waveform(Scalar value) : Waveform(std::vector<Point>{{Scalar(0), value}}) {}
   Waveform(std::initializer_list<Point> points) : Waveform(std::vector<Point>(points)) {}
   explicit Waveform(std::vector<Point> points) : points_(std::move(points)) {
     detail::require(!points_.empty(), "a waveform needs at least one point");

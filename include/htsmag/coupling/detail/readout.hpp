@@ -1,0 +1,133 @@
+// Fills summaries and snapshots from a state.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <vector>
+
+#include "htsmag/coupling/detail/coupled_stack.hpp"
+#include "htsmag/coupling/summary.hpp"
+#include "htsmag/electromagnetic/field_probe.hpp"
+#include "htsmag/electromagnetic/grid_field.hpp"
+
+namespace htsmag::detail {
+
+template <class Scalar>
+class Readout {
+ public:
+  Readout(const Magnet<Scalar>& magnet, const Background<Scalar>& background)
+      : background_(background), centre_(magnet, 0, 0, background), stress_(magnet.fields()) {}
+
+  [[nodiscard]] const FieldProbe<Scalar>& centre() const { return centre_; }
+
+  template <class Step>
+  Summary<Scalar> summary(Step& step, const Instant<Scalar>& now) {
+    const Magnet<Scalar>& magnet = step.network().magnet;
+    const Currents<Scalar>& c = now.currents;
+    std::vector<Summary<Scalar>> parts(magnet.stack_count());
+    Summary<Scalar> all{now.time, c.supply, c.voltage, centre_(c.cells, now.time).z, now.power};
+    all.pancakes.resize(parts.size());
+    step.each_stack([&](CoupledStack<Scalar>& stack, Index s) {
+      const StackState<Scalar>& state = now.stacks[s];
+      if (stack.elastic())
+        stack.elastic()->hoop_stress(state.displacement, stack.stress_temperature(state), stress_[s]);
+      all.pancakes[s] = scan(magnet, s, now, parts[s]);
+    });
+    all.max_hoop_strain = all.max_hoop_stress = -infinity<Scalar>;
+    all.min_strain_factor = infinity<Scalar>;
+    for (Index s = 0; s < magnet.stack_count(); ++s) {
+      if (parts[s].max_temperature > all.max_temperature) {
+        all.max_temperature = parts[s].max_temperature;
+        all.hottest_stack = s;
+        all.hottest_cell = parts[s].hottest_cell;
+      }
+      all.max_hoop_strain = std::max(all.max_hoop_strain, parts[s].max_hoop_strain);
+      all.max_hoop_stress = std::max(all.max_hoop_stress, parts[s].max_hoop_stress);
+      all.min_strain_factor = std::min(all.min_strain_factor, parts[s].min_strain_factor);
+    }
+    all.ledger = now.ledger;
+    return all;
+  }
+
+  template <class Step>
+  Snapshot<Scalar> snapshot(Step& step, const Instant<Scalar>& now) {
+    const Magnet<Scalar>& magnet = step.network().magnet;
+    if (!grid_field_) grid_field_.emplace(magnet, background_);
+    const Currents<Scalar>& c = now.currents;
+    const auto field = (*grid_field_)(c.cells, now.time);
+    Snapshot<Scalar> result{now.time, std::vector<StackSnapshot<Scalar>>(magnet.stack_count())};
+    step.each_stack([&](CoupledStack<Scalar>& coupled, Index s) {
+      const Stack<Scalar>& stack = magnet.stack(s);
+      const StackState<Scalar>& state = now.stacks[s];
+      StackSnapshot<Scalar>& out = result.stacks[s];
+      const Field<Scalar> zero = stack.grid().field();
+      const Components<Field<Scalar>> none{zero, zero, zero, zero};
+      static_cast<ElasticFields<Scalar>&>(out) =
+          coupled.elastic() ? coupled.elastic()->fields(state.displacement, coupled.stress_temperature(state))
+                            : ElasticFields<Scalar>{zero, zero, none, none, none};
+      StackLoads<Scalar> loads(stack.grid());
+      loads.update(step.network(), s, c);
+      out.current_density = loads.current_density;
+      out.force_r = loads.force_r;
+      out.force_z = loads.force_z;
+      out.power_density = loads.power_density;
+      out.br = field.br[s];
+      out.bz = field.bz[s];
+      out.temperature = state.temperature;
+      out.largest_strain = state.largest_strain;
+      out.strain_factor = state.strain_factor;
+      out.critical_current_density = out.electric_field = out.radial_current = zero;
+      const Scalar area = stack.geometry().turn_pitch * stack.slice_width();
+      magnet.for_each_cell(
+          magnet.first_current(s), magnet.first_current(s + 1), [&](const WindingCell& cell) {
+            out.critical_current_density.data()[cell.index] = c.critical[cell.current] / area;
+            out.electric_field.data()[cell.index] = c.electric_field[cell.current];
+            out.radial_current.data()[cell.index] = c.radial[cell.group];
+          });
+    });
+    return result;
+  }
+
+ private:
+  std::vector<PancakeSummary<Scalar>> scan(const Magnet<Scalar>& magnet, Index s, const Instant<Scalar>& now,
+                                           Summary<Scalar>& part) const {
+    const Stack<Scalar>& stack = magnet.stack(s);
+    const Grid<Scalar>& grid = stack.grid();
+    const StackState<Scalar>& state = now.stacks[s];
+    const Scalar* temperature = state.temperature.data();
+    const Index hottest = std::max_element(temperature, temperature + grid.size()) - temperature;
+    part.max_temperature = temperature[hottest];
+    part.hottest_cell = grid.cell(hottest / grid.nz(), hottest % grid.nz());
+    part.max_hoop_strain = part.max_hoop_stress = -infinity<Scalar>;
+    part.min_strain_factor = infinity<Scalar>;
+    std::vector<PancakeSummary<Scalar>> pancakes(stack.pancakes());
+    for (Index i = 0; i < stack.columns(); ++i) {
+      const Scalar share =
+          static_cast<Scalar>(stack.turns_in(i)) / static_cast<Scalar>(stack.geometry().turns);
+      for (Index p = 0; p < stack.pancakes(); ++p) {
+        PancakeSummary<Scalar>& pancake = pancakes[p];
+        const Index group = magnet.first_group(s) + p * stack.columns() + i;
+        const Scalar radial = now.currents.radial[group];
+        pancake.voltage += now.currents.group_voltage[group];
+        pancake.radial_current += share * radial;
+        if (std::abs(radial) > std::abs(pancake.max_radial_current)) pancake.max_radial_current = radial;
+        const Index first = grid.index(i, stack.grid_row(p * stack.slices()));
+        for (Index k = first; k < first + stack.slices(); ++k) {
+          pancake.max_temperature = std::max(pancake.max_temperature, temperature[k]);
+          part.max_hoop_strain = std::max(part.max_hoop_strain, state.hoop_strain.data()[k]);
+          part.max_hoop_stress = std::max(part.max_hoop_stress, stress_[s].data()[k]);
+          part.min_strain_factor = std::min(part.min_strain_factor, state.strain_factor.data()[k]);
+        }
+      }
+    }
+    return pancakes;
+  }
+
+  Background<Scalar> background_;
+  FieldProbe<Scalar> centre_;
+  Fields<Scalar> stress_;
+  std::optional<GridField<Scalar>> grid_field_;  ///< Built for the first snapshot.
+};
+
+}  // namespace htsmag::detail

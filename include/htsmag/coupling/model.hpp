@@ -1,0 +1,125 @@
+// Everything that a coupled run needs to know of a magnet.
+#pragma once
+
+#include <concepts>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "htsmag/coupling/body.hpp"
+#include "htsmag/coupling/scenario.hpp"
+#include "htsmag/coupling/tape.hpp"
+#include "htsmag/electromagnetic/background.hpp"
+#include "htsmag/geometry/magnet.hpp"
+
+namespace htsmag {
+
+template <std::floating_point Scalar = double>
+struct StackModel {
+  StackGeometry<Scalar> geometry{};
+  Scalar contact_resistivity = infinity<Scalar>;  ///< Turn to turn, Ω·m². Infinite for an insulated winding.
+  Tape<Scalar> tape{};
+  AnyThermalMaterial<Scalar> thermal{};  ///< For every region of the stack: a ByRegion, as a rule.
+  AnyElasticMaterial<Scalar> elastic{};
+  ThermalBoundaries<Scalar> cooling{};
+  Supports<Scalar> supports{};
+};
+
+template <std::floating_point Scalar = double>
+struct MagnetModel {
+  std::vector<StackModel<Scalar>> stacks{};
+  Background<Scalar> background{};
+  Supply<Scalar> supply{};
+  Scalar initial_temperature = 0;  ///< K
+  bool thermal = true;             ///< Without it, the temperature stays and all heat counts as removed.
+  bool mechanics = true;           ///< Without it, there is no strain.
+  bool thermal_stress = true;      ///< Without it, the bodies stay at their stress-free temperature.
+  std::optional<Scalar> stress_free_temperature{};  ///< K. The initial one, unless given.
+  std::vector<Defect<Scalar>> defects{};
+  std::vector<Heater<Scalar>> heaters{};
+
+  /// Throws InvalidInput for whatever can be seen to be wrong without solving.
+  void validate() const {
+    detail::require_positive("initial_temperature", initial_temperature);
+    detail::require_positive("stress_free_temperature", stress_free_temperature.value_or(1));
+    validate_supply();
+    for (const StackModel<Scalar>& stack : stacks) validate(stack);
+    for (const Defect<Scalar>& defect : defects) {
+      validate("a defect", defect.where);
+      detail::require_finite("a defect's time", defect.time);
+      detail::require_non_negative("a defect's factor", defect.factor);
+    }
+    for (const Heater<Scalar>& heater : heaters) {
+      detail::require(thermal, "a heater needs the thermal model, which is switched off");
+      validate("a heater", heater.where);
+      detail::require_non_negative("a heater's time", heater.time);
+      detail::require_positive("a heater's duration", heater.duration);
+      detail::require_non_negative("a heater's power", heater.power);
+    }
+  }
+
+  /// The stacks' geometry, with cell edges at the edges of every defect and heater.
+  [[nodiscard]] Magnet<Scalar> magnet() const {
+    std::vector<StackGeometry<Scalar>> geometries;
+    geometries.reserve(stacks.size());
+    for (const StackModel<Scalar>& stack : stacks) geometries.push_back(stack.geometry);
+    const auto split = [&](const char* what, const TurnRange& range) {
+      validate(what, range);
+      std::vector<Index>& splits = geometries[range.stack].mesh.split_after_turns;
+      splits.insert(splits.end(), {range.first_turn - 1, range.last_turn});
+    };
+    for (const Defect<Scalar>& defect : defects) split("a defect", defect.where);
+    for (const Heater<Scalar>& heater : heaters) split("a heater", heater.where);
+    return Magnet<Scalar>(geometries);
+  }
+
+ private:
+  void validate_supply() const {
+    const Protection<Scalar>& p = supply.protection;
+    const auto positive = [](const char* name, Scalar value) {
+      detail::require(value > 0, name, " is ", value, "; it must be positive");
+    };
+    positive("voltage_limit", supply.voltage_limit);
+    positive("voltage_threshold", p.voltage_threshold);
+    positive("dump_resistance", p.dump_resistance);
+    detail::require_non_negative("the protection's delay", p.delay);
+    detail::require(p.time >= 0, "the protection's time is ", p.time, "; it must be zero or positive");
+    detail::require(!detail::is_finite(p.voltage_threshold) || p.voltage_threshold <= supply.voltage_limit,
+                    "voltage_threshold is ", p.voltage_threshold,
+                    " V; it would never be reached, since voltage_limit is ", supply.voltage_limit, " V");
+  }
+
+  void validate(const StackModel<Scalar>& stack) const {
+    const std::string name = "stack " + stack.geometry.name;
+    const Tape<Scalar>& tape = stack.tape;
+    detail::require(tape.critical_current.given(), name, " has no critical-current law");
+    detail::require(tape.strain_law.given(), name, " has no strain law");
+    detail::require(tape.sheet_conductance.given(), name, " has no sheet conductance");
+    detail::require(
+        tape.critical_current.has_n_value() || (tape.n_value >= 1 && detail::is_finite(tape.n_value)), name,
+        ": n_value is ", tape.n_value, "; it must be finite and at least 1");
+    detail::require(!thermal || stack.thermal.given(), name, " has no thermal material");
+    detail::require(!mechanics || stack.elastic.given(), name, " has no elastic material");
+    if (detail::is_finite(stack.contact_resistivity)) return;
+    // The current in an insulated winding cannot jump.
+    const Protection<Scalar>& p = supply.protection;
+    const bool opens = detail::is_finite(p.voltage_threshold) || detail::is_finite(p.time);
+    detail::require(
+        !opens || detail::is_finite(p.dump_resistance), name,
+        " is insulated, so an open circuit would take an infinite voltage; give a dump_resistance");
+  }
+
+  void validate(const char* what, const TurnRange& range) const {
+    detail::require(range.stack >= 0 && range.stack < std::ssize(stacks), what, " is in stack number ",
+                    range.stack, "; there are ", stacks.size(), ", numbered from 0");
+    const StackGeometry<Scalar>& g = stacks[range.stack].geometry;
+    detail::require(range.pancake >= 1 && range.pancake <= g.pancakes, what, " is in pancake ", range.pancake,
+                    "; stack ", g.name, " has pancakes 1 to ", g.pancakes);
+    detail::require(
+        range.first_turn >= 1 && range.first_turn <= range.last_turn && range.last_turn <= g.turns, what,
+        " is in turns ", range.first_turn, " to ", range.last_turn, "; they must be in order, and stack ",
+        g.name, " has turns 1 to ", g.turns);
+  }
+};
+
+}  // namespace htsmag

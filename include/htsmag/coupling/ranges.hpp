@@ -1,0 +1,115 @@
+// Laws and materials that a run has used outside their stated ranges.
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "htsmag/coupling/model.hpp"
+#include "htsmag/coupling/state.hpp"
+
+namespace htsmag {
+
+/// A run that left a range which its critical-current law enforces.
+class OutOfRange : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// The farthest that a run went past one bound of one range.
+template <std::floating_point Scalar = double>
+struct RangeExcursion {
+  std::string name;   ///< Of the law or the material.
+  std::string stack;  ///< Where it went farthest.
+  std::string unit;   ///< "K" or "T".
+  Scalar bound = 0;
+  Scalar reached = 0;
+
+  [[nodiscard]] std::string describe() const {
+    const char* side = reached < bound ? "down" : "up";
+    return detail::message(name, " holds ", side, " to ", bound, " ", unit, ", and was used ", side, " to ",
+                           reached, " ", unit, " in stack ", stack);
+  }
+};
+
+namespace detail {
+
+inline constexpr Index superconducting = 3;  ///< Its place in StackExtremes.
+
+/// Widens `extremes` by one stack's accepted state. Kc needs no data where it is zero.
+template <class Scalar>
+void widen(StackExtremes<Scalar>& extremes, const Magnet<Scalar>& magnet, Index s,
+           const Instant<Scalar>& instant, const Field<Scalar>& flux_density) {
+  const Grid<Scalar>& grid = magnet.stack(s).grid();
+  const Scalar* temperature = instant.stacks[s].temperature.data();
+  const auto take = [&](Extremes<Scalar>& e, Index cell) {
+    const Scalar t = temperature[cell];
+    const Scalar b = flux_density.data()[cell];
+    e = {std::min(e.min_temperature, t), std::max(e.max_temperature, t), std::min(e.min_field, b),
+         std::max(e.max_field, b)};
+  };
+  for (Index i = 0; i < grid.nr(); ++i) {
+    for (Index j = 0; j < grid.nz(); ++j) take(extremes[grid.region(i, j)], grid.index(i, j));
+  }
+  Extremes<Scalar> carrying = extremes[superconducting];
+  magnet.for_each_cell(magnet.first_current(s), magnet.first_current(s + 1), [&](const WindingCell& cell) {
+    if (instant.currents.critical[cell.current] > 0) take(carrying, cell.index);
+  });
+  extremes[superconducting] = carrying;
+}
+
+/// Keeps one entry per name and bound.
+template <class Scalar>
+void add_excursions(std::vector<RangeExcursion<Scalar>>& found,
+                    const std::vector<StatedRange<Scalar>>& ranges, const Extremes<Scalar>& e,
+                    const std::string& stack) {
+  for (const StatedRange<Scalar>& range : ranges) {
+    const auto check = [&](const char* unit, Scalar bound, Scalar reached, Scalar outwards) {
+      if (!((reached - bound) * outwards > constant<Scalar>(1e-3L) * bound)) return;
+      const RangeExcursion<Scalar> excursion{range.name, stack, unit, bound, reached};
+      for (RangeExcursion<Scalar>& known : found) {
+        if (known.name != range.name || known.unit != unit || (known.reached - known.bound) * outwards < 0)
+          continue;
+        if ((reached - known.reached) * outwards > 0) known = excursion;
+        return;
+      }
+      found.push_back(excursion);
+    };
+    check("K", range.min_temperature, e.min_temperature, -1);
+    check("K", range.max_temperature, e.max_temperature, 1);
+    check("T", range.min_field, e.min_field, -1);
+    check("T", range.max_field, e.max_field, 1);
+  }
+}
+
+}  // namespace detail
+
+/// Each bound that the run up to `state` has passed by more than 0.1 %, once.
+template <std::floating_point Scalar>
+std::vector<RangeExcursion<Scalar>> range_excursions(const MagnetModel<Scalar>& model,
+                                                     const CoupledState<Scalar>& state) {
+  std::vector<RangeExcursion<Scalar>> found;
+  for (Index s = 0; s < std::ssize(model.stacks); ++s) {
+    const StackModel<Scalar>& stack = model.stacks[s];
+    const detail::StackExtremes<Scalar>& extremes = state.run_memory.extremes.at(s);
+    const std::string& name = stack.geometry.name;
+    detail::add_excursions(found, stack.tape.critical_current.stated_ranges(),
+                           extremes[detail::superconducting], name);
+    detail::add_excursions(found, stack.tape.sheet_conductance.stated_ranges(), extremes[region::winding],
+                           name);
+    for (const int where : {region::winding, region::spacer, region::overband}) {
+      detail::Extremes<Scalar> e = extremes[where];
+      if (e.min_temperature > e.max_temperature) continue;
+      if (model.thermal) detail::add_excursions(found, stack.thermal.stated_ranges(where), e, name);
+      const Scalar stress_free = model.stress_free_temperature.value_or(model.initial_temperature);
+      e.min_temperature = model.thermal_stress ? std::min(e.min_temperature, stress_free) : stress_free;
+      e.max_temperature = model.thermal_stress ? std::max(e.max_temperature, stress_free) : stress_free;
+      if (model.mechanics) detail::add_excursions(found, stack.elastic.stated_ranges(where), e, name);
+    }
+  }
+  return found;
+}
+
+}  // namespace htsmag
