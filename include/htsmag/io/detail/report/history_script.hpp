@@ -1,0 +1,152 @@
+// The report's headline figures and time histories.
+#pragma once
+
+#include <string_view>
+
+namespace htsmag::detail::report {
+
+inline constexpr std::string_view history_script = R"js(
+// Title, SI unit, and the columns with their labels. Absent columns are left out.
+const CHARTS = [
+  ["Supply current", "A", {current_A: "I"}],
+  ["Voltage", "V", {voltage_V: "V"}],
+  ["Centre field", "T", {centre_field_T: "Bz"}],
+  ["Dissipated power", "W", {power_W: "P"}],
+  ["Highest temperature", "K", {max_temperature_K: "T"}],
+  ["Largest hoop strain", "%", {max_hoop_strain: "\u03b5"}],
+  ["Largest hoop stress", "Pa", {max_hoop_stress_Pa: "\u03c3"}],
+  ["Lowest strain factor", "", {min_strain_factor: "g"}],
+  ["Heat", "J", {heat_J: "dissipated", heater_work_J: "heaters", enthalpy_J: "retained",
+                 heat_removed_J: "removed"}],
+  ["Work and stored energy", "J", {supply_work_J: "supply", background_work_J: "background",
+                                   magnetic_energy_J: "magnetic", dumped_J: "dumped"}],
+  ["Energy unaccounted for", "J", {unaccounted_J: "E"}],
+];
+const LINE_COLOURS = ["#0b62a4", "#d55e00", "#009e73", "#8e5bb5"];
+
+// Title, column, SI unit, and the measure by which its row is chosen.
+const FIGURES = [
+  ["Peak current", "current_A", "A", Math.abs],
+  ["Peak centre field", "centre_field_T", "T", Math.abs],
+  ["Peak voltage", "voltage_V", "V", Math.abs],
+  ["Heat", "heat_J", "J", (value, row) => row],
+  ["Highest temperature", "max_temperature_K", "K", value => value],
+  ["Largest hoop strain", "max_hoop_strain", "%", value => value],
+  ["Largest hoop stress", "max_hoop_stress_Pa", "Pa", value => value],
+  ["Lowest strain factor", "min_strain_factor", "", value => -value],
+];
+
+// Columns by heading, with null for what is no finite number. A last line without its end is dropped.
+function parseHistory(text) {
+  const [headings = [], ...rows] = text.split("\n").slice(0, -1).map(
+      line => line.replace(/"[^"]*"/g, "text").split(","));
+  const number = cell => cell !== "" && Number.isFinite(Number(cell)) ? Number(cell) : null;
+  const time = headings.indexOf("time_s");
+  const whole = rows.filter(row => row.length === headings.length && number(row[time]) !== null);
+  return Object.fromEntries(headings.map((heading, k) => [heading, whole.map(row => number(row[k]))]));
+}
+
+// The first row with the highest score; -1 if there is none.
+function bestRow(column = [], score) {
+  let best = -1;
+  column.forEach((value, row) => {
+    if (value !== null && (best < 0 || score(value, row) > score(column[best], best))) best = row;
+  });
+  return best;
+}
+
+const largest = column => Math.abs(column[bestRow(column, Math.abs)] ?? 0);
+
+class Histories {
+  constructor(table) {
+    this.table = table;
+    this.time = table.time_s;
+    this.marked = null;
+    byId("histories").hidden = false;
+    for (const figure of FIGURES) this.addFigure(...figure);
+    this.plots = CHARTS.flatMap(chart => this.addChart(...chart));
+    byId("whole-run").onclick = () => this.zoom(0, this.time.length - 1);
+    byId("peak-power").onclick = () => this.zoomToPeakPower();
+    byId("peak-power").hidden = !largest(table.power_W ?? []);
+    new ResizeObserver(() => {
+      for (const plot of this.plots) plot.setSize({width: plot.root.parentNode.clientWidth, height: 150});
+    }).observe(byId("charts"));
+  }
+
+  addFigure(title, name, siUnit, score) {
+    const row = bestRow(this.table[name], score);
+    if (row < 0) return;
+    const value = this.table[name][row], {unit, factor} = unitFor(siUnit, Math.abs(value));
+    const card = add(byId("figures"), "div");
+    add(card, "small", title);
+    add(card, "b", `${format(value * factor)} ${unit}`);
+    add(card, "small", `at ${format(this.time[row], 6)} s`);
+  }
+
+  addChart(title, siUnit, labels) {
+    const names = Object.keys(labels).filter(
+        (name, k) => name in this.table && (k === 0 || largest(this.table[name]) > 0));
+    if (!names.length) return [];
+    const {unit, factor} = unitFor(siUnit, Math.max(...names.map(name => largest(this.table[name]))));
+    const figure = add(byId("charts"), "figure");
+    add(figure, "h3", withUnit(title, unit));
+    const axis = {font: FONT, stroke: "#5b6775", gap: 3, grid: {stroke: "#e9edf1", width: 1},
+                  ticks: {stroke: "#c5cdd6", width: 1, size: 4},
+                  values: (plot, ticks) => ticks.map(tick => format(tick, 12))};
+    const labelWidth = (plot, texts) => Math.max(40, ...(texts ?? []).map(text => 12 + 7 * text.length));
+    const options = {
+      width: figure.clientWidth,
+      height: 150,
+      padding: [8, 18, 0, 0],
+      scales: {x: {time: false}},
+      cursor: {sync: {key: "time"}, drag: {x: true, y: false}},
+      axes: [{...axis, size: 22, space: (plot, k, min, max) => max - min < 1e-3 * max ? 90 : 55},
+             {...axis, size: labelWidth, space: 24}],
+      series: [
+        {label: "t (s)", value: (plot, value) => value === null ? "" : format(value, 10)},
+        ...names.map((name, k) => ({
+          label: labels[name], stroke: LINE_COLOURS[k], width: 1.6,
+          value: (plot, value) => value === null ? "" : format(value, 6),
+        })),
+      ],
+      hooks: {draw: [plot => this.drawMark(plot)]},
+    };
+    const columns = names.map(name => this.table[name].map(value => value === null ? null : value * factor));
+    return [new uPlot(options, [this.time, ...columns], figure)];
+  }
+
+  zoom(first, last) {
+    for (const plot of this.plots) plot.setScale("x", {min: this.time[first], max: this.time[last]});
+  }
+
+  // The stretch over which the power stays above 1 % of its peak.
+  zoomToPeakPower() {
+    const power = this.table.power_W, peak = bestRow(power, Math.abs);
+    let first = peak, last = peak;
+    while (first > 0 && power[first] > power[peak] / 100) --first;
+    while (last < power.length - 1 && power[last] > power[peak] / 100) ++last;
+    this.zoom(first, last);
+  }
+
+  mark(time) {
+    this.marked = time;
+    for (const plot of this.plots) if (plot.status === 1) plot.redraw(false);
+  }
+
+  drawMark({ctx, bbox, scales, valToPos}) {
+    if (this.marked === null || this.marked < scales.x.min || this.marked > scales.x.max) return;
+    const x = valToPos(this.marked, "x", true);
+    ctx.save();
+    ctx.strokeStyle = "#5b6775";
+    ctx.lineWidth = devicePixelRatio;
+    ctx.setLineDash([4, 4]);
+    ctx.beginPath();
+    ctx.moveTo(x, bbox.top);
+    ctx.lineTo(x, bbox.top + bbox.height);
+    ctx.stroke();
+    ctx.restore();
+  }
+}
+)js";
+
+}  // namespace htsmag::detail::report

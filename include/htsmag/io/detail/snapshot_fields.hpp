@@ -1,0 +1,58 @@
+// The name under which each field of a snapshot is stored. Those that cells.csv has too are named as there.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string_view>
+#include <vector>
+
+#include "htsmag/coupling/summary.hpp"
+#include "htsmag/geometry/grid.hpp"
+
+namespace htsmag::detail {
+
+struct NamedField {
+  std::string_view name;
+  const Field<double>* values;
+};
+
+inline auto named_fields(const StackSnapshot<double>& s) {
+  return std::to_array<NamedField>({
+      {"j_A_per_m2", &s.current_density},
+      {"jc_A_per_m2", &s.critical_current_density},
+      {"e_V_per_m", &s.electric_field},
+      {"radial_current_A", &s.radial_current},
+      {"br_T", &s.br},
+      {"bz_T", &s.bz},
+      {"fr_N_per_m3", &s.force_r},
+      {"fz_N_per_m3", &s.force_z},
+      {"power_W_per_m3", &s.power_density},
+      {"temperature_K", &s.temperature},
+      {"ur_m", &s.displacement_r},
+      {"uz_m", &s.displacement_z},
+      {"radial_strain", &s.mechanical_strain.rr},
+      {"hoop_strain", &s.mechanical_strain.hoop},
+      {"axial_strain", &s.mechanical_strain.zz},
+      {"shear_strain", &s.mechanical_strain.rz},
+      {"total_radial_strain", &s.total_strain.rr},
+      {"total_hoop_strain", &s.total_strain.hoop},
+      {"total_axial_strain", &s.total_strain.zz},
+      {"total_shear_strain", &s.total_strain.rz},
+      {"srr_Pa", &s.stress.rr},
+      {"stt_Pa", &s.stress.hoop},
+      {"szz_Pa", &s.stress.zz},
+      {"srz_Pa", &s.stress.rz},
+      {"largest_strain", &s.largest_strain},
+      {"strain_factor", &s.strain_factor},
+  });
+}
+
+inline std::vector<std::int32_t> region_labels(const Grid<double>& grid) {
+  std::vector<std::int32_t> labels(grid.size());
+  for (Index i = 0; i < grid.nr(); ++i) {
+    for (Index j = 0; j < grid.nz(); ++j) labels[grid.index(i, j)] = grid.region(i, j);
+  }
+  return labels;
+}
+
+}  // namespace htsmag::detail

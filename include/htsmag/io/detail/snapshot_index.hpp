@@ -1,0 +1,58 @@
+// Where snapshots lie in a result directory, and the ParaView collection that lists the complete ones.
+#pragma once
+
+#include <charconv>
+#include <filesystem>
+#include <fstream>
+#include <map>
+#include <string>
+#include <string_view>
+
+#include "htsmag/core/error.hpp"
+#include "htsmag/io/detail/escape.hpp"
+#include "htsmag/io/output_file.hpp"
+
+namespace htsmag::detail {
+
+/// Time (s) by snapshot number.
+using SnapshotIndex = std::map<Index, double>;
+
+inline constexpr std::string_view snapshot_index_name = "snapshots.pvd";
+inline constexpr std::string_view snapshot_maps_name = "maps.json";
+
+/// Relative to the result directory. With ".vtu" added, it is the snapshot's VTK file.
+inline std::string snapshot_folder(Index number) {
+  const std::string digits = std::to_string(number);
+  return "snapshots/" + std::string(digits.size() < 4 ? 4 - digits.size() : 0, '0') + digits;
+}
+
+/// Reads what `write_snapshot_index` wrote. Empty where there is no index.
+inline SnapshotIndex read_snapshot_index(const std::filesystem::path& directory) {
+  SnapshotIndex index;
+  std::ifstream in(directory / snapshot_index_name);
+  for (std::string line; std::getline(in, line);) {
+    const auto read_after = [&](std::string_view prefix, auto& value) {
+      const std::size_t at = line.find(prefix);
+      return at != std::string::npos &&
+             std::from_chars(line.data() + at + prefix.size(), line.data() + line.size(), value).ec ==
+                 std::errc{};
+    };
+    double time = 0;
+    Index number = 0;
+    if (read_after("timestep=\"", time) && read_after("file=\"snapshots/", number)) index[number] = time;
+  }
+  return index;
+}
+
+inline void write_snapshot_index(const std::filesystem::path& directory, const SnapshotIndex& index) {
+  write_atomically(directory / snapshot_index_name, [&](std::ostream& out) {
+    out << "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"1.0\">\n<Collection>\n";
+    for (const auto& [number, time] : index) {
+      out << "<DataSet timestep=\"" << exact_text(time) << "\" file=\"" << snapshot_folder(number)
+          << ".vtu\"/>\n";
+    }
+    out << "</Collection>\n</VTKFile>\n";
+  });
+}
+
+}  // namespace htsmag::detail

@@ -1,0 +1,69 @@
+// One HTML page with the time histories and the cross-section maps of a run. It needs no network.
+#pragma once
+
+#include <filesystem>
+#include <fstream>
+#include <ostream>
+#include <string>
+#include <string_view>
+#include <system_error>
+#include <vector>
+
+#include "htsmag/core/error.hpp"
+#include "htsmag/io/detail/escape.hpp"
+#include "htsmag/io/detail/report/history_script.hpp"
+#include "htsmag/io/detail/report/map_panel_script.hpp"
+#include "htsmag/io/detail/report/map_picture_script.hpp"
+#include "htsmag/io/detail/report/page.hpp"
+#include "htsmag/io/detail/report/uplot.hpp"
+#include "htsmag/io/detail/snapshot_index.hpp"
+#include "htsmag/io/output_file.hpp"
+
+namespace htsmag {
+namespace detail {
+
+/// Copies a file into an element that the browser does not run. No '<' is left to end it early: each becomes
+/// the escape that JSON has for it.
+inline void embed_file(std::ostream& out, std::string_view role, const std::filesystem::path& path) {
+  std::ifstream in(path, std::ios::binary);
+  require(in.is_open(), path.string(), ": the report needs this file, and it cannot be opened");
+  out << "<script type=\"text/plain\" class=\"" << role << "\">";
+  std::vector<char> buffer(std::size_t{1} << 16);
+  while (in.read(buffer.data(), std::ssize(buffer)).gcount() > 0) {
+    std::string_view text(buffer.data(), in.gcount());
+    for (std::size_t end = 0; (end = text.find('<')) != std::string_view::npos; text.remove_prefix(end + 1)) {
+      out << text.substr(0, end) << "\\u003c";
+    }
+    out << text;
+  }
+  require(!in.bad(), path.string(), ": the file cannot be read to its end");
+  out << "</script>\n";
+}
+
+}  // namespace detail
+
+/// Writes report.html into a result directory, from what is there: history.csv, summary.json, and the
+/// snapshots of `write_snapshot`. Any of these may be absent, and so may any column but `time_s`.
+inline void write_report(const std::filesystem::path& directory, std::string_view title) {
+  namespace page = detail::report;
+  write_atomically(directory / "report.html", [&](std::ostream& out) {
+    const std::string heading = detail::xml_text(title);
+    out << page::head << "<title>" << heading << "</title>\n<style>" << page::uplot_style << page::style
+        << "</style>\n</head>\n<body>\n<h1>" << heading << "</h1>" << page::body;
+    std::error_code ignored;
+    for (const std::string_view name : {"history.csv", "summary.json"}) {
+      if (!std::filesystem::exists(directory / name, ignored)) continue;
+      detail::embed_file(out, name.substr(0, name.find('.')), directory / name);
+    }
+    for (const auto& entry : detail::read_snapshot_index(directory)) {
+      detail::embed_file(out, "snapshot",
+                         directory / detail::snapshot_folder(entry.first) / detail::snapshot_maps_name);
+    }
+    out << "<script>";
+    for (const std::string_view piece : page::uplot_script) out << piece;
+    out << "</script>\n<script>" << page::common_script << page::history_script << page::map_picture_script
+        << page::map_panel_script << page::main_script << "</script>\n</body>\n</html>\n";
+  });
+}
+
+}  // namespace htsmag
