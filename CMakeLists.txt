@@ -1,5 +1,10 @@
 cmake_minimum_required(VERSION 3.21)
-project(htsmag VERSION 0.1.0 LANGUAGES CXX
+
+set(version_header ${CMAKE_CURRENT_SOURCE_DIR}/include/htsmag/core/version.hpp)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${version_header})
+file(STRINGS ${version_header} version_line REGEX "version = ")
+string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version_line}")
+project(htsmag VERSION ${version} LANGUAGES CXX
         DESCRIPTION "Coupled electromagnetics, heat and stress of REBCO pancake magnets")
 
 option(HTSMAG_USE_OPENMP "Link OpenMP to htsmag::htsmag where the compiler has it" ON)
@@ -33,6 +38,9 @@ if(HTSMAG_USE_OPENMP)
   endif()
 endif()
 
+if(HTSMAG_BUILD_RUNNER OR HTSMAG_BUILD_EXAMPLES)
+  add_subdirectory(examples)
+endif()
 if(HTSMAG_BUILD_TESTS)
   enable_testing()
   add_subdirectory(tests)

@@ -1,0 +1,146 @@
+// Runs a case file. The command line, the signals and the printing are here; all else is in htsmag/io/.
+#include <unistd.h>
+
+#include <CLI/CLI.hpp>
+#include <atomic>
+#include <chrono>
+#include <csignal>
+#include <cstdio>
+#include <ctime>
+#include <string>
+#include <vector>
+
+#include "htsmag/io/case_check.hpp"
+#include "htsmag/io/case_file.hpp"
+#include "htsmag/io/run.hpp"
+
+namespace {
+
+enum ExitStatus { success = 0, failure = 1, bad_input = 2 };
+
+std::atomic<std::time_t> signalled_at = 0;
+
+/// The first signal ends the run after its step. A later one ends it at once, but not an echo of the first,
+/// which `timeout` and batch systems send.
+void on_signal(int number) {
+  std::time_t first = 0;
+  const std::time_t now = std::time(nullptr);
+  if (signalled_at.compare_exchange_strong(first, now) || now < first + 2) return;
+  std::signal(number, SIG_DFL);
+  std::raise(number);
+}
+
+/// Rewritten in place on a terminal; an occasional line in a log.
+class ProgressLine {
+ public:
+  explicit ProgressLine(double end) : end_(end) {}
+  ProgressLine(const ProgressLine&) = delete;
+  ProgressLine& operator=(const ProgressLine&) = delete;
+  ~ProgressLine() {
+    if (terminal_ && printed_ >= 0) std::fputc('\n', stderr);
+  }
+
+  void show(const htsmag::Summary<>& s, htsmag::Index step) {
+    const double elapsed = std::chrono::duration<double>(Clock::now() - start_).count();
+    if (printed_ >= 0 && s.time < end_ && elapsed < printed_ + (terminal_ ? 0.1 : 10)) return;
+    printed_ = elapsed;
+    std::fprintf(stderr, "%s%3d%%  %.7g s  %.5g A  %.3g V  %.4g T  %.4g K  step %td%s", terminal_ ? "\r" : "",
+                 static_cast<int>(100 * s.time / end_), s.time, s.current, s.voltage, s.centre_field,
+                 s.max_temperature, step, terminal_ ? "\x1B[K" : "\n");
+  }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  double end_;
+  bool terminal_ = isatty(STDERR_FILENO) != 0;
+  Clock::time_point start_ = Clock::now();
+  double printed_ = -1;
+};
+
+void warn(const std::vector<std::string>& warnings) {
+  for (const std::string& warning : warnings) std::fprintf(stderr, "warning: %s\n", warning.c_str());
+}
+
+ExitStatus complain(ExitStatus status, const std::string& text) {
+  std::fprintf(stderr, "error: %s\n", text.c_str());
+  return status;
+}
+
+ExitStatus run(const htsmag::Case& job, const std::string& out, htsmag::EarlierResults earlier, bool quiet) {
+  for (const int number : {SIGINT, SIGTERM}) std::signal(number, on_signal);
+  // A file past its size limit is then an error like a full disk, and a closed log costs no results.
+  for (const int number : {SIGXFSZ, SIGPIPE}) std::signal(number, SIG_IGN);
+  const htsmag::RunResult result = [&] {
+    ProgressLine progress(job.end);
+    const auto observe = [&](const htsmag::Summary<>& summary, htsmag::Index step) {
+      if (!quiet) progress.show(summary, step);
+    };
+    return htsmag::run_case(job, out, {earlier, observe, [] { return signalled_at != 0; }});
+  }();
+  warn(result.warnings);
+  if (result.outcome == htsmag::RunOutcome::failed) return complain(failure, result.message);
+  if (result.outcome == htsmag::RunOutcome::interrupted) {
+    std::fprintf(stderr, "%s; add --resume to go on\n", result.message.c_str());
+    return failure;
+  }
+  if (quiet) return success;
+  const htsmag::Headlines& h = result.headlines;
+  if (h.voltage_limit_time <= job.end) {
+    std::fprintf(stderr, "The voltage limit was reached at %.7g s, from %.5g A.\n", h.voltage_limit_time,
+                 h.voltage_limit_current);
+  }
+  std::fprintf(stderr,
+               "Finished in %td steps, with at most %.4g T, %.4g K and %.3g %% hoop strain. Results: %s\n",
+               result.steps, h.max_centre_field, h.max_temperature, 100 * h.max_hoop_strain, out.c_str());
+  return success;
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  std::string file, out;
+  std::vector<std::string> settings;
+  bool check = false, force = false, resume = false, quiet = false;
+  CLI::App app("Simulates the currents, heat and stress of a REBCO pancake magnet.", "htsmag-run");
+  app.add_option("case", file, "The case file")->required()->type_name("CASE.toml");
+  app.add_option("-o,--out", out, "The folder for the results")->type_name("DIR");
+  app.add_option_function<std::string>(
+         "--set", [&](const std::string& setting) { settings.push_back(setting); },
+         "Changes the case, as in stack.HTS1.mesh.turns_per_cell=1; may be repeated")
+      ->type_name("KEY=VALUE")
+      ->trigger_on_parse();
+  app.add_flag("--check", check, "Checks the case, prints its main figures, and stops");
+  CLI::Option* const forced = app.add_flag("--force", force, "Replaces earlier results in DIR");
+  app.add_flag("--resume", resume, "Goes on from the checkpoint in DIR, if there is one")->excludes(forced);
+  app.add_flag("-q,--quiet", quiet, "Prints only warnings and errors");
+  app.set_version_flag("--version", "htsmag-run " + std::string(htsmag::version));
+  app.footer(
+      "Exit status: 0 if the run reached its end (a quench is a result), 2 for bad input, 1 otherwise.");
+  try {
+    app.parse(argc, argv);
+    if (!check && out.empty()) throw CLI::RequiredError("--out");
+  } catch (const CLI::ParseError& error) {
+    return app.exit(error) == 0 ? success : bad_input;
+  }
+
+  try {
+    using htsmag::EarlierResults;
+    const htsmag::Case job = htsmag::read_case(file, settings);
+    warn(job.warnings);
+    if (!check) {
+      return run(job, out,
+                 resume  ? EarlierResults::resume
+                 : force ? EarlierResults::replace
+                         : EarlierResults::refuse,
+                 quiet);
+    }
+    std::fputs(htsmag::case_figures(job.model).describe().c_str(), stdout);
+    return std::fflush(stdout) == 0 ? success : complain(failure, "cannot write to standard output");
+  } catch (const htsmag::InvalidInput& error) {
+    return complain(bad_input, error.what());
+  } catch (const std::bad_alloc&) {
+    return complain(failure, "out of memory; --check estimates how much the case needs");
+  } catch (const std::exception& error) {
+    return complain(failure, error.what());
+  }
+}

@@ -1,0 +1,53 @@
+// The figures by which to check a case before running it.
+#pragma once
+
+#include <string>
+
+#include "htsmag/electromagnetic/fast_inductance.hpp"
+#include "htsmag/electromagnetic/field_probe.hpp"
+#include "htsmag/io/case_size.hpp"
+
+namespace htsmag {
+
+/// Electrical figures are for a current that is spread evenly over every tape.
+struct CaseFigures {
+  Magnet<> magnet;
+  double inductance = 0;        ///< H
+  double field_per_ampere = 0;  ///< At r = z = 0, T/A.
+  double background_field = 0;  ///< There, at time zero, T.
+  double memory = 0;            ///< The estimated peak of a run, bytes.
+
+  /// A few lines of text.
+  [[nodiscard]] std::string describe() const {
+    std::string text;
+    Index cells = 0;
+    for (const Stack<>& stack : magnet.stacks()) {
+      const Grid<>& grid = stack.grid();
+      cells += grid.size();
+      text += detail::message("stack ", stack.name(), ": ", stack.pancakes(), " x ", stack.geometry().turns,
+                              " turns, r from ", grid.r_edges().front(), " to ", grid.r_edges().back(),
+                              " m, z from ", grid.z_edges().front(), " to ", grid.z_edges().back(), " m, ",
+                              stack.columns() * stack.rows(), " current cells\n");
+    }
+    return text + detail::message("current cells:    ", magnet.current_count(), "\nall cells:        ", cells,
+                                  "\ninductance:       ", inductance,
+                                  " H\nfield per ampere: ", field_per_ampere,
+                                  " T/A\nbackground field: ", background_field,
+                                  " T\nexpected memory:  ", static_cast<Index>(memory / 1e6), " MB\n");
+  }
+};
+
+/// Builds the inductance operator and none of the solvers.
+inline CaseFigures case_figures(const MagnetModel<>& model) {
+  CaseFigures figures{model.magnet()};
+  const Vector<double> unit = figures.magnet.uniform_currents(1);
+  Vector<double> flux(unit.size());
+  FastInductance<>(figures.magnet).apply(unit, flux);
+  figures.inductance = unit.dot(flux);
+  figures.field_per_ampere = FieldProbe<>(figures.magnet, 0, 0)(unit).z;
+  figures.background_field = model.background.field(0, 0, 0).z;
+  figures.memory = mesh_size(model).memory;
+  return figures;
+}
+
+}  // namespace htsmag

@@ -1,0 +1,188 @@
+// Reads a case from TOML, and checks it whole. The only public header that needs toml++.
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "htsmag/io/case.hpp"
+#include "htsmag/io/detail/case_document.hpp"
+#include "htsmag/io/detail/case_scenario.hpp"
+#include "htsmag/io/detail/case_stack.hpp"
+
+namespace htsmag {
+
+inline constexpr Index case_format = 1;
+
+namespace detail {
+
+inline void read_mechanics(CaseTable table, MagnetModel<>& model, ElasticTableOptions<>& elastic) {
+  model.mechanics = table.flag("enabled", true);
+  model.thermal_stress = table.flag("thermal_stress", true);
+  model.stress_free_temperature =
+      table.number("stress_free_temperature", bounds::temperature, model.initial_temperature);
+  if (model.mechanics && !model.thermal_stress && model.stress_free_temperature != model.initial_temperature)
+    table.warn("stress_free_temperature",
+               "gives no cool-down stress, since thermal_stress is false; it only sets the moduli");
+  const auto held_at = [&](const char* key, const char* varying, double fallback) -> std::optional<double> {
+    const std::string temperature = message(key, "_temperature");
+    const Index kind =
+        table.choice(key, {varying, "constant"}, table.has(temperature) ? "constant" : varying);
+    if (kind == 1) return table.number(temperature, bounds::temperature, fallback);
+    if (kind == 0 && table.has(temperature))
+      table.fail(temperature, message("needs ", key, " = \"constant\""));
+    return std::nullopt;
+  };
+  elastic.stiffness_temperature = held_at("stiffness", "temperature_dependent", model.initial_temperature);
+  elastic.expansion_temperature = held_at("expansion", "integrated", room_temperature<>);
+}
+
+inline void read_magnet(CaseTable& root, MagnetModel<>& model) {
+  StackSources sources{CaseMaterials(root)};
+  CaseTable thermal = root.table("thermal");
+  sources.thermal = model.thermal = thermal.flag("enabled", true);
+  model.initial_temperature = thermal.number("initial_temperature", bounds::temperature);
+  sources.cooling = read_cooling(thermal, {});
+  read_mechanics(root.table("mechanics"), model, sources.elastic);
+  sources.mechanics = model.mechanics;
+
+  root.needs("conductor");
+  root.each_by_name("conductor", [&](const std::string& name, CaseTable table) {
+    sources.conductor_names.push_back(name);
+    sources.conductors.push_back(read_conductor(table, sources.materials, model.mechanics));
+  });
+  const auto add_stack = [&](CaseTable table) {
+    const StackModel<> stack = read_stack(table, sources, model.stacks);
+    for (const StackModel<>& other : model.stacks) {
+      if (stack.geometry.turn_pitch == 0 || other.geometry.turn_pitch == 0) continue;
+      const RingSection<double> a = outline(stack.geometry), b = outline(other.geometry);
+      if (!overlap(a, b)) continue;
+      const auto span = [](const RingSection<double>& s) {
+        return message("(r from ", s.inner_radius, " to ", s.outer_radius, " m, z from ", s.bottom, " to ",
+                       s.top, " m)");
+      };
+      table.fail("", message(span(a), " overlaps stack ", other.geometry.name, " ", span(b)));
+    }
+    model.stacks.push_back(stack);
+  };
+  root.needs("stack");
+  root.each_in_list("stack", case_limits::stacks, add_stack, true);
+  if (!model.stacks.empty()) sources.materials.note_unused();
+}
+
+inline void read_time(CaseTable table, Case& job) {
+  job.end = table.number("end", bounds::duration);
+  job.options.max_step = table.number("max_step", {1e-12, 1e30, "s", Bounds::infinite}, infinity<double>);
+  if (table.sound() && job.end / job.options.max_step > case_limits::steps) {
+    table.fail("max_step",
+               message("is ", job.options.max_step, " s, which takes ", job.end / job.options.max_step,
+                       " steps to time.end; the limit is ", case_limits::steps));
+  }
+  job.options.tolerance = table.number("tolerance", {1e-7, 0.1}, job.options.tolerance);
+  job.options.scheme = table.option("scheme", {"bdf2", "backward_euler"}, job.options.scheme);
+}
+
+inline void read_output(CaseTable table, Case& job) {
+  OutputOptions& output = job.output;
+  std::vector<double>& times = output.snapshots;
+  times = table.numbers("snapshots", bounds::duration.or_zero());
+  if (std::ssize(times) > case_limits::entries)
+    table.fail("snapshots", message("has ", times.size(), " times; the limit is ", case_limits::entries));
+  const auto back = std::adjacent_find(times.begin(), times.end(), std::greater_equal<>());
+  if (back != times.end())
+    table.fail("snapshots", message("has ", back[1], " s after ", back[0], " s; times must rise"));
+  if (!times.empty() && times.back() > job.end)
+    table.warn("snapshots", "has times after time.end, which are not reached");
+  output.final_snapshot = table.flag("final_snapshot", output.final_snapshot);
+  output.report = table.flag("report", output.report);
+  output.checkpoint_interval =
+      table.number("checkpoint_interval", bounds::time.or_infinite(), output.checkpoint_interval);
+}
+
+inline void require_modest_size(CaseTable& root, const MagnetModel<>& model) {
+  const MeshSize all = mesh_size(model);
+  if (all.cells <= case_limits::cells && all.memory <= case_limits::memory) return;
+  Index largest = 0;
+  for (Index s = 0; s < std::ssize(model.stacks); ++s) {
+    if (mesh_size(model, s).memory > mesh_size(model, largest).memory) largest = s;
+  }
+  root.fail("",
+            message("the mesh has ", all.cells, " cells and would take about ", std::ceil(all.memory / 1e9),
+                    " GB; the limits are ", case_limits::cells, " cells and ", case_limits::memory / 1e9,
+                    " GB. The largest part is ", dotted("stack", model.stacks[largest].geometry.name),
+                    ".mesh: raise its turns_per_cell or lower its cells_across_width"));
+}
+
+/// Last of all, since it builds the mesh. `sound` says whether the rest of the case is.
+inline void read_start(CaseTable table, bool sound, Case& job) {
+  if (!table.present()) return;
+  const std::optional<std::string> name = table.text("checkpoint");
+  job.start.carry = table.option("carry", {"damage", "everything"}, Carry::damage);
+  if (!job.model.mechanics && job.start.carry == Carry::damage)
+    table.fail("", "carries strain damage, which has no effect while mechanics.enabled is false");
+  if (!name || !sound) return;
+  table.attempt("checkpoint", [&] {
+    std::filesystem::path path = table.locate(*name);
+    std::error_code ignored;
+    if (std::filesystem::is_directory(path, ignored)) path /= checkpoint_file_name;
+    const auto saved = std::make_shared<const Checkpoint>(read_checkpoint(path));
+    saved->require_mesh(job.model.magnet());
+    table.record("checkpoint_crc32", std::to_string(saved->checksum));
+    job.start.checkpoint = saved;
+  });
+}
+
+}  // namespace detail
+
+/// Files that the case names are looked for from `folder`. `settings` are `key=value`, as `--set` takes them.
+/// Throws InvalidInput with a line for each error.
+inline Case parse_case(const TextFile& file, const std::filesystem::path& folder = {},
+                       const std::vector<std::string>& settings = {}) {
+  using namespace detail;
+  toml::table document = parse_document(file);
+  CaseContext context{file.name, folder};
+  CaseTable root(context, &document, "");
+  for (const std::string& setting : settings) {
+    try {
+      apply_setting(document, setting);
+    } catch (const InvalidInput& error) {
+      context.errors.emplace_back(0, message(file.name, ", --set ", setting, ": ", error.what()));
+    }
+  }
+  if (root.needs("format", "; start the file with format = 1")) {
+    const bool known = as_number(*root.find("format")) == double{case_format};
+    if (!known) root.wrong_type("format", message(case_format, " for this version of htsmag"));
+    if (!known) context.throw_errors();
+    root.record("format", std::to_string(case_format));
+  }
+
+  Case job;
+  MagnetModel<>& model = job.model;
+  job.title = root.text("title", std::filesystem::path(file.name).stem().string()).value_or("");
+  read_magnet(root, model);
+  read_background(root.table("background"), model);
+  model.supply = read_supply(root.table("supply"));
+  read_faults(root, model);
+  read_time(root.table("time"), job);
+  read_output(root.table("output"), job);
+  require_modest_size(root, model);
+  root.attempt("supply", [&] { model.validate(); });
+  root.attempt("stack", [&] { static_cast<void>(model.magnet()); });
+  read_start(root.table("start"), root.sound(), job);
+  root.attempt("supply", [&] {
+    const bool carried = job.start.checkpoint && job.start.carry == Carry::everything;
+    require_no_jump(model, carried ? job.start.checkpoint->state.currents.supply : 0.0);
+  });
+  context.note_unknown_keys();
+  context.throw_errors();
+  job.inputs = std::move(context.inputs);
+  job.warnings = std::move(context.warnings);
+  return job;
+}
+
+inline Case read_case(const std::filesystem::path& path, const std::vector<std::string>& settings = {}) {
+  return parse_case(read_text(path, case_limits::file_bytes), path.parent_path(), settings);
+}
+
+}  // namespace htsmag

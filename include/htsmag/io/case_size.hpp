@@ -1,0 +1,62 @@
+// The size of a magnet's mesh and the memory that its run takes, found without building either.
+#pragma once
+
+#include <cmath>
+#include <vector>
+
+#include "htsmag/coupling/model.hpp"
+
+namespace htsmag {
+
+/// A case past one of these is refused.
+namespace case_limits {
+inline constexpr Index file_bytes = Index{16} << 20;
+inline constexpr Index stacks = 200;
+inline constexpr Index pancakes = 10'000;  ///< In a stack.
+inline constexpr Index turns = 1'000'000;  ///< In a pancake.
+inline constexpr Index cells_across = 1000;
+inline constexpr Index cells = 20'000'000;
+inline constexpr double memory = 128e9;  ///< Estimated, bytes.
+inline constexpr Index steps = 10'000'000;
+inline constexpr Index entries = 10'000;  ///< Of defects, heaters or snapshots.
+}  // namespace case_limits
+
+/// In floating point, which no mesh can overflow.
+struct MeshSize {
+  double current_cells = 0;
+  double cells = 0;   ///< With spacers and overband.
+  double memory = 0;  ///< The estimated peak of a run, bytes.
+};
+
+/// An upper bound where the mesh is split further, as it is at a defect.
+inline MeshSize mesh_size(const MagnetModel<>& model, Index stack) {
+  const StackGeometry<>& g = model.stacks.at(stack).geometry;
+  const auto real = [](auto count) { return static_cast<double>(count); };
+  double columns =
+      std::ceil(real(g.turns) / real(g.mesh.turns_per_cell)) + real(g.mesh.split_after_turns.size());
+  for (const Defect<>& defect : model.defects) columns += defect.where.stack == stack ? 2 : 0;
+  for (const Heater<>& heater : model.heaters) columns += heater.where.stack == stack ? 2 : 0;
+  columns = std::min(columns, real(g.turns));
+  const double pancakes = real(g.pancakes), slices = real(g.mesh.cells_across_width);
+  const double nr = columns + (g.overband_thickness > 0 ? real(g.mesh.cells_across_overband) : 0);
+  const double nz =
+      pancakes * slices + (g.spacer_thickness > 0 ? (pancakes - 1) * real(g.mesh.cells_across_spacer) : 0);
+
+  MeshSize size{columns * pancakes * slices, nr * nz};
+  // Fitted to measured peaks (docs/running.md). The stress factors fill in with the log of the shorter side.
+  const double per_cell =
+      1100 + (model.thermal ? 300 : 0) + (model.mechanics ? 400 + 200 * std::log2(1 + std::min(nr, nz)) : 0);
+  size.memory = per_cell * size.cells + 100 * slices * slices * columns * std::ceil(pancakes / 16);
+  return size;
+}
+
+inline MeshSize mesh_size(const MagnetModel<>& model) {
+  MeshSize all{.memory = 15e6};
+  for (Index s = 0; s < std::ssize(model.stacks); ++s) {
+    const MeshSize one = mesh_size(model, s);
+    all = {all.current_cells + one.current_cells, all.cells + one.cells, all.memory + one.memory};
+  }
+  return all;
+}
+
+}  // namespace htsmag

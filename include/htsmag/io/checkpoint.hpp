@@ -1,0 +1,189 @@
+// The whole state of a run in a file: versioned, checksummed, and the same on every machine.
+#pragma once
+
+#include <filesystem>
+#include <fstream>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "htsmag/io/detail/checkpoint_layout.hpp"
+#include "htsmag/io/output_file.hpp"
+
+namespace htsmag {
+
+/// The format that is written. Every earlier one can be read.
+inline constexpr Index checkpoint_format = 1;
+/// In a run's output folder.
+inline constexpr std::string_view checkpoint_file_name = "checkpoint.bin";
+
+struct Checkpoint {
+  std::string name{};  ///< For messages.
+  std::uint32_t checksum = 0;
+  CoupledState<> state{detail::BlankInstant()};
+  std::vector<detail::SavedMesh> mesh{};
+  detail::RunRecord record{};  ///< The runner's.
+
+  /// Throws InvalidInput unless the state was saved on this magnet's mesh. Stacks may have been renamed.
+  void require_mesh(const Magnet<>& magnet) const;
+};
+
+namespace detail {
+
+inline constexpr std::string_view checkpoint_magic = "HTSMAGCP";
+
+inline SavedMesh saved_mesh(const Stack<>& stack) {
+  const auto copy = [](const std::vector<double>& edges) -> Vector<double> {
+    return Eigen::Map<const Vector<double>>(edges.data(), std::ssize(edges));
+  };
+  return {stack.name(),
+          stack.geometry().turns,
+          stack.pancakes(),
+          stack.columns(),
+          stack.slices(),
+          copy(stack.grid().r_edges()),
+          copy(stack.grid().z_edges())};
+}
+
+inline void require_consistent(const Instant<double>& instant, const std::vector<SavedMesh>& meshes) {
+  const char* const misfit = "its arrays do not fit its mesh";
+  require(!meshes.empty() && instant.stacks.size() == meshes.size(), misfit);
+  Index cells = 0, groups = 0;
+  for (std::size_t s = 0; s < meshes.size(); ++s) {
+    const SavedMesh& mesh = meshes[s];
+    const StackState<>& stack = instant.stacks[s];
+    const Index nr = mesh.r_edges.size() - 1, nz = mesh.z_edges.size() - 1;
+    for (const Field<double>* field : {&stack.temperature, &stack.enthalpy, &stack.hoop_strain,
+                                       &stack.largest_strain, &stack.strain_factor}) {
+      require(static_cast<Index>(field->shape()[0]) == nr && static_cast<Index>(field->shape()[1]) == nz,
+              misfit);
+    }
+    require(mesh.columns > 0 && mesh.columns <= nr && mesh.slices > 0 && mesh.pancakes > 0 &&
+                mesh.pancakes <= nz / mesh.slices,
+            misfit);
+    require(as_vector(stack.temperature).minCoeff() > 0, "a temperature is not positive");
+    groups += mesh.columns * mesh.pancakes;
+    cells += mesh.columns * mesh.pancakes * mesh.slices;
+  }
+  const Currents<>& c = instant.currents;
+  for (const auto* v : {&c.cells, &c.critical, &c.electric_field, &c.fields.flux, &c.fields.br, &c.fields.bz})
+    require(v->size() == cells, misfit);
+  require(c.radial.size() == groups && c.group_voltage.size() == groups, misfit);
+}
+
+inline void require_consistent(const CoupledState<>& state, const std::vector<SavedMesh>& meshes) {
+  const RunMemory<double>& memory = state.run_memory;
+  require_consistent(static_cast<const Instant<double>&>(state), meshes);
+  require(memory.past.size() == 2 && memory.extremes.size() == meshes.size(), "its memory is incomplete");
+  double later = state.time;
+  for (Index k = 0; k < 2; ++k) {
+    const Instant<double>& past = memory.past[k];
+    require_consistent(past, meshes);
+    require(past.time >= 0 && (k < memory.usable ? past.time < later : past.time <= later),
+            "its times are out of order");
+    later = past.time;
+    for (std::size_t s = 0; s < meshes.size(); ++s) {
+      require(past.stacks[s].displacement.size() == state.stacks[s].displacement.size(),
+              "its displacements differ in size");
+    }
+  }
+}
+
+}  // namespace detail
+
+inline void Checkpoint::require_mesh(const Magnet<>& magnet) const {
+  const std::string other = name + " is from another mesh: ";
+  detail::require(std::ssize(mesh) == magnet.stack_count(), other, "it has ", mesh.size(),
+                  " stacks, and this magnet has ", magnet.stack_count());
+  for (Index s = 0; s < magnet.stack_count(); ++s) {
+    const detail::SavedMesh &was = mesh[s], is = detail::saved_mesh(magnet.stack(s));
+    const auto counts = [](const detail::SavedMesh& m) {
+      return detail::message(m.pancakes, " pancakes of ", m.turns, " turns in ", m.columns, " x ", m.slices,
+                             " cells, on a grid of ", m.r_edges.size() - 1, " x ", m.z_edges.size() - 1);
+    };
+    detail::require(counts(was) == counts(is), other, "stack ", is.name, " had ", counts(was),
+                    ", and now has ", counts(is));
+    const auto same = [](const Vector<double>& a, const Vector<double>& b) {
+      return (a - b).cwiseAbs().maxCoeff() <= 1e-12 * b.cwiseAbs().maxCoeff();
+    };
+    detail::require(same(was.r_edges, is.r_edges) && same(was.z_edges, is.z_edges), other,
+                    "the cells of stack ", is.name, " had other positions or sizes");
+  }
+}
+
+/// To a binary stream. The state is one that a CoupledSolver on this magnet has made.
+inline void write_checkpoint(std::ostream& out, const Magnet<>& magnet, const CoupledState<>& state,
+                             const detail::RunRecord& record = {}) {
+  std::vector<detail::SavedMesh> meshes;
+  for (const Stack<>& stack : magnet.stacks()) meshes.push_back(detail::saved_mesh(stack));
+  try {
+    detail::require_consistent(state, meshes);
+  } catch (const InvalidInput& error) {
+    throw InvalidInput(detail::message("the state cannot be saved: ", error.what()));
+  }
+  detail::ByteWriter archive(out);
+  archive.bytes(detail::checkpoint_magic);
+  archive.integer(checkpoint_format);
+  archive.list(meshes, [&](const detail::SavedMesh& mesh) { detail::transfer_mesh(archive, mesh); });
+  detail::transfer_state(archive, state);
+  detail::transfer_record(archive, record);
+  archive.seal();
+}
+
+/// An older file at `path` stays until the new one is whole on the disk. Throws OutputError.
+inline void write_checkpoint(const std::filesystem::path& path, const Magnet<>& magnet,
+                             const CoupledState<>& state, const detail::RunRecord& record = {}) {
+  write_atomically(
+      path, [&](std::ostream& out) { write_checkpoint(out, magnet, state, record); }, Durability::synced);
+}
+
+/// Throws InvalidInput for anything but a whole, sound checkpoint.
+inline Checkpoint parse_checkpoint(std::string_view bytes, const std::string& name) {
+  using detail::word_size;
+  detail::require(bytes.starts_with(detail::checkpoint_magic), name, " is not an htsmag checkpoint");
+  Checkpoint checkpoint{.name = name};
+  Index format = 0;
+  try {
+    detail::require(std::ssize(bytes) >= 3 * word_size, "it ends early");
+    const std::string_view body = bytes.substr(0, bytes.size() - word_size);
+    std::string expected(word_size, '\0');
+    checkpoint.checksum = detail::checksum(body);
+    for (int k = 0; k < 4; ++k) expected[k] = static_cast<char>(checkpoint.checksum >> (8 * k));
+    detail::require(bytes.ends_with(expected), "its checksum is wrong");
+
+    detail::ByteReader archive(body.substr(word_size));
+    archive.integer(format);
+    if (format == checkpoint_format) {
+      checkpoint.state.run_memory.past.assign(2, detail::BlankInstant());
+      archive.list(checkpoint.mesh, [&](detail::SavedMesh& mesh) { detail::transfer_mesh(archive, mesh); });
+      detail::transfer_state(archive, checkpoint.state);
+      detail::transfer_record(archive, checkpoint.record);
+      detail::require(archive.at_end(), "it goes on after its end");
+      detail::require_consistent(checkpoint.state, checkpoint.mesh);
+    }
+  } catch (const InvalidInput& error) {
+    throw InvalidInput(detail::message(name, " is damaged: ", error.what()));
+  }
+  detail::require(format == checkpoint_format, name, " has format ", format,
+                  "; this version of htsmag reads format ", checkpoint_format);
+  return checkpoint;
+}
+
+inline Checkpoint read_checkpoint(const std::filesystem::path& path) {
+  const std::string name = path.string();
+  std::error_code error;
+  const std::uintmax_t size = std::filesystem::file_size(path, error);
+  detail::require(!error, name, ": ", error.message());
+  std::ifstream in(path, std::ios::binary);
+  detail::require(in.is_open(), name, ": the file cannot be opened; check its permissions");
+  // Memory is taken only for a file that starts as it should.
+  std::string bytes(detail::checkpoint_magic.size(), '\0');
+  if (in.read(bytes.data(), std::ssize(bytes)) && bytes == detail::checkpoint_magic) {
+    bytes.resize(size);
+    in.seekg(0).read(bytes.data(), std::ssize(bytes));
+    detail::require(!in.fail(), name, ": the file cannot be read to its end");
+  }
+  return parse_checkpoint(bytes, name);
+}
+
+}  // namespace htsmag

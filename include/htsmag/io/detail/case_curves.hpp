@@ -1,0 +1,107 @@
+// The curves of a case: a constant, a list of points, or a CSV file.
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "htsmag/io/detail/case_table.hpp"
+#include "htsmag/io/waveform_table.hpp"
+
+namespace htsmag::detail {
+
+/// The keys that may stand beside any `file`.
+inline CsvOptions read_csv_options(CaseTable& table) {
+  CsvOptions options{table.option("decimal_mark", {"detect", "point", "comma"}, DecimalMark::detect)};
+  const toml::array* headings = table.list("ignore_columns", "a list of headings");
+  if (headings == nullptr) return options;
+  std::string json;
+  for (const toml::node& heading : *headings) {
+    if (!heading.is_string()) table.fail("ignore_columns", "must hold only headings in quotes", &heading);
+    options.ignore_columns.push_back(heading.value_or(std::string()));
+    json += (json.empty() ? "" : ", ") + json_string(options.ignore_columns.back());
+  }
+  table.record("ignore_columns", "[" + json + "]");
+  return options;
+}
+
+struct Curve {
+  std::string_view abscissa;
+  Bounds x, y;
+
+  /// What is wrong with a point that follows one at `before`, or nothing.
+  [[nodiscard]] std::string fault(std::optional<double> before, double at, double value) const {
+    if (!x.hold(at)) return message("the ", abscissa, " ", x.complaint(at));
+    if (!y.hold(value)) return "the value " + y.complaint(value);
+    if (!before || at - *before >= 1e-12 * std::max(1.0, std::abs(at) / 10)) return "";
+    return message("the ", abscissa, " is ", exact_text(at), " ", x.unit, "; it must rise, and ",
+                   at > *before ? "by more than rounding, " : "", "the point before is at ",
+                   exact_text(*before), " ", x.unit);
+  }
+};
+
+/// `[[x, y], ...]` with rising x. Empty after an error.
+template <class Point>
+std::vector<Point> read_points(CaseTable& table, std::string_view key, const Curve& curve) {
+  std::vector<Point> points;
+  std::optional<double> before;
+  std::string json;
+  for (const toml::node& item : *table.find(key)->as_array()) {
+    const toml::array* pair = item.as_array();
+    const bool two = pair != nullptr && pair->size() == 2;
+    const std::optional<double> x = two ? as_number((*pair)[0]) : std::nullopt;
+    const std::optional<double> y = two ? as_number((*pair)[1]) : std::nullopt;
+    const std::string fault = x && y ? curve.fault(before, *x, *y)
+                                     : message("it must be two numbers, [", curve.abscissa, ", value]");
+    if (!fault.empty() || !x || !y) {
+      table.fail(key, message(": point ", points.size() + 1, ": ", fault), &item);
+      return {};
+    }
+    json += message(before ? ", [" : "[", json_number(*x), ", ", json_number(*y), "]");
+    points.push_back({*x, *y});
+    before = x;
+  }
+  if (points.empty()) table.fail(key, "is empty; it needs at least one point");
+  table.record(key, "[" + json + "]");
+  return points;
+}
+
+/// A number, points, a file's name, or a table with `file`.
+inline Waveform<> read_case_waveform(CaseTable& table, std::string_view key, WaveformQuantity quantity,
+                                     std::optional<double> fallback = std::nullopt) {
+  const Curve curve{
+      "time",
+      {-bounds::time.high, bounds::time.high, "s"},
+      std::array{bounds::current, bounds::field, bounds::factor}.at(static_cast<int>(quantity))};
+  const toml::node* node = table.find(key);
+  if (node == nullptr || node->is_number()) return Waveform<>(table.number(key, curve.y, fallback));
+  Waveform<> waveform;
+  const auto from_file = [&](CaseTable& owner, std::string_view file_key, const CsvOptions& options) {
+    const std::optional<TextFile> file = owner.file(file_key);
+    if (!file) return;
+    owner.attempt(file_key, [&] {
+      waveform = parse_waveform(*file, quantity, options);
+      std::optional<double> before;
+      for (const Waveform<>::Point& point : waveform.points()) {
+        const std::string fault = curve.fault(before, point.time, point.value);
+        require(fault.empty(), file->name, ": at ", point.time, " s ", fault);
+        before = point.time;
+      }
+    });
+  };
+  if (node->is_array()) {
+    std::vector<Waveform<>::Point> points = read_points<Waveform<>::Point>(table, key, curve);
+    if (!points.empty()) waveform = Waveform<>(std::move(points));
+  } else if (node->is_string()) {
+    from_file(table, key, {});
+  } else if (node->is_table()) {
+    CaseTable source = table.table(key);
+    from_file(source, "file", read_csv_options(source));
+  } else {
+    table.wrong_type(key, "a number, a list of [time, value] points, or a file");
+  }
+  return waveform;
+}
+
+}  // namespace htsmag::detail

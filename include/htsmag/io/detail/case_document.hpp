@@ -1,0 +1,141 @@
+// A case's text as a TOML document, with the changes that `--set` asks for.
+#pragma once
+
+#include <charconv>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "htsmag/io/detail/case_table.hpp"
+
+namespace htsmag::detail {
+
+/// toml++ bounds the nesting of values but not that of dotted keys, and it recurses on both.
+inline bool has_endless_key(std::string_view text) {
+  Index dots = 0;
+  return std::any_of(text.begin(), text.end(), [&](char c) {
+    dots = c == '\n' || c == ',' ? 0 : dots + (c == '.' ? 1 : 0);
+    return dots > 500;
+  });
+}
+
+inline toml::table parse_document(const TextFile& file) {
+  require(!has_endless_key(file.text), file.name, ": a key has more than 500 parts");
+  try {
+    return toml::parse(file.text);
+  } catch (const toml::parse_error& error) {
+    std::string_view line = file.text;
+    for (auto k = error.source().begin.line; k > 1 && line.find('\n') != line.npos; --k)
+      line.remove_prefix(line.find('\n') + 1);
+    line = line.substr(0, std::min<std::size_t>(line.find('\n'), 200));
+    throw InvalidInput(message(file.name, ", line ", error.source().begin.line, ", column ",
+                               error.source().begin.column, ": ", error.description(), "\n  ", line));
+  }
+}
+
+inline std::string_view without_blanks(std::string_view text) {
+  text.remove_prefix(std::min(text.find_first_not_of(" \t"), text.size()));
+  return text.substr(0, text.find_last_not_of(" \t") + 1);
+}
+
+/// `key=value`, with the key split at the dots that are not in quotes.
+struct Setting {
+  std::vector<std::string> parts{1};
+  std::string_view value{};
+
+  explicit Setting(std::string_view text) {
+    char quote = 0;
+    std::size_t k = 0;
+    for (; k < text.size() && (quote != 0 || text[k] != '='); ++k) {
+      const char c = text[k];
+      if (quote != 0 ? c == quote : parts.back().empty() && (c == '"' || c == '\'')) {
+        quote = quote != 0 ? '\0' : c;
+      } else if (quote == 0 && c == '.') {
+        parts.emplace_back();
+      } else {
+        parts.back() += c;
+      }
+    }
+    require(k < text.size(), "it must have the form key=value");
+    require(parts.size() <= 16, "the key has too many parts");
+    for (std::string& part : parts) {
+      part = std::string(without_blanks(part));
+      require(!part.empty(), "a part of the key is empty");
+    }
+    value = without_blanks(text.substr(k + 1));
+    require(!value.empty(), "the value is empty");
+  }
+};
+
+/// A table whose key "value" holds `text`: as TOML, or else as a number, or else as a bare word.
+inline toml::table parse_value(std::string_view text) {
+  require(!has_endless_key(text), "a key has more than 500 parts");
+  const bool bare = std::string_view("[{\"'").find(text.front()) == std::string_view::npos;
+  try {
+    toml::table parsed = toml::parse("value = " + std::string(text));
+    if (parsed.size() == 1 && !(bare && text.find('#') != text.npos)) return parsed;
+  } catch (const toml::parse_error& error) {
+    require(bare, error.description());
+  }
+  double number = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+  if (error == std::errc() && end == text.data() + text.size()) return toml::table{{"value", number}};
+  return toml::table{{"value", std::string(text)}};
+}
+
+/// Counted from 1; 0 if `part` is no such number.
+inline std::size_t entry_number(const std::string& part) {
+  std::size_t number = 0;
+  return std::from_chars(part.data(), part.data() + part.size(), number).ptr == part.data() + part.size()
+             ? number
+             : 0;
+}
+
+/// The place of the entry with that name or number. One past the last is a new entry.
+inline std::size_t find_entry(const toml::array& list, const std::string& part, const std::string& path) {
+  std::vector<std::string> names;
+  for (std::size_t k = 0; k < list.size(); ++k) {
+    const auto name = toml::node_view<const toml::node>(list[k])["name"].value_exact<std::string>();
+    if (name == part) return k;
+    if (name) names.push_back(*name);
+  }
+  const std::size_t number = entry_number(part);
+  if (number >= 1 && number <= list.size() + 1) return number - 1;
+  if (!names.empty())
+    throw InvalidInput(message("there is no ", path, " ", json_string(part), suggestion(part, names)));
+  throw InvalidInput(message(path, " has ", list.size(), " entries, numbered from 1; ", json_string(part),
+                             " is none of them"));
+}
+
+/// Makes the tables and lists on the way that are absent, and replaces a plain value that is in the way.
+inline void apply_setting(toml::table& root, std::string_view text) {
+  const Setting setting(text);
+  const std::vector<std::string>& parts = setting.parts;
+  const toml::table holder = parse_value(setting.value);
+  toml::node* node = &root;
+  std::string path;
+  for (std::size_t k = 0; k < parts.size(); ++k) {
+    toml::array* const list = node->as_array();
+    const std::size_t place = list != nullptr ? find_entry(*list, parts[k], path) : 0;
+    const auto child = [&] { return list != nullptr ? list->get(place) : node->as_table()->get(parts[k]); };
+    // A copy has no source, which is how messages tell it from the file's own lines.
+    const auto put = [&](const auto& value) {
+      if (list == nullptr) {
+        node->as_table()->insert_or_assign(parts[k], value);
+      } else if (place == list->size()) {
+        list->push_back(value);
+      } else {
+        list->replace(list->cbegin() + static_cast<Index>(place), value);
+      }
+    };
+    if (k + 1 == parts.size()) return holder.get("value")->visit(put);
+    if (child() == nullptr || child()->is_value()) {
+      const bool by_name = k == 0 && (parts[0] == "material" || parts[0] == "conductor");
+      !by_name&& entry_number(parts[k + 1]) > 0 ? put(toml::array()) : put(toml::table());
+    }
+    node = child();
+    path = dotted(path, parts[k]);
+  }
+}
+
+}  // namespace htsmag::detail

@@ -1,0 +1,150 @@
+// What a case does to its magnet: the background, the supply, defects and heaters.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "htsmag/coupling/model.hpp"
+#include "htsmag/io/case_size.hpp"
+#include "htsmag/io/detail/case_curves.hpp"
+#include "htsmag/io/field_map_table.hpp"
+
+namespace htsmag::detail {
+
+/// With its spacers and overband. Only for a stack that was read without error, which has a pitch.
+inline RingSection<double> outline(const StackGeometry<>& g) {
+  const auto pancakes = static_cast<double>(g.pancakes);
+  const double half = (pancakes * g.tape_width + (pancakes - 1) * g.spacer_thickness) / 2;
+  return {g.inner_radius, g.inner_radius + static_cast<double>(g.turns) * g.turn_pitch + g.overband_thickness,
+          g.z_centre - half, g.z_centre + half};
+}
+
+/// By more than rounding.
+inline bool overlap(const RingSection<double>& a, const RingSection<double>& b) {
+  return std::min(a.outer_radius, b.outer_radius) - std::max(a.inner_radius, b.inner_radius) > 1e-10 &&
+         std::min(a.top, b.top) - std::max(a.bottom, b.bottom) > 1e-10;
+}
+
+inline Waveform<> read_factor(CaseTable& table) {
+  return read_case_waveform(table, "factor", WaveformQuantity::factor, 1);
+}
+
+inline void read_solenoid(CaseTable table, MagnetModel<>& model) {
+  const double inner = table.number("inner_radius", bounds::radius);
+  const double outer = table.number("outer_radius", bounds::radius);
+  const double height = table.number("height", {1e-5, 1e4, "m"});
+  const double middle = table.number("z_centre", bounds::position, 0);
+  const double field = table.number("centre_field", bounds::field);
+  const Waveform<> factor = read_factor(table);
+  const RingSection<double> section{inner, outer, middle - height / 2, middle + height / 2};
+  table.attempt("outer_radius", [&] {
+    require(outer > inner, "it is ", outer, " m, and must be above inner_radius, ", inner, " m");
+    model.background.add(Solenoid<>(section, field), factor);
+    for (const StackModel<>& stack : model.stacks) {
+      if (stack.geometry.turn_pitch > 0 && overlap(section, outline(stack.geometry)))
+        table.warn("", "overlaps stack " + stack.geometry.name);
+    }
+  });
+}
+
+inline void read_map(CaseTable table, MagnetModel<>& model) {
+  FieldMapFileOptions options;
+  options.map.mirror = table.flag("mirror", false);
+  options.map.divergence_tolerance =
+      table.number("divergence_tolerance", {1e-9, 1e9}, options.map.divergence_tolerance);
+  options.csv = read_csv_options(table);
+  const Waveform<> factor = read_factor(table);
+  const std::optional<TextFile> file = table.file("file");
+  if (!file) return;
+  table.attempt("file", [&] {
+    const FieldMap<> map = parse_field_map(*file, options);
+    const auto require_covered = [&](const std::string& what, double r, double z) {
+      double size = 0;
+      try {
+        size = map.field(r, z).magnitude();
+      } catch (const InvalidInput& error) {
+        throw InvalidInput(message(file->name, " does not cover ", what, ": ", error.what()));
+      }
+      require(size <= bounds::field.high, file->name, ": the field at ", what, " ",
+              bounds::field.complaint(size));
+    };
+    require_covered("the centre", 0, 0);
+    for (const StackModel<>& stack : model.stacks) {
+      if (stack.geometry.turn_pitch == 0) continue;
+      const RingSection<double> s = outline(stack.geometry);
+      for (const double z : {s.bottom, s.top})
+        require_covered("stack " + stack.geometry.name, s.outer_radius, z);
+    }
+    model.background.add(map, factor);
+  });
+}
+
+inline void read_background(CaseTable table, MagnetModel<>& model) {
+  if (table.has_table("uniform") && !table.find("uniform")->as_table()->contains("file")) {
+    CaseTable uniform = table.table("uniform");
+    const double field = uniform.number("field", bounds::field);
+    model.background.add(UniformField<>(field), read_factor(uniform));
+  } else if (table.has("uniform")) {
+    model.background.add(UniformField<>(1), read_case_waveform(table, "uniform", WaveformQuantity::field));
+  }
+  table.each_in_list("solenoid", case_limits::stacks, [&](CaseTable entry) { read_solenoid(entry, model); });
+  table.each_in_list("map", case_limits::stacks, [&](CaseTable entry) { read_map(entry, model); });
+}
+
+inline Supply<> read_supply(CaseTable table) {
+  Supply<> supply{read_case_waveform(table, "current", WaveformQuantity::current),
+                  table.number("voltage_limit", bounds::voltage.or_infinite(), infinity<double>)};
+  CaseTable protection = table.table("protection");
+  if (!protection.present()) return supply;
+  if (!protection.has("voltage_threshold") && !protection.has("time"))
+    protection.fail("", "never acts; give a voltage_threshold or a time");
+  Protection<>& p = supply.protection;
+  p.voltage_threshold =
+      protection.number("voltage_threshold", bounds::voltage.or_infinite(), infinity<double>);
+  p.delay = protection.number("delay", bounds::duration.or_zero(), 0);
+  p.time = protection.number("time", bounds::time.or_infinite(), infinity<double>);
+  if (protection.needs("dump_resistance", "; for an open circuit, give inf"))
+    p.dump_resistance = protection.number("dump_resistance", {1e-12, 1e9, "ohm", Bounds::infinite});
+  if (p.delay > 0 && !protection.has("voltage_threshold"))
+    protection.fail("delay", "counts from the voltage_threshold, which is not given");
+  return supply;
+}
+
+inline TurnRange read_turn_range(CaseTable& table, const std::vector<StackModel<>>& stacks) {
+  std::vector<std::string> names;
+  names.reserve(stacks.size());
+  for (const StackModel<>& stack : stacks) names.push_back(stack.geometry.name);
+  TurnRange range{table.choice("stack", names), table.count("pancake", case_limits::pancakes)};
+  table.needs("turns");
+  const std::vector<double> turns = table.numbers("turns", {1, case_limits::turns}, true);
+  if (!table.sound()) return range;
+  if (turns.size() != 2 || turns[0] > turns[1]) {
+    table.fail("turns", "must be [first, last], in this order");
+    return range;
+  }
+  range.first_turn = static_cast<Index>(turns[0]);
+  range.last_turn = static_cast<Index>(turns[1]);
+  const StackGeometry<>& g = stacks[range.stack].geometry;
+  if (g.turn_pitch > 0 && range.pancake > g.pancakes)
+    table.fail("pancake",
+               message("is ", range.pancake, "; stack ", g.name, " has pancakes 1 to ", g.pancakes));
+  if (g.turn_pitch > 0 && range.last_turn > g.turns)
+    table.fail("turns",
+               message("go up to ", range.last_turn, "; stack ", g.name, " has turns 1 to ", g.turns));
+  return range;
+}
+
+inline void read_faults(CaseTable& root, MagnetModel<>& model) {
+  root.each_in_list("defect", case_limits::entries, [&](CaseTable table) {
+    model.defects.push_back({read_turn_range(table, model.stacks), table.number("time", bounds::time),
+                             table.number("factor", {0, 1000})});
+  });
+  root.each_in_list("heater", case_limits::entries, [&](CaseTable table) {
+    model.heaters.push_back({read_turn_range(table, model.stacks), table.number("time", bounds::time),
+                             table.number("duration", bounds::duration),
+                             table.number("power", {0, 1e9, "W"})});
+    if (!model.thermal) table.fail("", "needs the thermal model, but thermal.enabled is false");
+  });
+}
+
+}  // namespace htsmag::detail

@@ -1,0 +1,98 @@
+// The fields of a checkpoint in the order of the file, for writing and reading alike. Structured bindings
+// name every member, so one that is added to the state stops the build until it is listed here. Once a format
+// is released, a change here needs a new format number, and the old one must still be read.
+#pragma once
+
+#include <string>
+#include <type_traits>
+#include <vector>
+
+#include "htsmag/coupling/state.hpp"
+#include "htsmag/io/detail/byte_archive.hpp"
+#include "htsmag/io/run_record.hpp"
+
+namespace htsmag::detail {
+
+/// What gives a stack's arrays their meaning.
+struct SavedMesh {
+  std::string name{};
+  Index turns = 0, pancakes = 0, columns = 0, slices = 0;
+  Vector<double> r_edges{}, z_edges{};
+};
+
+/// An instant to read into.
+struct BlankInstant : Instant<double> {
+  BlankInstant()
+      : Instant<double>{0, Currents<double>(Magnet<double>{
+                               {.inner_radius = 1, .turns = 1, .turn_pitch = 1, .tape_width = 1}})} {}
+};
+
+template <class Archive, class Mesh>
+void transfer_mesh(Archive& archive, Mesh& mesh) {
+  auto& [name, turns, pancakes, columns, slices, r_edges, z_edges] = mesh;
+  archive.text(name);
+  for (auto* count : {&turns, &pancakes, &columns, &slices}) archive.integer(*count);
+  archive.vector(r_edges);
+  archive.vector(z_edges);
+}
+
+template <class Archive, class AnInstant>
+void transfer_instant(Archive& archive, AnInstant& instant) {
+  auto& [time, currents, stacks, power, ledger] = instant;
+  auto& [cells, critical, electric_field, fields, radial, group_voltage, supply, voltage, mode] = currents;
+  auto& [flux, br, bz] = fields;
+  auto& [supply_work, background_work, dumped, magnetic, heat, heater_work, rise, removed] = ledger;
+  for (auto* value : {&time, &power, &supply, &voltage, &supply_work, &background_work, &dumped, &magnetic,
+                      &heat, &heater_work, &rise, &removed}) {
+    archive.finite(*value);
+  }
+  archive.integer(mode, static_cast<int>(SupplyMode::at_min_voltage));
+  for (auto* values : {&cells, &critical, &electric_field, &flux, &br, &bz, &radial, &group_voltage})
+    archive.vector(*values);
+  archive.list(stacks, [&](auto& stack) {
+    auto& [temperature, enthalpy, hoop_strain, largest_strain, strain_factor, displacement] = stack;
+    for (auto* values : {&temperature, &enthalpy, &hoop_strain, &largest_strain, &strain_factor})
+      archive.field(*values);
+    archive.vector(displacement);
+  });
+}
+
+template <class Archive, class State>
+void transfer_state(Archive& archive, State& state) {
+  using Present = std::conditional_t<std::is_const_v<State>, const Instant<double>, Instant<double>>;
+  transfer_instant<Archive, Present>(archive, state);
+  archive.integer(state.steps);
+  archive.number(state.detected_at);
+  auto& [past, usable, next_step, peak_energy, peak_current, extremes] = state.run_memory;
+  transfer_instant(archive, past.at(0));
+  transfer_instant(archive, past.at(1));
+  archive.integer(usable, 2);
+  for (auto* value : {&next_step, &peak_energy, &peak_current}) archive.finite(*value);
+  archive.list(extremes, [&](auto& stack) {
+    for (auto& [coldest, hottest, weakest, strongest] : stack) {
+      for (auto* value : {&coldest, &hottest, &weakest, &strongest}) archive.number(*value);
+    }
+  });
+}
+
+template <class Archive, class Record>
+void transfer_record(Archive& archive, Record& record) {
+  auto& [inputs, headlines, history, pancakes, snapshot_times] = record;
+  archive.list(inputs, [&](auto& input) {
+    archive.text(input.key);
+    archive.text(input.value);
+  });
+  auto& [current, voltage, field, temperature, strain, stress, factor, energy, unaccounted, limit_time,
+         limit_current] = headlines;
+  for (auto* value : {&current, &voltage, &field, &temperature, &strain, &stress, &factor, &energy,
+                      &unaccounted, &limit_time, &limit_current}) {
+    archive.number(*value);
+  }
+  for (auto* mark : {&history, &pancakes}) {
+    archive.integer(mark->size);
+    archive.integer(mark->checksum, 0xFFFFFFFF);
+  }
+  archive.list(snapshot_times, [&](auto& time) { archive.finite(time); });
+}
+
+}  // namespace htsmag::detail

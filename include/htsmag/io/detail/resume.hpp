@@ -1,0 +1,83 @@
+// Whether, and from what, a run may start in a folder. Nothing here changes a file.
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "htsmag/io/case.hpp"
+#include "htsmag/io/detail/result_folder.hpp"
+
+namespace htsmag {
+
+/// What to do with the results that a folder holds.
+enum class EarlierResults { refuse, replace, resume };
+
+namespace detail {
+
+/// The end, the title and the choice of outputs may change from one part of a run to the next.
+inline void require_same_inputs(const Checkpoint& saved, const std::vector<CaseInput>& inputs) {
+  std::map<std::string, std::array<std::string, 2>> values;
+  for (const CaseInput& input : saved.record.inputs) values[input.key][0] = input.value;
+  for (const CaseInput& input : inputs) values[input.key][1] = input.value;
+  const auto shown = [](const std::string& value) {
+    return value.empty() ? "not given" : value.size() > 200 ? value.substr(0, 200) + "..." : value;
+  };
+  std::string changes;
+  for (const auto& [key, value] : values) {
+    if (value[0] == value[1] || key == "time.end" || key == "title" || key.starts_with("output.")) continue;
+    if (changes.size() < 2000)
+      changes += message("\n  ", key, " was ", shown(value[0]), " and is now ", shown(value[1]));
+  }
+  require(changes.empty(), saved.name,
+          " is from a run with other inputs, so it cannot be resumed. A new case can ",
+          "start from it: see start.checkpoint.", changes);
+}
+
+/// The checkpoint to go on from, or nothing for a fresh start.
+inline std::optional<Checkpoint> resume_point(const Case& job, const ResultFolder& folder,
+                                              EarlierResults earlier) {
+  using Folder = ResultFolder;
+  const std::string name = folder.path().string();
+  std::error_code ignored;
+  require(
+      !job.start.checkpoint || !equivalent(folder / Folder::checkpoint, job.start.checkpoint->name, ignored),
+      "the case starts from the checkpoint in ", name,
+      ", which its own would replace; choose another folder");
+  require(
+      earlier != EarlierResults::refuse || !folder.has_results(), name,
+      " holds earlier results; choose another folder, or give --resume to go on or --force to replace them");
+  if (earlier != EarlierResults::resume) return std::nullopt;
+  if (!folder.has(Folder::checkpoint)) {
+    require(!folder.has(Folder::summary) && !folder.has(Folder::cells) && !folder.has(Folder::report), name,
+            " holds the results of a run but not its ", Folder::checkpoint, "; give --force to replace them");
+    return std::nullopt;
+  }
+  Checkpoint saved = read_checkpoint(folder / Folder::checkpoint);
+  saved.require_mesh(job.model.magnet());
+  require_same_inputs(saved, job.inputs);
+  require(saved.state.time <= job.end, "time.end is ", job.end, " s, but the run in ", name, " has reached ",
+          saved.state.time, " s");
+  for (const auto& [file, mark] : {std::pair{Folder::history, saved.record.history},
+                                   std::pair{Folder::pancakes, saved.record.pancakes}}) {
+    require(mark.size > 0 && GrowingFile::holds(folder / file, mark), (folder / file).string(),
+            " is missing or has changed since the checkpoint, so the run cannot be resumed");
+  }
+  return saved;
+}
+
+/// Whether the run that saved this had the same end, reached it, and wrote all its files.
+inline bool is_complete(const Checkpoint& saved, const Case& job, const ResultFolder& folder) {
+  const auto end_of = [](const std::vector<CaseInput>& inputs) {
+    const auto end =
+        std::find_if(inputs.begin(), inputs.end(), [](const auto& x) { return x.key == "time.end"; });
+    return end == inputs.end() ? "" : end->value;
+  };
+  return saved.state.time == job.end && end_of(saved.record.inputs) == end_of(job.inputs) &&
+         folder.has(ResultFolder::summary) && folder.has(ResultFolder::cells) &&
+         (!job.output.report || folder.has(ResultFolder::report));
+}
+
+}  // namespace detail
+}  // namespace htsmag

@@ -1,0 +1,123 @@
+// How a run ended, and its summary.json.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <ostream>
+#include <string>
+#include <vector>
+
+#include "htsmag/core/version.hpp"
+#include "htsmag/io/case.hpp"
+#include "htsmag/io/detail/json_writer.hpp"
+
+namespace htsmag {
+
+enum class RunOutcome {
+  finished,     ///< It reached its end. A quench is a result like any other.
+  interrupted,  ///< On request.
+  failed,       ///< No step could be taken, or a file could not be written.
+};
+
+struct RunResult {
+  RunOutcome outcome = RunOutcome::finished;
+  std::string message{};  ///< Why it did not finish.
+  Index steps = 0;
+  Summary<> last{};  ///< Of the last good state.
+  Headlines headlines{};
+  std::vector<std::string> warnings{};  ///< Beyond those of the case: ranges that were left, above all.
+};
+
+namespace detail {
+
+/// `current_before` is the supply's at the start of the step.
+inline void note_step(Headlines& h, const Summary<>& s, double magnetic_energy, double current_before) {
+  const auto raise = [](double& peak, double value) { peak = std::max(peak, value); };
+  raise(h.max_current, std::abs(s.current));
+  raise(h.max_voltage, std::abs(s.voltage));
+  raise(h.max_centre_field, std::abs(s.centre_field));
+  raise(h.max_temperature, s.max_temperature);
+  raise(h.max_hoop_strain, s.max_hoop_strain);
+  raise(h.max_hoop_stress, s.max_hoop_stress);
+  raise(h.max_magnetic_energy, magnetic_energy);
+  raise(h.max_unaccounted, std::abs(s.ledger.unaccounted()));
+  h.min_strain_factor = std::min(h.min_strain_factor, s.min_strain_factor);
+  if (s.voltage_limited && !is_finite(h.voltage_limit_time)) {
+    h.voltage_limit_time = s.time;
+    h.voltage_limit_current = current_before;
+  }
+}
+
+/// It holds no date and no duration, so equal runs give equal files.
+template <class Solver>
+void write_summary(std::ostream& out, const Case& job, const Solver& solver, const CoupledState<>& state,
+                   const RunResult& result) {
+  JsonWriter json(out);
+  const auto section = [&](const char* name, std::initializer_list<std::pair<const char*, double>> members) {
+    json.key(name).object([&] {
+      for (const auto& [key, value] : members)
+        is_finite(value) ? json.member(key, value) : json.member(key, nullptr);
+    });
+  };
+  const Summary<>& last = result.last;
+  const Headlines& h = result.headlines;
+  const Ledger<>& ledger = last.ledger;
+  const double never = infinity<double>;
+  const double opening = opening_time(job.model.supply.protection, state.detected_at);
+  std::vector<std::string> warnings = job.warnings;
+  warnings.insert(warnings.end(), result.warnings.begin(), result.warnings.end());
+  json.object([&] {
+    json.member("format", 1);
+    json.member("version", version);
+    json.member("title", job.title);
+    json.member("outcome",
+                std::array{"finished", "interrupted", "failed"}.at(static_cast<int>(result.outcome)));
+    json.member("message", result.message);
+    json.member("steps", result.steps);
+    json.key("magnet").object([&] {
+      json.member("current_cells", solver.magnet().current_count());
+      json.member("inductance_H", solver.inductance());
+      json.member("field_per_ampere_T_per_A", solver.field_per_ampere());
+    });
+    section("final", {{"time_s", last.time},
+                      {"current_A", last.current},
+                      {"voltage_V", last.voltage},
+                      {"centre_field_T", last.centre_field},
+                      {"power_W", last.power},
+                      {"heat_J", ledger.heat},
+                      {"max_temperature_K", last.max_temperature},
+                      {"max_hoop_strain", last.max_hoop_strain},
+                      {"max_hoop_stress_Pa", last.max_hoop_stress},
+                      {"min_strain_factor", last.min_strain_factor}});
+    section("results",
+            {{"max_current_A", h.max_current},
+             {"max_voltage_V", h.max_voltage},
+             {"max_centre_field_T", h.max_centre_field},
+             {"max_temperature_K", h.max_temperature},
+             {"max_hoop_strain", h.max_hoop_strain},
+             {"max_hoop_stress_Pa", h.max_hoop_stress},
+             {"min_strain_factor", h.min_strain_factor},
+             {"max_magnetic_energy_J", h.max_magnetic_energy},
+             {"max_unaccounted_J", h.max_unaccounted},
+             {"voltage_limit_time_s", h.voltage_limit_time},
+             {"voltage_limit_current_A", is_finite(h.voltage_limit_time) ? h.voltage_limit_current : never},
+             {"threshold_time_s", state.detected_at},
+             {"supply_open_time_s", opening <= last.time ? opening : never}});
+    section("ledger", {{"supply_work_J", ledger.supply_work},
+                       {"background_work_J", ledger.background_work},
+                       {"heater_work_J", ledger.heater_work},
+                       {"dumped_J", ledger.dumped},
+                       {"magnetic_energy_J", ledger.magnetic_energy},
+                       {"heat_J", ledger.heat},
+                       {"enthalpy_J", ledger.enthalpy},
+                       {"heat_removed_J", ledger.heat_removed},
+                       {"unaccounted_J", ledger.unaccounted()}});
+    json.member("warnings", warnings);
+    json.key("inputs").object([&] {
+      for (const CaseInput& input : job.inputs) json.key(input.key).verbatim(input.value);
+    });
+  });
+}
+
+}  // namespace detail
+}  // namespace htsmag
