@@ -14,11 +14,15 @@
 
 #include "htsmag/core/parallel.hpp"
 #include "htsmag/electromagnetic/detail/conductor_curve.hpp"
+#include "htsmag/electromagnetic/detail/induced_fields.hpp"
 #include "htsmag/electromagnetic/drive.hpp"
 #include "htsmag/electromagnetic/inductance.hpp"
 #include "htsmag/electromagnetic/network.hpp"
 
 namespace htsmag {
+
+template <std::floating_point Scalar = double>
+class MemepMinimiser;
 
 /// Its argument is one vector: the cell currents, then the supply current.
 template <std::floating_point Scalar, InductanceOperator<Scalar> Inductance,
@@ -32,6 +36,7 @@ class MemepFunctional {
         start_(Vector<Scalar>::Zero(cells())),
         start_fields_(CellFields<Scalar>::zero(cells())),
         applied_(start_fields_),
+        induced_(cells()),
         ic_(start_),
         conductance_(start_),
         n_(start_) {
@@ -58,6 +63,7 @@ class MemepFunctional {
     dt_ = dt;
     drive_ = drive;
     inductance_.fields(start_, start_fields_);
+    induced_.reset();
   }
 
   /// Evaluates the conductor in every cell at the given field, and holds it there.
@@ -126,6 +132,8 @@ class MemepFunctional {
   [[nodiscard]] const Vector<Scalar>& n_values() const { return n_; }
 
  private:
+  friend class MemepMinimiser<Scalar>;
+
   template <class Conductor>
   void evaluate(const Conductor& conductor, const ConductorBatch<Scalar>& batch) const {
     if constexpr (std::invocable<const Conductor&, const ConductorBatch<Scalar>&>) {
@@ -222,6 +230,7 @@ class MemepFunctional {
   Drive<Scalar> drive_;
   Vector<Scalar> start_;
   CellFields<Scalar> start_fields_, applied_;
+  detail::InducedFields<Scalar> induced_;
   Vector<Scalar> ic_, conductance_, n_;
 };
 

@@ -20,9 +20,9 @@ struct CellFields {
 };
 
 /// `apply(i, flux)` is the product with the symmetric, positive definite M. `fields(i, out)` gives the field
-/// too, in vectors of the right size. An operator may add `apply_roughly(i, flux)`, a cheaper symmetric
-/// product that is good to a per cent or so in every mode: the minimiser then uses it wherever that is
-/// enough.
+/// too, in vectors of the right size. An operator may add `apply_roughly` and `fields_roughly`, cheaper forms
+/// of the two whose results are those of currents within about 5 % of the ones given: the minimiser uses them
+/// wherever that is enough.
 template <class Operator, class Scalar>
 concept InductanceOperator = LinearOperator<Operator, Scalar> &&
     requires(Operator& m, const Vector<Scalar>& currents, CellFields<Scalar>& out) {
@@ -30,6 +30,9 @@ concept InductanceOperator = LinearOperator<Operator, Scalar> &&
 };
 
 namespace detail {
+
+template <class Scalar>
+inline constexpr Scalar rough_inductance_error = constant<Scalar>(0.05L);
 
 template <class Scalar>
 void require_cell_values(const char* name, const Vector<Scalar>& values, Index cells) {

@@ -30,7 +30,7 @@ struct [[nodiscard]] MemepReport : SolveReport<Scalar> {
 };
 
 /// Holds the workspace for one magnet, and nothing that outlives a call.
-template <std::floating_point Scalar = double>
+template <std::floating_point Scalar>
 class MemepMinimiser {
  public:
   template <class Inductance, class Law>
@@ -38,9 +38,7 @@ class MemepMinimiser {
       : cells_(functional.cells()),
         groups_(functional.network().magnet.group_count()),
         linear_(functional.network(), functional.inductance()),
-        change_(cells_),
-        miss_(cells_),
-        induced_(CellFields<Scalar>::zero(cells_)) {}
+        miss_(cells_) {}
 
   /// `currents` comes in as the first guess. It is the solution only if the report says converged.
   template <class Inductance, class Law, ConductorPolicy<Scalar> Conductor>
@@ -60,8 +58,9 @@ class MemepMinimiser {
     MemepReport<Scalar> report;
     Damping damping;
     bool held = false;  // The set point has been tried in earnest, and found out of reach.
+    Scalar allowed_doubt = infinity<Scalar>;
     for (;; ++report.iterations) {
-      update_fields(functional, currents);
+      update_fields(functional, currents, allowed_doubt);
       functional.set_conductor(conductor, currents.fields.br, currents.fields.bz);
       const Errors errors = linearise(functional, currents);
       report.residual = errors.relative();
@@ -69,7 +68,10 @@ class MemepMinimiser {
         report.status = SolveStatus::not_finite;
         break;
       }
+      // The fields need be no better than the next iterate will be, and at the end than the tolerance.
+      allowed_doubt = std::max(options.tolerance, report.residual / 4) * std::sqrt(errors.current_scale);
       const bool converged = report.residual <= options.tolerance;
+      if (converged && functional.induced_.doubt() > allowed_doubt) continue;
       if (!voltage_source && (converged || report.residual < detail::constant<Scalar>(0.03L))) {
         const SupplyMode wanted = wanted_mode(drive, currents);
         // On the very edge both modes are wrong by the tolerance: stay at the limit.
@@ -154,15 +156,14 @@ class MemepMinimiser {
                             [&](Index begin, Index end) { detail::for_lanes(begin, end, body); });
   }
 
-  /// The product is taken of the change, whose flux would be lost in rounding beside the whole.
   template <class Functional>
-  void update_fields(Functional& f, Currents<Scalar>& c) {
-    each_cell([&](Index k) { change_[k] = c.cells[k] - f.start()[k]; });
-    f.inductance().fields(change_, induced_);
+  void update_fields(Functional& f, Currents<Scalar>& c, Scalar allowed_doubt) {
+    f.induced_.update(f.inductance(), f.start(), c.cells, allowed_doubt);
+    const CellFields<Scalar>& induced = f.induced_.fields();
     each_cell([&](Index k) {
-      c.fields.flux[k] = f.start_fields().flux[k] + induced_.flux[k];
-      c.fields.br[k] = f.start_fields().br[k] + induced_.br[k] + f.applied().br[k];
-      c.fields.bz[k] = f.start_fields().bz[k] + induced_.bz[k] + f.applied().bz[k];
+      c.fields.flux[k] = f.start_fields().flux[k] + induced.flux[k];
+      c.fields.br[k] = f.start_fields().br[k] + induced.br[k] + f.applied().br[k];
+      c.fields.bz[k] = f.start_fields().bz[k] + induced.bz[k] + f.applied().bz[k];
     });
   }
 
@@ -184,12 +185,13 @@ class MemepMinimiser {
       c.electric_field[k] = curve.field[k - first];
       miss_[k] = c.cells[k] - curve.current[k - first];
       linear_.resistance[k] = length[k] * curve.slope[k - first];
-      linear_.residual[k] = (induced_.flux[k] + f.applied().flux[k]) * rate +
+      linear_.residual[k] = (f.induced_.fields().flux[k] + f.applied().flux[k]) * rate +
                             length[k] * c.electric_field[k] + linear_.resistance[k] * miss_[k];
     });
     // A step that changes nothing is measured against a thousandth of the currents themselves.
     const auto moved = [&](Index k) {
-      return detail::square(change_[k]) + detail::square(c.cells[k] * detail::constant<Scalar>(1e-3L));
+      return detail::square(f.induced_.change()[k]) +
+             detail::square(c.cells[k] * detail::constant<Scalar>(1e-3L));
     };
     const auto lost = [&](Index k) {
       return detail::square(length[k] * c.electric_field[k]) / (impedance(k) + linear_.resistance[k]);
@@ -271,9 +273,7 @@ class MemepMinimiser {
 
   Index cells_, groups_;
   detail::LinearisedNetwork<Scalar> linear_;
-  Vector<Scalar> change_;  ///< Of the cell currents in this step.
-  Vector<Scalar> miss_;    ///< From each cell's point on its curve to its current.
-  CellFields<Scalar> induced_;
+  Vector<Scalar> miss_;  ///< From each cell's point on its curve to its current.
 };
 
 }  // namespace htsmag

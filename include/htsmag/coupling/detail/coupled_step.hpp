@@ -80,7 +80,7 @@ class CoupledStep {
     for (Index pass = 1;; ++pass) {
       ++counts.passes;
       const MemepReport<Scalar> report = minimiser_.minimise(functional_, conductor(), trial.currents,
-                                                             {std::max(3 * tolerance, finest()), 40});
+                                                             {std::max(10 * tolerance, finest()), 40});
       counts.newton += report.iterations;
       counts.linear += report.linear_iterations;
       if (!report.converged()) {

@@ -61,7 +61,7 @@ StepError<Scalar> estimate_error(Step& step, const TimeWeights<Scalar>& w, const
   const Scalar strayed =
       sum_lanes(0, cells.size(), [&](Index k) { return square(cells[k] - step.guess()[k]); });
   take("the currents", w.error_factor * std::sqrt(strayed / static_cast<Scalar>(cells.size())),
-       3 * (std::max(memory.peak_current, root_mean_square(cells)) + scales.current));
+       10 * (std::max(memory.peak_current, root_mean_square(cells)) + scales.current));
 
   step.each_stack(
       [&](CoupledStack<Scalar>& stack, Index s) { stack.mismatch = stack.surprise(trial.stacks[s]); });

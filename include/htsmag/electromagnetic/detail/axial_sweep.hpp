@@ -56,7 +56,7 @@ class AxialSweep {
 
   /// Turns sources into integrals, and rises if asked, for `packs` packs of modes from mode `first`.
   template <bool WithRise>
-  void run(Index first, Index packs) {
+  [[gnu::flatten]] void run(Index first, Index packs) {
     Pack<T> up[most_packs] = {};
     Pack<T> down[most_packs] = {};
     for (auto interval = intervals_.begin(); interval != intervals_.end(); ++interval) {
@@ -80,7 +80,7 @@ class AxialSweep {
   };
 
   template <bool Up, bool WithRise>
-  [[gnu::always_inline]] void cross(const Interval& interval, Index first, Index packs, Pack<T>* wave) {
+  void cross(const Interval& interval, Index first, Index packs, Pack<T>* wave) {
     const Rows<const T> table = table_.view().from(4 * interval.length_class, first);
     const T* loss = table[0];
     const T* emitted = table[1];

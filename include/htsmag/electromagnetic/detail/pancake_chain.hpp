@@ -82,8 +82,7 @@ class PancakeChain {
       const Index pancakes = magnet.stack(s).pancakes();
       const Index cells = model.slices * model.columns;
       for (Index p = 0; p < pancakes; p += width) {
-        const Index scratch =
-            2 * model.states * (model.states + model.slices) + model.slices + 2 * model.states;
+        const Index scratch = (model.states + 2) * (model.states + model.slices);
         bundles_.push_back({s, magnet.first_current(s) + p * cells, magnet.first_group(s) + p * model.columns,
                             std::min(width, pancakes - p),
                             std::vector<Lanes>(model.columns * block_size(model)), std::vector<Lanes>(cells),
@@ -157,16 +156,26 @@ class PancakeChain {
     return drop;
   }
 
-  /// Cells are by slice, then column; values by column, then slice.
+  /// Calls `move(cell, its lane)`, for a run of cells that stays in the first cache at a time.
   template <class Move>
-  static void transpose(Bundle& bundle, const ChainModel& model, const Move& move) {
-    Index k = bundle.first_current;
-    for (Index p = 0; p < bundle.pancakes; ++p) {
-      for (Index a = 0; a < model.slices; ++a) {
-        Lanes* value = bundle.values.data() + a;
-        for (Index i = 0; i < model.columns; ++i) move(k++, lane(value[i * model.slices], p));
+  static void transpose(Bundle& bundle, const Move& move) {
+    const Index cells = std::ssize(bundle.values);
+    Lanes* values = bundle.values.data();
+    for (Index first = 0; first < cells; first += 128) {
+      const Index end = std::min(first + 128, cells);
+      for (Index p = 0; p < bundle.pancakes; ++p) {
+        for_lanes(first, end, [&, offset = bundle.first_current + p * cells](Index k) {
+          move(offset + k, lane(values[k], p));
+        });
       }
     }
+  }
+
+  /// A column's factors are read once per pass, from far down the caches.
+  static void prefetch([[maybe_unused]] const Block& b, [[maybe_unused]] Index size) {
+#ifdef __GNUC__
+    for (Index k = 0; k < size; k += 64 / Index{sizeof(Lanes)}) __builtin_prefetch(b.lower + k, 0, 2);
+#endif
   }
 
   void factorise(Bundle& bundle, const Scalar* resistance, const Scalar* conductance) const {
@@ -174,8 +183,7 @@ class PancakeChain {
     const Index m = model.slices;
     const Index s = model.states;
     std::fill(bundle.values.begin(), bundle.values.end(), Lanes{});
-    transpose(bundle, model,
-              [&](Index k, float& v) { v = float(std::min<Scalar>(resistance[k] * dt_, 1e12F)); });
+    transpose(bundle, [&](Index k, float& v) { v = float(std::min<Scalar>(resistance[k] * dt_, 1e12F)); });
     Lanes* explained = bundle.scratch.data();  // F: what the columns so far account for of the state.
     Lanes* seen = explained + s * s;           // F·Hᵀ
     Lanes* work = seen + s * m;
@@ -197,7 +205,7 @@ class PancakeChain {
           work[c].pack = entry - dot(work, b.lower + row(c), c);
           if (c < a) l[c].pack = work[c].pack * b.lower[row(c) + c].pack;
         }
-        l[a].pack = 1 / (work[a].pack + bundle.values[i * m + a].pack);
+        l[a].pack = 1 / (work[a].pack + bundle.values[a * model.columns + i].pack);
       }
 
       std::fill_n(b.ones, m, Lanes{P{} + 1});
@@ -226,18 +234,22 @@ class PancakeChain {
     const ChainModel& model = models_[bundle.stack];
     const Index m = model.slices;
     const Index s = model.states;
-    transpose(bundle, model, [&](Index k, float& v) { v = float(r[k] * dt_); });
+    transpose(bundle, [r, dt = dt_](Index k, float& v) { v = float(r[k] * dt); });
     Lanes* state = bundle.scratch.data();
     Lanes* work = state + s;
+    Lanes* y = work + m;
+    const auto value = [&](Index a, Index i) -> Lanes& { return bundle.values[a * model.columns + i]; };
     std::fill_n(state, s, Lanes{});
     for (Index i = 0; i < model.columns; ++i) {
       const Block b = block(bundle, model, i);
       const float* h = model.coupling.data() + i * s * m;
-      Lanes* y = bundle.values.data() + i * m;
+      if (i + 1 < model.columns) prefetch(block(bundle, model, i + 1), block_size(model));
+      for (Index a = 0; a < m; ++a) y[a] = value(a, i);
       for (Index j = 0; j < s; ++j) {
         for (Index a = 0; a < m; ++a) y[a].pack -= h[j * m + a] * state[j].pack;
       }
       forward(b.lower, y, m);
+      for (Index a = 0; a < m; ++a) value(a, i) = y[a];
       constrain(b, y, work, m);
       for (Index j = 0; j < s; ++j) {
         state[j].pack = model.decay[i * s + j] * state[j].pack + dot(b.gain + j * m, work, m);
@@ -247,7 +259,8 @@ class PancakeChain {
     for (Index i = model.columns - 1; i >= 0; --i) {
       const Block b = block(bundle, model, i);
       const float* h = model.coupling.data() + i * s * m;
-      Lanes* y = bundle.values.data() + i * m;
+      if (i > 0) prefetch(block(bundle, model, i - 1), block_size(model));
+      for (Index a = 0; a < m; ++a) y[a] = value(a, i);
       for (Index j = 0; j < s; ++j) {
         for (Index a = 0; a < m; ++a) y[a].pack -= b.gain[j * m + a].pack * state[j].pack;
       }
@@ -262,8 +275,9 @@ class PancakeChain {
         for (Index a = 0; a < m; ++a) sum += h[j * m + a] * y[a].pack;
         state[j].pack = sum;
       }
+      for (Index a = 0; a < m; ++a) value(a, i) = y[a];
     }
-    transpose(bundle, model, [&](Index k, float& v) { z[k] = v; });
+    transpose(bundle, [z](Index k, float& v) { z[k] = v; });
   }
 
   std::vector<ChainModel> models_;
