@@ -49,7 +49,10 @@ TEST_CASE("an output file is replaced whole or not at all", "[io][output]") {
 
   SECTION("a full disk, met in a write or only at the close") {
     for (const std::size_t size : {200, 100'000}) {
-      const std::string failure = (FileSizeLimit(100), failure_of(path, std::string(size, 'x')));
+      const std::string failure = [&] {
+        const FileSizeLimit limit(100);
+        return failure_of(path, std::string(size, 'x'));
+      }();
       CHECK(failure == "cannot write " + path.string() + ": " + std::generic_category().message(EFBIG));
     }
   }

@@ -16,6 +16,8 @@ const CHARTS = [
   ["Largest hoop strain", "%", {max_hoop_strain: "\u03b5"}],
   ["Largest hoop stress", "Pa", {max_hoop_stress_Pa: "\u03c3"}],
   ["Lowest strain factor", "", {min_strain_factor: "g"}],
+];
+const LEDGER = [
   ["Heat", "J", {heat_J: "dissipated", heater_work_J: "heaters", enthalpy_J: "retained",
                  heat_removed_J: "removed"}],
   ["Work and stored energy", "J", {supply_work_J: "supply", background_work_J: "background",
@@ -38,8 +40,7 @@ const FIGURES = [
 
 // Columns by heading, with null for what is no finite number. A last line without its end is dropped.
 function parseHistory(text) {
-  const [headings = [], ...rows] = text.split("\n").slice(0, -1).map(
-      line => line.replace(/"[^"]*"/g, "text").split(","));
+  const [headings = [], ...rows] = text.split("\n").slice(0, -1).map(line => line.split(","));
   const number = cell => cell !== "" && Number.isFinite(Number(cell)) ? Number(cell) : null;
   const time = headings.indexOf("time_s");
   const whole = rows.filter(row => row.length === headings.length && number(row[time]) !== null);
@@ -64,7 +65,9 @@ class Histories {
     this.marked = null;
     byId("histories").hidden = false;
     for (const figure of FIGURES) this.addFigure(...figure);
-    this.plots = CHARTS.flatMap(chart => this.addChart(...chart));
+    byId("energy").hidden = !("heat_J" in table);
+    this.plots = [...CHARTS.flatMap(chart => this.addChart(byId("charts"), ...chart)),
+                  ...LEDGER.flatMap(chart => this.addChart(byId("ledger"), ...chart))];
     byId("whole-run").onclick = () => this.zoom(0, this.time.length - 1);
     byId("peak-power").onclick = () => this.zoomToPeakPower();
     byId("peak-power").hidden = !largest(table.power_W ?? []);
@@ -83,12 +86,13 @@ class Histories {
     add(card, "small", `at ${format(this.time[row], 6)} s`);
   }
 
-  addChart(title, siUnit, labels) {
+  addChart(parent, title, siUnit, labels) {
     const names = Object.keys(labels).filter(
         (name, k) => name in this.table && (k === 0 || largest(this.table[name]) > 0));
     if (!names.length) return [];
     const {unit, factor} = unitFor(siUnit, Math.max(...names.map(name => largest(this.table[name]))));
-    const figure = add(byId("charts"), "figure");
+    const figure = add(parent, "figure");
+    figure.classList.toggle("single", Object.keys(labels).length === 1);
     add(figure, "h3", withUnit(title, unit));
     const axis = {font: FONT, stroke: "#5b6775", gap: 3, grid: {stroke: "#e9edf1", width: 1},
                   ticks: {stroke: "#c5cdd6", width: 1, size: 4},
@@ -97,6 +101,7 @@ class Histories {
     const options = {
       width: figure.clientWidth,
       height: 150,
+      pxAlign: false,
       padding: [8, 18, 0, 0],
       scales: {x: {time: false}},
       cursor: {sync: {key: "time"}, drag: {x: true, y: false}},
@@ -105,7 +110,7 @@ class Histories {
       series: [
         {label: "t (s)", value: (plot, value) => value === null ? "" : format(value, 10)},
         ...names.map((name, k) => ({
-          label: labels[name], stroke: LINE_COLOURS[k], width: 1.6,
+          label: labels[name], stroke: LINE_COLOURS[k], width: 1.6, dash: k ? [2 + 3 * k, 4] : [],
           value: (plot, value) => value === null ? "" : format(value, 6),
         })),
       ],

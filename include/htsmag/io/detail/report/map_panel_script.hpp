@@ -75,7 +75,7 @@ class Panel {
       high = Math.max(high, 1);
       low = Math.min(low, high - 0.01);
     } else {
-      high = Math.max(high, low + (size / 100 || 1));
+      high = Math.max(high, low + (size / 1000 || 1));
     }
     const calm = this.colours === COOL ? high : 0;
     this.scale = {low, high, calm, colours: this.colours, ...unitFor(this.siUnit, size)};
@@ -99,7 +99,8 @@ class Panel {
 
     const bar = ctx.createImageData(device(10), image.height), pixels = new Uint32Array(bar.data.buffer);
     for (let y = 0; y < bar.height; ++y) {
-      pixels.fill(this.colours[Math.round(254 * (1 - y / (bar.height - 1)))], y * bar.width, (y + 1) * bar.width);
+      const colour = this.colours[Math.round(254 * (1 - y / (bar.height - 1)))];
+      pixels.fill(colour, y * bar.width, (y + 1) * bar.width);
     }
     ctx.putImageData(bar, device(MARGIN.left + frame.width + 8), device(MARGIN.top));
     ctx.scale(ratio, ratio);
@@ -114,6 +115,7 @@ class Panel {
     Object.assign(ctx, {font: FONT, fillStyle: "#5b6775", strokeStyle: "#aab3bd", textBaseline: "middle"});
     ctx.strokeRect(-0.5, -0.5, width + 1, height + 1);
     for (const r of ticks(view.r, view.r + width * view.pitch, width / 40)) {
+      if (r < 0) continue;
       ctx.fillRect(Math.round(x(r)), height, 1, 4);
       label(format(r * 1000, 9), x(r), height + 12, "center");
     }

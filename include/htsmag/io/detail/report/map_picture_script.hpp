@@ -58,21 +58,12 @@ function cellAt(edges, x) {
   return low - 1;
 }
 
-// For each pixel along an axis, the cells from first to last: those whose centres it covers, or else the one
-// under its own centre. So no cell in view is skipped. Pixel p starts at start + p * pitch.
+// For each pixel along an axis, the first and the last cell that it touches; none where last < first.
+// Pixel p starts at start + p * pitch.
 function cellsByPixel(edges, start, pitch, pixels) {
-  const first = new Int32Array(pixels), last = new Int32Array(pixels).fill(-1), cells = edges.length - 1;
-  for (let k = 0; k < cells; ++k) {
-    const p = Math.floor(((edges[k] + edges[k + 1]) / 2 - start) / pitch);
-    if (p < 0 || p >= pixels) continue;
-    if (last[p] < 0) first[p] = k;
-    last[p] = k;
-  }
-  for (let p = 0; p < pixels; ++p) {
-    const k = cellAt(edges, start + (p + 0.5) * pitch);
-    if (last[p] < 0 && k >= 0 && k < cells) first[p] = last[p] = k;
-  }
-  return {first, last};
+  const borders = Int32Array.from({length: pixels + 1}, (_, p) => cellAt(edges, start + p * pitch));
+  return {first: borders.map(k => Math.max(k, 0)),
+          last: borders.slice(1).map(k => Math.min(k, edges.length - 2))};
 }
 
 // Paints a stack into `image`, whose lower left corner is at (view.r, view.z), with view.pitch metres a pixel.
@@ -83,8 +74,8 @@ function paintStack(image, view, stack, map, levels, scale) {
   const rows = cellsByPixel(stack.z, view.z, view.pitch, height);
   const {colours, low, high} = scale, {step, offset} = map, calm = scale.calm / step - offset;
   for (let x = 0; x < width; ++x) {
-    for (let y = 0; y < height && columns.last[x] >= 0; ++y) {
-      if (rows.last[y] < 0) continue;
+    for (let y = 0; y < height && columns.first[x] <= columns.last[x]; ++y) {
+      if (rows.last[y] < rows.first[y]) continue;
       let shown = 0;
       for (let i = columns.first[x]; i <= columns.last[x]; ++i) {
         for (let j = rows.first[y]; j <= rows.last[y]; ++j) {

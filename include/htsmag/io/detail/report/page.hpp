@@ -39,7 +39,14 @@ button { font: inherit; font-size: 12px; }
 figure { margin: 0 0 6px; break-inside: avoid; }
 figure > canvas { display: block; width: 100%; cursor: crosshair; }
 figure > small { display: block; }
+.uplot { position: relative; }
 .u-legend { font-size: 11px; line-height: 1.2; }
+.u-legend th { font-weight: normal; }
+.single .u-legend { position: absolute; top: 0; left: 50px; background: #fffc; pointer-events: none; }
+.charts:not(:hover) :is(.single .u-legend, .u-series:first-child, .u-value) { display: none; }
+.charts:not(:hover) .u-inline.u-live th::after { content: ""; }
+.charts { margin-top: 8px; }
+#ledger { --columns: 3; }
 .u-series > * { padding: 1px 2px; }
 .u-inline tr { margin-right: 6px; }
 #readout { position: fixed; z-index: 3; pointer-events: none; white-space: pre; font-size: 12px;
@@ -58,12 +65,12 @@ inline constexpr std::string_view body = R"html(
 <ul id="warnings" hidden></ul>
 <section id="histories" hidden>
   <div class="bar">
-    <h2>Time histories</h2>
+    <h2>Against time (s)</h2>
     <button id="whole-run">Whole run</button>
     <button id="peak-power">Around the peak power</button>
     <small class="hint">Drag to zoom, double-click to reset. The dashed line is the time of the maps.</small>
   </div>
-  <div class="grid" id="charts" style="margin-top: 8px"></div>
+  <div class="grid charts" id="charts"></div>
 </section>
 <section id="maps" hidden>
   <div class="bar">
@@ -78,6 +85,10 @@ inline constexpr std::string_view body = R"html(
   <div class="grid" id="panels"></div>
 </section>
 <p class="note" id="no-maps" hidden>This run has no snapshots, so there are no cross-section maps.</p>
+<section id="energy" hidden>
+  <div class="bar"><h2>Energy ledger, against time (s)</h2></div>
+  <div class="grid charts" id="ledger"></div>
+</section>
 <div id="readout" hidden></div>
 <div id="selection" hidden></div>
 )html";
@@ -133,6 +144,7 @@ const [summary = {}] = embedded("summary").flatMap(text => parsed(text, "summary
 const snapshots = embedded("snapshot").flatMap(text => parsed(text, "A snapshot"));
 const table = parseHistory(embedded("history")[0] ?? "");
 
+if (summary.outcome && summary.outcome !== "finished") warn(`This run did not finish: ${summary.message}`);
 for (const warning of summary.warnings ?? []) warn(warning);
 const stacks = snapshots[0]?.stacks ?? [];
 const cellCount = stacks.reduce((sum, stack) => sum + (stack.r.length - 1) * (stack.z.length - 1), 0);
@@ -140,12 +152,13 @@ byId("subtitle").textContent = [
   stacks.map(stack => stack.name).join(", "),
   cellCount && `${cellCount.toLocaleString("en")} cells`,
   table.time_s?.length && `${table.time_s.length} time points up to ${format(table.time_s.at(-1), 7)} s`,
+  summary.magnet && `inductance ${format(summary.magnet.inductance_H)} H`,
   summary.version && `htsmag ${summary.version}`,
 ].filter(Boolean).join(" \u00b7 ");
 
 const histories = table.time_s?.length ? new Histories(table) : null;
-if (snapshots.length) new Maps(snapshots, time => histories?.mark(time));
-else byId("no-maps").hidden = false;
+const maps = snapshots.length ? new Maps(snapshots, time => histories?.mark(time)) : null;
+byId("no-maps").hidden = maps !== null;
 )js";
 
 }  // namespace htsmag::detail::report
