@@ -9,16 +9,37 @@ else()
   add_library(htsmag-test-main ALIAS Catch2::Catch2WithMain)
 endif()
 
-# One program and one translation unit per folder: Eigen and xtensor are then compiled once for each.
+# Each program is one translation unit: Eigen and xtensor are then compiled once for each.
+function(htsmag_test_program name)
+  add_executable(test-${name} ${ARGN})
+  htsmag_own_target(test-${name})
+  set_target_properties(test-${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  target_include_directories(test-${name} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+  target_compile_definitions(test-${name} PRIVATE HTSMAG_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+  target_link_libraries(test-${name} PRIVATE htsmag-test-main)
+  add_test(NAME ${name} COMMAND test-${name})
+endfunction()
+
+# One program per folder, but for the tests of case files, which alone need toml++.
+file(GLOB case_sources CONFIGURE_DEPENDS io/case_*.cpp io/checkpoint_*.cpp)
 foreach(folder core geometry linalg materials thermal mechanical electromagnetic coupling io)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  list(REMOVE_ITEM sources ${case_sources})
   if(sources)
-    add_executable(test-${folder} ${sources})
-    htsmag_own_target(test-${folder})
-    set_target_properties(test-${folder} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
-    target_include_directories(test-${folder} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
-    target_compile_definitions(test-${folder} PRIVATE HTSMAG_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-    target_link_libraries(test-${folder} PRIVATE htsmag-test-main)
-    add_test(NAME ${folder} COMMAND test-${folder})
+    htsmag_test_program(${folder} ${sources})
   endif()
 endforeach()
+
+if(HTSMAG_BUILD_RUNNER)
+  find_package(tomlplusplus 3 REQUIRED)
+  htsmag_test_program(case ${case_sources})
+  target_link_libraries(test-case PRIVATE tomlplusplus::tomlplusplus)
+  target_compile_options(test-case PRIVATE -O1) # It solves nothing, and compiles much faster so.
+
+  find_package(Python3 REQUIRED COMPONENTS Interpreter)
+  foreach(script results resume)
+    add_test(NAME runner-${script} COMMAND Python3::Interpreter -B -m unittest test_${script}
+             WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/runner)
+    set_tests_properties(runner-${script} PROPERTIES ENVIRONMENT HTSMAG_RUN=$<TARGET_FILE:htsmag-run>)
+  endforeach()
+endif()

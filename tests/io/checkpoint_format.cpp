@@ -1,0 +1,79 @@
+// checkpoint_format1.bin must open for ever. It is the checkpoint of tests/runner/small.toml, run with
+// --set stack.coil.mesh.cells_across_width=1.
+#include "io/case_support.hpp"
+
+namespace case_test {
+namespace {
+
+const std::string fixture = HTSMAG_SOURCE_DIR "/tests/io/checkpoint_format1.bin";
+const std::string coarse = "stack.coil.mesh.cells_across_width=1";
+
+std::string resealed(std::string bytes) {
+  const std::uint32_t sum = detail::checksum({bytes.data(), bytes.size() - 8});
+  for (int k = 0; k < 8; ++k) bytes[bytes.size() - 8 + k] = static_cast<char>(std::uint64_t{sum} >> (8 * k));
+  return bytes;
+}
+
+std::string verdict(std::string_view bytes) {
+  try {
+    static_cast<void>(parse_checkpoint(bytes, "c.bin"));
+  } catch (const InvalidInput& error) {
+    return error.what();
+  }
+  return "accepted";
+}
+
+TEST_CASE("the checksum is CRC-32, in one piece or several") {
+  CHECK(detail::checksum("123456789") == 0xCBF43926);
+  CHECK(detail::checksum(" fox jumps over the lazy dog", detail::checksum("The quick brown")) == 0x414FA339);
+}
+
+TEST_CASE("a checkpoint of format 1 opens") {
+  const Checkpoint saved = read_checkpoint(fixture);
+  const CoupledState<>& state = saved.state;
+  const Magnet<> magnet = small({coarse}).model.magnet();
+  saved.require_mesh(magnet);
+  check_numbers({{state.time, 10},
+                 {state.currents.supply, 100},
+                 {state.currents.cells[0] + state.currents.radial[0], 100},
+                 {state.currents.magnetic_energy(), state.ledger.magnetic_energy},
+                 {state.ledger.heat + state.ledger.magnetic_energy, state.ledger.supply_work},
+                 {state.stacks.at(0).temperature(2, 2), 20},
+                 {saved.record.headlines.max_current, 100},
+                 {saved.record.snapshot_times.at(0), 10}},
+                1e-2);
+  CHECK(saved.record.inputs.at(0).key == "format");
+
+  std::ostringstream again;
+  write_checkpoint(again, magnet, state, saved.record);
+  CHECK((again.str() == output_test::contents(fixture)));
+  CHECK_THROWS_WITH(write_checkpoint(again, small().model.magnet(), state), Contains("cannot be saved"));
+}
+
+TEST_CASE("a start needs the same mesh, under any name") {
+  const std::string start = "start.checkpoint=" + fixture;
+  CHECK(small({coarse, start, "stack.coil.name=renamed"}).start.checkpoint->state.time == 10);
+  for (const char* change : {"stack.coil.mesh.cells_across_width=2", "stack.coil.inner_radius=0.0201",
+                             "stack.coil.z_centre=1e-6", "stack.coil.pancakes=1"}) {
+    CHECK_THAT(refusal(small_text(), {coarse, start, change}), Contains("from another mesh"));
+  }
+}
+
+TEST_CASE("a damaged checkpoint is refused") {
+  const std::string whole = output_test::contents(fixture);
+  Index accepted = 0;
+  for (std::size_t k = 0; k < whole.size(); ++k) {
+    std::string flipped = whole;
+    flipped[k] = static_cast<char>(flipped[k] ^ (1 << k % 8));
+    accepted += verdict(flipped) == "accepted" || verdict({whole.data(), k}) == "accepted" ? 1 : 0;
+    if (k >= 24 && k % 5 == 0) accepted += verdict(resealed(whole.substr(0, k))) == "accepted" ? 1 : 0;
+  }
+  CHECK(accepted == 0);
+  CHECK_THAT(verdict(resealed(whole + "12345678")), Contains("goes on after its end"));
+  CHECK_THAT(verdict(resealed(std::string(whole).replace(8, 1, "\2"))), Contains("c.bin has format 2"));
+  CHECK_THAT(verdict(resealed(std::string(whole).replace(16, 7, 7, '\xFF'))),
+             Contains("c.bin is damaged: it ends early"));
+}
+
+}  // namespace
+}  // namespace case_test

@@ -1,0 +1,57 @@
+"""What the tests of htsmag-run share. The environment variable HTSMAG_RUN names the program."""
+
+import csv
+import hashlib
+import json
+import os
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+SMALL = HERE / "small.toml"
+# The magnets are too small for a second thread to help.
+ENVIRONMENT = {**os.environ, "OMP_NUM_THREADS": "1"}
+
+
+def table(path):
+    """Columns by name: numbers, but for the names of stacks."""
+    with open(path, newline="", encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    return {key: [row[key] if key == "stack" else float(row[key]) for row in rows] for key in rows[0]}
+
+
+def summary(folder):
+    return json.loads((folder / "summary.json").read_text(encoding="utf-8"))
+
+
+def digest(folder):
+    """A hash of each file, by relative path."""
+    files = (path for path in folder.rglob("*") if path.is_file())
+    return {str(path.relative_to(folder)): hashlib.sha1(path.read_bytes()).hexdigest() for path in files}
+
+
+def command(out, *arguments, case=SMALL):
+    """An argument that does not start with '-' is a setting."""
+    words = [os.environ["HTSMAG_RUN"], str(case), "--out", str(out)]
+    for argument in arguments:
+        words += [argument] if argument.startswith("-") else ["--set", argument]
+    return words
+
+
+class RunnerTest(unittest.TestCase):
+    def setUp(self):
+        scratch = tempfile.TemporaryDirectory()
+        self.addCleanup(scratch.cleanup)
+        self.scratch = Path(scratch.name)
+        self.out = self.scratch / "out"
+
+    def launch(self, *arguments, out=None, case=SMALL, status=0, **options):
+        words = command(out or self.out, *arguments, case=case)
+        done = subprocess.run(words, capture_output=True, text=True, env=ENVIRONMENT, **options)
+        self.assertEqual(done.returncode, status, done.stderr)
+        return done
+
+    def assertClose(self, value, expected, tolerance):
+        self.assertAlmostEqual(value, expected, delta=tolerance * abs(expected))
