@@ -5,6 +5,7 @@
 // lattice, so widths, gaps, offsets and meshes are free.
 #pragma once
 
+#include <algorithm>
 #include <concepts>
 
 #include "htsmag/electromagnetic/detail/modal_product.hpp"
@@ -38,6 +39,11 @@ class FastInductance {
     exact_.apply(currents.data(), out.flux.data(), out.br.data(), out.bz.data());
   }
 
+  void fields_roughly(const Vector<Scalar>& currents, CellFields<Scalar>& out) {
+    for (Vector<Scalar>* part : {&out.flux, &out.br, &out.bz}) fit(currents, *part);
+    rough_.apply(currents.data(), out.flux.data(), out.br.data(), out.bz.data());
+  }
+
   /// The multiply-adds of one `apply`, sweeps aside.
   [[nodiscard]] Index work() const { return exact_.work(); }
 
@@ -45,11 +51,24 @@ class FastInductance {
   using Wide = detail::Wide<Scalar>;
   using Builder = detail::ModalBasisBuilder<Wide>;
 
-  /// The first pair of tolerances keeps every entry of M within 1e-6 of the self-inductances.
+  /// The first tolerances keep the flux within 1e-6, and each entry of M within a few 1e-6 of the
+  /// self-inductances.
   FastInductance(const Magnet<Scalar>& magnet, const Builder& builder)
       : size_(magnet.current_count()),
-        exact_(magnet, builder.basis(Wide(3e-6L), Wide(3e-7L))),
-        rough_(magnet, builder.basis(Wide(3e-2L), Wide(3e-4L))) {}
+        exact_(magnet, builder.basis(Wide(3e-6L), Wide(3e-7L), 112)),
+        rough_(magnet, builder.basis(Wide(3e-2L) * thinness(magnet), Wide(3e-4L) * thinness(magnet), 8)) {}
+
+  /// Opposed currents in neighbouring cells have this much less inductance than in square ones.
+  static Wide thinness(const Magnet<Scalar>& magnet) {
+    Wide least = 1;
+    for (const Stack<Scalar>& stack : magnet.stacks()) {
+      for (Index i = 0; i < stack.columns(); ++i) {
+        const Wide aspect = stack.grid().dr(i) / stack.slice_width();
+        least = std::min({least, 3 * aspect, 3 / aspect});
+      }
+    }
+    return least;
+  }
 
   void fit(const Vector<Scalar>& currents, Vector<Scalar>& result) const {
     detail::require_cell_values("the vector of currents", currents, size_);

@@ -54,9 +54,8 @@ class Memep {
                          const Conductor& conductor) {
     detail::require_finite("the time", time);
     detail::require_positive("the time step", dt);
-    CellFields<Scalar> applied = applied_.at(time);
-    applied.flux -= applied_.at(time - dt).flux;
-    functional_.set_step(start.cells, dt, drive, applied);
+    applied_.evaluate(time, over_step_, time - dt);
+    functional_.set_step(start.cells, dt, drive, over_step_);
     MemepStep<Scalar> result{{}, start, {}};
     result.report = minimiser_.minimise(functional_, conductor, result.currents, options_);
     for (Index s = 0; s < magnet().stack_count(); ++s) {
@@ -69,6 +68,7 @@ class Memep {
   MemepFunctional<Scalar, Inductance, Law> functional_;
   MemepMinimiser<Scalar> minimiser_;
   AppliedField<Scalar> applied_;
+  CellFields<Scalar> over_step_;
   MemepOptions<Scalar> options_;
 };
 

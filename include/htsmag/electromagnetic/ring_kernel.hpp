@@ -174,7 +174,8 @@ Wide<Scalar> mean_flux(const RingSection<Scalar>& target, const RingSection<Scal
 /// The mutual inductance (H) of two filaments with radii `a` and `b`, `distance` apart along the axis.
 template <std::floating_point Scalar>
 Scalar mutual_inductance(Scalar a, Scalar b, Scalar distance) {
-  detail::require_non_negative("a filament's radius", std::min(a, b));
+  for (const Scalar radius : {a, b}) detail::require_non_negative("a filament's radius", radius);
+  detail::require_finite("the distance between two filaments", distance);
   detail::require(a != b || distance != 0, "two filaments coincide at radius ", a, "; give them a section");
   return detail::Filament<Scalar>(a, a - b, distance).flux();
 }
@@ -207,6 +208,8 @@ FluxDensity<Scalar> ring_field(const RingSection<Scalar>& source, Scalar r, Scal
 template <std::floating_point Scalar>
 FluxDensity<Scalar> mean_ring_field(const RingSection<Scalar>& target, const RingSection<Scalar>& source) {
   const auto [a, b, bottom, top] = target;
+  detail::require(a < b && bottom < top,
+                  "a mean field needs a section with an area; use ring_field at a point");
   const auto through = [&](const RingSection<Scalar>& side) { return detail::mean_flux(side, source); };
   const auto circumference = pi<Scalar> * (a + b);
   const auto radial = (through({a, b, bottom, bottom}) - through({a, b, top, top})) / (top - bottom);

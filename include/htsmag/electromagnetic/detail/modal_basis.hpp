@@ -49,14 +49,15 @@ class ModalBasisBuilder {
   }
 
   /// `fine` bounds the energy that a panel's modes leave out, and `coarse` the error in what it passes on.
-  [[nodiscard]] ModalBasis<T> basis(T fine, T coarse) const {
+  /// Up to `spare` modes of a panel are kept even if they hold far less.
+  [[nodiscard]] ModalBasis<T> basis(T fine, T coarse, Index spare) const {
     const Index count = std::ssize(panels_);
     ModalBasis<T> result{std::vector<typename ModalBasis<T>::Panel>(count), ModeSet<T>()};
     std::vector<Spectrum<T>> coarse_modes(count);
     parallel_for(count, [&](Index p) {
       const PanelModes<T>& panel = panels_[p];
       const Spectrum<T>& few = coarse_modes[p] = panel.coarse_modes(coarse);
-      const Spectrum<T> many = panel.fine_modes(fine);
+      const Spectrum<T> many = panel.fine_modes(fine, spare);
       const Index first_fine = few.size() + panel.ends();
       Dense<T> functions(panel.size() + panel.ends(), first_fine + many.size());
       functions.set_block(0, 0, few.vectors);

@@ -51,7 +51,7 @@ std::vector<GaussPoint<T>> gauss_rule(Index count) {
 /// away.
 template <class T>
 const std::vector<GaussPoint<T>>& gauss_rule_for(T length, T distance) {
-  constexpr Index longest = 24;
+  static constexpr Index longest = 24;
   static const std::vector<std::vector<GaussPoint<T>>> rules = [] {
     std::vector<std::vector<GaussPoint<T>>> all(longest);
     for (Index n = 1; n <= longest; ++n) all[n - 1] = gauss_rule<T>(n);

@@ -41,7 +41,10 @@ class RadialMesh {
       // A column much thinner than it is high acts as a sheet, with a sharper field at its corners.
       const T slice = stack.slice_width();
       const T column = std::min(stack.grid().dr(0), stack.grid().dr(stack.columns() - 1));
-      windings_.push_back({r.front(), r[stack.columns()], std::clamp(3 * column, slice / 16, slice)});
+      windings_.push_back({r.front(), r[stack.columns()], std::clamp(3 * column, slice / 32, slice)});
+      for (Index i = 0; i < stack.columns(); ++i) {
+        corners_.push_back({r[i], r[i + 1], std::max(std::sqrt(slice * stack.grid().dr(i)), slice / 64)});
+      }
       lowest = std::min<T>(lowest, stack.grid().z_edges().front());
       highest = std::max<T>(highest, stack.grid().z_edges().back());
       finest_ = std::min<T>(finest_, stack.slice_width());
@@ -60,30 +63,38 @@ class RadialMesh {
   [[nodiscard]] T extent() const { return extent_; }        ///< The magnet's height or radius, m.
 
  private:
-  struct Winding {
+  /// Between these radii the field has detail of this length.
+  struct Band {
     T inner, outer, detail;
   };
 
-  /// The field's finest detail at radius r: that of each winding, blurred by the distance from it.
-  [[nodiscard]] T detail_at(T r) const {
+  /// The finest detail at radius r: that of each band, plus `blur` times the distance from it.
+  static T finest_at(const std::vector<Band>& bands, T r, T blur) {
     T finest = infinity<T>;
-    for (const Winding& w : windings_) {
-      finest = std::min(finest, w.detail + 3 * std::max({w.inner - r, r - w.outer, T(0)}));
+    for (const Band& band : bands) {
+      finest = std::min(finest, band.detail + blur * std::max({band.inner - r, r - band.outer, T(0)}));
     }
     return finest;
   }
 
+  [[nodiscard]] T detail_at(T r) const { return finest_at(windings_, r, 3); }
+  [[nodiscard]] T corner_at(T r) const { return finest_at(corners_, r, 8); }
+
   [[nodiscard]] bool carries_current(T r) const {
     return std::any_of(windings_.begin(), windings_.end(),
-                       [&](Winding w) { return w.inner < r && r < w.outer; });
+                       [&](Band w) { return w.inner < r && r < w.outer; });
   }
 
   /// Within a cell the degree follows the aspect ratio, since degree p resolves an edge layer of length/p².
+  /// The corners of a cell dr × dz leave an error of (length/p²)⁴/(dr·dz)² in its self-inductance, which
+  /// decides where a wide cell meets a narrow one.
   void add_cell(std::vector<RadialElement<T>>& run, T inner, T outer) const {
     while (inner < outer) {
       const T end = outer > 3 * inner ? 2 * inner : outer;
       const T aspect = (end - inner) / std::min({detail_at(inner), detail_at(end), inner / 2});
-      run.push_back({inner, end, static_cast<Index>(std::ceil(2 + 3 * std::sqrt(aspect)))});
+      const T corners = (end - inner) / std::min(corner_at(inner), corner_at(end));
+      const T degree = std::max(2 + 3 * std::sqrt(aspect), constant<T>(5.8L) * std::sqrt(corners));
+      run.push_back({inner, end, static_cast<Index>(std::ceil(degree))});
       inner = end;
     }
   }
@@ -97,7 +108,7 @@ class RadialMesh {
       const T end = std::abs(to - r) < constant<T>(1.3L) * length ? to : r + direction * length;
       // Beyond the magnet the field's energy falls as 1/r³, and the degree with it.
       const Index fading = static_cast<Index>(std::log2(std::max(T(1), 2 * r / extent_)) / 2);
-      elements.push_back({std::min(r, end), std::max(r, end), std::max<Index>(7 - fading, 3)});
+      elements.push_back({std::min(r, end), std::max(r, end), std::max<Index>(8 - fading, 3)});
       r = end;
     }
     if (direction < 0) std::reverse(elements.begin() + first, elements.end());
@@ -140,7 +151,8 @@ class RadialMesh {
     add_run(run, gap_start, 300 * extent_);  // ψ = 0 there errs by 300⁻³.
   }
 
-  std::vector<Winding> windings_;
+  std::vector<Band> windings_;  ///< One per stack.
+  std::vector<Band> corners_;   ///< One per column.
   std::vector<RadialPanel<T>> panels_;
   T finest_ = infinity<T>;
   T extent_ = 0;

@@ -88,11 +88,13 @@ class PanelModes {
   [[nodiscard]] const Dense<T>& end_mass() const { return end_mass_; }
   [[nodiscard]] const Dense<T>& end_norm() const { return end_norm_; }
 
-  /// The modes of the space that leaves out excitations below `threshold`.
-  [[nodiscard]] Spectrum<T> fine_modes(T threshold) const {
+  /// The modes of the space that leaves out excitations below `threshold`. They are summed over the columns,
+  /// so those of a few columns look weaker than they are: the first `spare` meet a stricter bound.
+  [[nodiscard]] Spectrum<T> fine_modes(T threshold, Index spare) const {
     const Index n = fast_modes();
     Index kept = 0;
-    while (kept < n && excitations_.values[n - 1 - kept] > threshold) ++kept;
+    const auto bound = [&](Index k) { return k < spare ? threshold * constant<T>(1e-4L) : threshold; };
+    while (kept < n && excitations_.values[n - 1 - kept] > bound(kept)) ++kept;
     Dense<T> basis(size(), kept + size() - n);
     for (Index k = 0; k < kept; ++k) {
       std::copy_n(excitations_.vectors.col(n - 1 - k), n, basis.col(k));
