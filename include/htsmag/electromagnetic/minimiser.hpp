@@ -69,7 +69,10 @@ class MemepMinimiser {
         break;
       }
       // The fields need be no better than the next iterate will be, and at the end than the tolerance.
-      allowed_doubt = std::max(options.tolerance, report.residual / 4) * std::sqrt(errors.current_scale);
+      // A solve that drags on gets exact products only.
+      const bool rough = report.iterations < 15;
+      allowed_doubt =
+          rough ? std::max(options.tolerance, report.residual / 4) * std::sqrt(errors.current_scale) : 0;
       const bool converged = report.residual <= options.tolerance;
       if (converged && functional.induced_.doubt() > allowed_doubt) continue;
       if (!voltage_source && (converged || report.residual < detail::constant<Scalar>(0.03L))) {
@@ -85,7 +88,7 @@ class MemepMinimiser {
       }
       if (converged) report.status = SolveStatus::converged;
       if (converged || report.iterations >= options.max_iterations) break;
-      report.linear_iterations += solve(functional, errors, options.tolerance);
+      report.linear_iterations += solve(functional, errors, options.tolerance, rough);
       advance(functional, damping.next(report.residual), currents);
     }
     if (!report.converged()) report.worst_cell = worst_cell();
@@ -93,19 +96,27 @@ class MemepMinimiser {
   }
 
  private:
-  /// Squares: of currents (A²), and in the energy norm (W).
+  /// Squared errors, each with its scale: of the currents (A²), and in the energy norm (W).
   struct Errors {
     Scalar current = 0, current_scale = 0, power = 0, power_scale = 0;
-    Scalar linear = 0;  ///< The part of `power` that a linear solve removes.
+    Scalar stored = 0, lost = 0,
+           held = 0;         ///< W into the field and into heat, and the field's energy per Δt.
+    Scalar unaccounted = 0;  ///< Of the power at the terminals, W.
+    Scalar linear = 0;       ///< The part of `power` that a linear solve removes.
 
     [[nodiscard]] Scalar relative() const {
       const auto ratio = [](Scalar a, Scalar b) { return a == 0 ? 0 : a / (a + b); };
-      return std::sqrt(ratio(current, current_scale) + ratio(power, power_scale));
+      // An energy ledger adds up what each step leaves unaccounted for, so that is held ten times tighter.
+      const Scalar balance =
+          ratio(10 * std::abs(unaccounted), std::abs(stored) + std::abs(lost) + held / 100 + power_scale);
+      return std::sqrt(ratio(current, current_scale) + ratio(power, power_scale) + balance * balance);
     }
 
     Errors operator+(const Errors& o) const {
-      return {current + o.current, current_scale + o.current_scale, power + o.power,
-              power_scale + o.power_scale};
+      return {current + o.current, current_scale + o.current_scale,
+              power + o.power,     power_scale + o.power_scale,
+              stored + o.stored,   lost + o.lost,
+              held + o.held};
     }
   };
 
@@ -188,18 +199,24 @@ class MemepMinimiser {
       linear_.residual[k] = (f.induced_.fields().flux[k] + f.applied().flux[k]) * rate +
                             length[k] * c.electric_field[k] + linear_.resistance[k] * miss_[k];
     });
-    // A step that changes nothing is measured against a thousandth of the currents themselves.
+    // A step that changes nothing is measured against a thousandth of the currents themselves, or a
+    // nanoampere.
     const auto moved = [&](Index k) {
       return detail::square(f.induced_.change()[k]) +
-             detail::square(c.cells[k] * detail::constant<Scalar>(1e-3L));
+             detail::square(c.cells[k] * detail::constant<Scalar>(1e-3L)) + detail::constant<Scalar>(1e-18L);
     };
-    const auto lost = [&](Index k) {
+    const auto resisted = [&](Index k) {
       return detail::square(length[k] * c.electric_field[k]) / (impedance(k) + linear_.resistance[k]);
     };
     const auto sum = [&](const auto& body) { return detail::sum_lanes(first, end, body); };
-    return {sum([&](Index k) { return miss_[k] * miss_[k]; }), sum(moved),
-            sum([&](Index k) { return impedance(k) * miss_[k] * miss_[k]; }),
-            sum([&](Index k) { return impedance(k) * moved(k) + lost(k); })};
+    return {
+        sum([&](Index k) { return miss_[k] * miss_[k]; }),
+        sum(moved),
+        sum([&](Index k) { return impedance(k) * miss_[k] * miss_[k]; }),
+        sum([&](Index k) { return impedance(k) * moved(k) + resisted(k); }),
+        sum([&](Index k) { return c.cells[k] * (f.induced_.fields().flux[k] + f.applied().flux[k]); }) * rate,
+        sum([&](Index k) { return c.cells[k] * length[k] * c.electric_field[k]; }),
+        std::abs(sum([&](Index k) { return c.cells[k] * c.fields.flux[k]; })) * rate / 2};
   }
 
   template <class Functional>
@@ -217,7 +234,9 @@ class MemepMinimiser {
     const bool free = c.mode != SupplyMode::at_set_point;
     for (Index g = 0; g < groups_; ++g)
       linear_.residual[cells_ + g] = f.network().radial_voltage(g, c.radial[g]);
-    errors.power_scale += detail::dot<Scalar>(linear_.residual.data() + cells_, c.radial.data(), groups_);
+    const Scalar across = detail::dot<Scalar>(linear_.residual.data() + cells_, c.radial.data(), groups_);
+    errors.power_scale += across;
+    errors.lost += across;
     const Scalar terminals = free ? bound(drive, c.mode) - drive.resistance * c.supply : 0;
     linear_.residual[cells_ + groups_] = -terminals;
     errors.linear = std::abs(linear_.prepare(f.dt(), free, drive.resistance));
@@ -225,21 +244,21 @@ class MemepMinimiser {
     errors.current += detail::dot(linear_.estimate().data(), linear_.estimate().data(), cells_);
     std::copy_n(linear_.voltage.data(), groups_, c.group_voltage.data());
     c.voltage = free ? terminals : linear_.total_voltage;
+    errors.unaccounted = c.voltage * c.supply - errors.stored - errors.lost;
     return errors;
   }
 
   template <class Functional>
-  Index solve(Functional& f, const Errors& errors, Scalar tolerance) {
+  Index solve(Functional& f, const Errors& errors, Scalar tolerance, bool rough) {
     if (errors.linear == 0) {
       linear_.step.setZero();
       return 0;
     }
     const auto multiply = [&](const Vector<Scalar>& x, Vector<Scalar>& flux) {
       if constexpr (requires { f.inductance().apply_roughly(x, flux); }) {
-        f.inductance().apply_roughly(x, flux);
-      } else {
-        f.inductance().apply(x, flux);
+        if (rough) return void(f.inductance().apply_roughly(x, flux));
       }
+      f.inductance().apply(x, flux);
     };
     // Solving much further than the linearisation holds, or than the tolerance asks, is wasted.
     const Scalar reduction = std::clamp(tolerance / errors.relative() / 3, detail::constant<Scalar>(0.1L),

@@ -99,6 +99,10 @@ class LinearisedNetwork {
     chain_.factorise(resistance, conductance_, dt);
     total_voltage = each([&](const Pancake& p) { return remove_common_voltage(p, voltage); });
     residual[supply_] += total_voltage;
+    size_ = each([&](const Pancake& p) {
+              return p.sum_cells([&](Index k) { return std::abs(cell_input_[k]); });
+            }) /
+            static_cast<T>(cells_);
     return precondition();
   }
 
@@ -206,7 +210,7 @@ class LinearisedNetwork {
 
   /// Sets z, and returns residual·z.
   T precondition() {
-    chain_.solve(cell_input_.data(), z_.data(), z_.data() + cells_);
+    chain_.solve(cell_input_.data(), size_, z_.data(), z_.data() + cells_);
     const T* radial = residual.data() + cells_;
     // The whole magnet's current is the one mode that no pancake sees. A group's weighted residuals sum to
     // zero, so those of its cells follow from that of its turn-to-turn branch.
@@ -239,6 +243,7 @@ class LinearisedNetwork {
   Vector<T> z_, direction_, product_, cell_input_, cell_flux_, spare_;
   std::vector<T> sums_;
   T rate_ = 0, series_resistance_ = 0, supply_impedance_ = 0, last_error_ = 0;
+  T size_ = 0;  ///< Of the first residual.
   bool free_ = false;
 };
 

@@ -101,9 +101,12 @@ class PancakeChain {
   }
 
   /// Sets `z` per cell, and per group the current G·V that passes from turn to turn.
-  void solve(const Scalar* r, Scalar* z, Scalar* radial) {
+  /// `size` is about that of `r`, which is scaled by it into the range of single precision.
+  void solve(const Scalar* r, Scalar size, Scalar* z, Scalar* radial) {
+    const Scalar scale =
+        constant<Scalar>(1e-6L) / std::max(size, std::sqrt(std::numeric_limits<Scalar>::min()));
     parallel_for(
-        std::ssize(bundles_), [&](Index k) { solve(bundles_[k], r, z, radial); }, threads_);
+        std::ssize(bundles_), [&](Index k) { solve(bundles_[k], r, scale, z, radial); }, threads_);
   }
 
  private:
@@ -230,11 +233,12 @@ class PancakeChain {
     }
   }
 
-  void solve(Bundle& bundle, const Scalar* r, Scalar* z, Scalar* radial) const {
+  void solve(Bundle& bundle, const Scalar* r, Scalar scale, Scalar* z, Scalar* radial) const {
     const ChainModel& model = models_[bundle.stack];
     const Index m = model.slices;
     const Index s = model.states;
-    transpose(bundle, [r, dt = dt_](Index k, float& v) { v = float(r[k] * dt); });
+    transpose(bundle, [r, scale](Index k, float& v) { v = float(r[k] * scale); });
+    const Scalar back = dt_ / scale;
     Lanes* state = bundle.scratch.data();
     Lanes* work = state + s;
     Lanes* y = work + m;
@@ -266,7 +270,7 @@ class PancakeChain {
       }
       Lanes leak{-constrain(b, y, y, m) * b.ones[m + 1].pack};
       for (Index p = 0; p < bundle.pancakes; ++p)
-        radial[bundle.first_group + p * model.columns + i] = lane(leak, p);
+        radial[bundle.first_group + p * model.columns + i] = lane(leak, p) * back;
       for (Index a = m - 1; a > 0; --a) {
         for (Index c = 0; c < a; ++c) y[c].pack -= b.lower[row(a) + c].pack * y[a].pack;
       }
@@ -277,7 +281,7 @@ class PancakeChain {
       }
       for (Index a = 0; a < m; ++a) value(a, i) = y[a];
     }
-    transpose(bundle, [z](Index k, float& v) { z[k] = v; });
+    transpose(bundle, [z, back](Index k, float& v) { z[k] = v * back; });
   }
 
   std::vector<ChainModel> models_;
