@@ -6,17 +6,19 @@ find_program(HTSMAG_CHROMIUM NAMES chromium chromium-browser google-chrome)
 execute_process(COMMAND ${HTSMAG_PYTHON} -c "import meshio" RESULT_VARIABLE meshio_status ERROR_QUIET)
 
 set(runner $<TARGET_FILE:htsmag-run>)
-add_test(NAME snapshots COMMAND ${HTSMAG_PYTHON} ${CMAKE_CURRENT_LIST_DIR}/read_outputs.py ${runner})
-add_test(NAME report
+add_test(NAME runner-snapshots
+         COMMAND ${HTSMAG_PYTHON} ${CMAKE_CURRENT_LIST_DIR}/read_outputs.py ${runner})
+add_test(NAME runner-report
          COMMAND ${HTSMAG_PYTHON} ${CMAKE_CURRENT_LIST_DIR}/read_outputs.py ${runner} ${HTSMAG_CHROMIUM})
-add_test(NAME sweep COMMAND ${HTSMAG_PYTHON} ${CMAKE_CURRENT_LIST_DIR}/sweep.py ${runner} ${HTSMAG_SNAKEMAKE})
+add_test(NAME runner-sweep
+         COMMAND ${HTSMAG_PYTHON} ${CMAKE_CURRENT_LIST_DIR}/sweep.py ${runner} ${HTSMAG_SNAKEMAKE})
 
 if(NOT meshio_status EQUAL 0)
-  set_tests_properties(snapshots report PROPERTIES DISABLED ON)
+  set_tests_properties(runner-snapshots runner-report PROPERTIES DISABLED ON)
 endif()
 if(NOT HTSMAG_CHROMIUM)
-  set_tests_properties(report PROPERTIES DISABLED ON)
+  set_tests_properties(runner-report PROPERTIES DISABLED ON)
 endif()
 if(NOT HTSMAG_PYTHON OR NOT HTSMAG_SNAKEMAKE)
-  set_tests_properties(sweep PROPERTIES DISABLED ON)
+  set_tests_properties(runner-sweep PROPERTIES DISABLED ON)
 endif()

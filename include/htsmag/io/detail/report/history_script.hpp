@@ -104,7 +104,7 @@ class Histories {
       pxAlign: false,
       padding: [8, 18, 0, 0],
       scales: {x: {time: false}},
-      cursor: {sync: {key: "time"}, drag: {x: true, y: false}},
+      cursor: {y: false, sync: {key: "time"}, drag: {x: true, y: false}},
       axes: [{...axis, size: 22, space: (plot, k, min, max) => max - min < 1e-3 * max ? 90 : 55},
              {...axis, size: labelWidth, space: 24}],
       series: [

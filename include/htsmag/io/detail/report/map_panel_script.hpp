@@ -68,19 +68,22 @@ class Panel {
     const {snapshot, snapshots} = this.owner;
     let [low, high] = extremes(byId("common-range").checked ? snapshots : [snapshot], this.name);
     const size = Math.max(Math.abs(low), Math.abs(high));
-    if (this.colours === DIVERGING) {
+    // In a strong background, a scale about zero would hide the magnet's own field.
+    const colours = this.name === "bz_T" && low * high > 0 ? COOL : this.colours;
+    const isFactor = this.name === "strain_factor";
+    if (colours === DIVERGING) {
       high = Math.max(size, this.name === "j_over_jc" ? 1 : 0) || 1;
       low = -high;
-    } else if (this.colours === COOL) {
+    } else if (isFactor) {
       high = Math.max(high, 1);
       low = Math.min(low, high - 0.01);
     } else {
       high = Math.max(high, low + (size / 1000 || 1));
     }
-    const calm = this.colours === COOL ? high : 0;
-    this.scale = {low, high, calm, colours: this.colours, ...unitFor(this.siUnit, size)};
+    this.scale = {low, high, colours, calm: isFactor ? high : 0, ...unitFor(this.siUnit, size)};
     this.heading.textContent = withUnit(this.title, this.scale.unit);
-    this.caption.textContent = extremes([snapshot], this.name).map(value => this.text(value, 4)).join(" to ");
+    const [least, most] = extremes([snapshot], this.name).map(value => this.text(value, 4));
+    this.caption.textContent = least === most ? `${least} throughout` : `${least} to ${most}`;
     this.canvas.style.aspectRatio = `${this.owner.width} / ${this.owner.height}`;
     this.stale = true;
     if (this.visible) this.draw();
@@ -99,7 +102,7 @@ class Panel {
 
     const bar = ctx.createImageData(device(10), image.height), pixels = new Uint32Array(bar.data.buffer);
     for (let y = 0; y < bar.height; ++y) {
-      const colour = this.colours[Math.round(254 * (1 - y / (bar.height - 1)))];
+      const colour = this.scale.colours[Math.round(254 * (1 - y / (bar.height - 1)))];
       pixels.fill(colour, y * bar.width, (y + 1) * bar.width);
     }
     ctx.putImageData(bar, device(MARGIN.left + frame.width + 8), device(MARGIN.top));

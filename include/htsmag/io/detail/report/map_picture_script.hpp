@@ -38,7 +38,8 @@ function palette(stops) {
   const bytes = new Uint8ClampedArray(4 * 255).fill(255);
   for (let k = 0; k < 255; ++k) {
     const place = k / 254 * (channels.length - 1), low = Math.min(Math.floor(place), channels.length - 2);
-    channels[low].forEach((from, c) => bytes[4 * k + c] = from + (channels[low + 1][c] - from) * (place - low));
+    const next = channels[low + 1];
+    channels[low].forEach((from, c) => bytes[4 * k + c] = from + (next[c] - from) * (place - low));
   }
   return new Uint32Array(bytes.buffer);
 }
@@ -66,7 +67,7 @@ function cellsByPixel(edges, start, pitch, pixels) {
           last: borders.slice(1).map(k => Math.min(k, edges.length - 2))};
 }
 
-// Paints a stack into `image`, whose lower left corner is at (view.r, view.z), with view.pitch metres a pixel.
+// Paints a stack into `image`, whose lower left corner is (view.r, view.z), at view.pitch metres a pixel.
 // Of several cells in a pixel, the one furthest from `scale.calm` is shown.
 function paintStack(image, view, stack, map, levels, scale) {
   const {width, height} = image, pixels = new Uint32Array(image.data.buffer), nz = stack.z.length - 1;
