@@ -80,7 +80,7 @@ TEST_CASE("One tape has the transport loss of the finite-element benchmark", "[s
   }
 }
 
-// Brandt and Indenbom, Phys. Rev. B 48, 12893: the critical state, which n = 1000 stands for.
+// Their closed forms are for the critical state, which n = 1000 stands for.
 TEST_CASE("A strip in a perpendicular field follows Brandt and Indenbom", "[slow]") {
   const double radius = 10, a = 6e-3, kc = 25e3, x = 1.5;  // x = H/Hc, with Hc = Kc/π.
   const double h = x * kc / pi<double>;
