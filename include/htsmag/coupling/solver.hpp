@@ -246,8 +246,21 @@ class CoupledSolver {
         std::pow(trial.error.size, -1 / static_cast<Scalar>(std::max<Index>(w.error_order, 2)));
     if (!std::isnan(ideal))
       trial.growth = std::clamp<Scalar>(ideal, detail::constant<Scalar>(0.1L), memory.usable < 2 ? 4 : 2);
+    if (trial.accepted() && !open) watch_limit(state, trial);
     if (trial.accepted() && !open && !detail::is_finite(state.detected_at)) watch_threshold(state, trial);
     return trial;
+  }
+
+  /// The current at which the supply reaches its voltage limit is a result, so the step there is kept short.
+  void watch_limit(const State& state, Trial& trial) const {
+    if (state.currents.mode != SupplyMode::at_set_point || trial_->currents.mode == SupplyMode::at_set_point)
+      return;
+    const Waveform<Scalar>& set_point = model_.supply.current;
+    if (std::abs(set_point(trial_->time) - set_point(state.time)) <=
+        options_.tolerance * (std::abs(state.currents.supply) + scales_.supply / 100))
+      return;
+    trial.failure = "the voltage limit could not be located";
+    trial.growth = detail::constant<Scalar>(0.3L);
   }
 
   /// The crossing must be known to a small part of the delay, and the step must not pass the opening.

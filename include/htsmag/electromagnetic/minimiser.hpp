@@ -73,7 +73,8 @@ class MemepMinimiser {
       const bool rough = report.iterations < 15;
       allowed_doubt =
           rough ? std::max(options.tolerance, report.residual / 4) * std::sqrt(errors.current_scale) : 0;
-      const bool converged = report.residual <= options.tolerance;
+      // An extrapolated guess that passed unimproved would let noise grow from step to step.
+      const bool converged = report.residual * (report.iterations == 0 ? 30 : 1) <= options.tolerance;
       if (converged && functional.induced_.doubt() > allowed_doubt) continue;
       if (!voltage_source && (converged || report.residual < detail::constant<Scalar>(0.03L))) {
         const SupplyMode wanted = wanted_mode(drive, currents);

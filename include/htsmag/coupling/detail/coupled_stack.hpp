@@ -143,16 +143,13 @@ class CoupledStack {
     const std::span<const Scalar> temperature(temperature_.data() + first, batch.kc.size());
     // The conductance's span serves as scratch until it is due.
     const std::span<Scalar> scratch = batch.sheet_conductance;
-    const Scalar side = tape_.upside_down ? -1 : 1;
-    for_lanes(0, count, [&](Index k) { scratch[k] = side * batch.bz[k]; });
-    tape_.critical_current.kc(batch.br, scratch, temperature, batch.kc);
+    critical_currents(first, batch.br, batch.bz, scratch, batch.kc);
     if (tape_.critical_current.has_n_value()) {
       tape_.critical_current.n_value(batch.br, scratch, temperature, batch.n_value);
     } else {
       std::fill(batch.n_value.begin(), batch.n_value.end(), tape_.n_value);
     }
     for_lanes(0, count, [&](Index k) {
-      batch.kc[k] *= strain_factor_[first + k] * defect_[first + k];
       scratch[k] = std::sqrt(batch.br[k] * batch.br[k] + batch.bz[k] * batch.bz[k]);
     });
     tape_.sheet_conductance(temperature, scratch, batch.sheet_conductance);
@@ -178,7 +175,9 @@ class CoupledStack {
       }
       cooling = report.cooling.total();
     }
-    if (solve_stress(present, trial, tolerance)) relax(trial);
+    if (!solve_stress(present, trial, tolerance)) return;
+    relax(trial);
+    if (thermal_) compare_critical_currents(currents);
   }
 
   /// The largest distance of the temperature from its extrapolation, relative to its scale.
@@ -279,6 +278,36 @@ class CoupledStack {
       last_move_[k] = move;
       strain_factor_[k] = factor;
     }
+  }
+
+  /// Close to the critical temperature, a change that is small in kelvin is large in Kc.
+  void compare_critical_currents(const Currents<Scalar>& c) {
+    constexpr Index chunk = 256;
+    const Index count = std::ssize(places_);
+    const Scalar* cells = c.cells.data() + first_;
+    const Scalar typical = std::sqrt(dot(cells, cells, count) / static_cast<Scalar>(count));
+    const Scalar slice = stack_.slice_width();
+    std::array<Scalar, chunk> kc, scratch;
+    for (Index first = 0; first < count; first += chunk) {
+      const auto size = static_cast<std::size_t>(std::min(chunk, count - first));
+      const Index at = first_ + first;
+      critical_currents(first, {&c.fields.br[at], size}, {&c.fields.bz[at], size}, {scratch.data(), size},
+                        {kc.data(), size});
+      for (Index k = 0; k < std::min(chunk, count - first); ++k) {
+        const Scalar change = std::abs(kc[k] * slice - c.critical[at + k]);
+        const Scalar scale = kc[k] * slice + std::abs(cells[first + k]) + typical;
+        if (change > mismatch.error * scale && typical > 0) mismatch = {change / scale, places_[first + k]};
+      }
+    }
+  }
+
+  /// Kc of the stack's cells from `first`. Leaves the field that the tape sees along z in `seen_bz`.
+  void critical_currents(Index first, std::span<const Scalar> br, std::span<const Scalar> bz,
+                         std::span<Scalar> seen_bz, std::span<Scalar> kc) const {
+    const Scalar side = tape_.upside_down ? -1 : 1;
+    for_lanes(0, std::ssize(kc), [&](Index k) { seen_bz[k] = side * bz[k]; });
+    tape_.critical_current.kc(br, seen_bz, {temperature_.data() + first, kc.size()}, kc);
+    for_lanes(0, std::ssize(kc), [&](Index k) { kc[k] *= strain_factor_[first + k] * defect_[first + k]; });
   }
 
   Stack<Scalar> stack_;

@@ -19,6 +19,7 @@ struct StepError {
 /// Sizes below which nothing in this run matters, so that a start from rest needs no infinitely short step.
 template <class Scalar>
 struct RunScales {
+  Scalar supply = 0;   ///< The run's largest current, A.
   Scalar current = 0;  ///< Per cell, A.
   Scalar energy = 0;   ///< J
 };
@@ -43,8 +44,22 @@ RunScales<Scalar> run_scales(const MagnetModel<Scalar>& model, const Magnet<Scal
       current = std::max(current, field * magnet.stack(0).slice_width() / (100 * mu0<Scalar>));
     }
   }
-  return {current * root_mean_square(magnet.uniform_currents(1)) / 100,
+  return {current, current * root_mean_square(magnet.uniform_currents(1)) / 100,
           inductance * square(current / 1000) * 10};
+}
+
+/// How far the turn-to-turn currents, and so the voltages, are from their extrapolation. They jump with the
+/// supply's current, and the winding's own then does not: the smoother of the two counts.
+template <class Scalar, class Past>
+Scalar radial_surprise(const TimeWeights<Scalar>& w, const Past& past, const Currents<Scalar>& trial) {
+  const Currents<Scalar>&now = past[0]->currents, &before = past[1]->currents, &earlier = past[2]->currents;
+  const auto distance = [&](Scalar shift) {
+    const Scalar sum = sum_lanes(0, trial.radial.size(), [&](Index g) {
+      return square(trial.radial[g] - w.predict(now.radial[g], before.radial[g], earlier.radial[g]) - shift);
+    });
+    return std::sqrt(sum / static_cast<Scalar>(trial.radial.size()));
+  };
+  return std::min(distance(0), distance(trial.supply - w.predict(now.supply, before.supply, earlier.supply)));
 }
 
 template <class Scalar, class Step>
@@ -62,6 +77,10 @@ StepError<Scalar> estimate_error(Step& step, const TimeWeights<Scalar>& w, const
       sum_lanes(0, cells.size(), [&](Index k) { return square(cells[k] - step.guess()[k]); });
   take("the currents", w.error_factor * std::sqrt(strayed / static_cast<Scalar>(cells.size())),
        10 * (std::max(memory.peak_current, root_mean_square(cells)) + scales.current));
+
+  take("the turn-to-turn currents", w.error_factor * radial_surprise(w, past, trial.currents),
+       30 * (std::max(root_mean_square(trial.currents.radial), root_mean_square(past[1]->currents.radial)) +
+             scales.supply / 5000));
 
   step.each_stack(
       [&](CoupledStack<Scalar>& stack, Index s) { stack.mismatch = stack.surprise(trial.stacks[s]); });
