@@ -205,8 +205,9 @@ TEST_CASE("Random magnets converge, and conserve energy") {
       REQUIRE(step.report.converged());
       // Backward Euler: V·I = heat + i·ΔΦ/Δt.
       const Currents<>& end = step.currents;
-      const double stored = end.cells.dot(end.fields.flux - state.fields.flux) / dt,
-                   supplied = end.voltage * end.supply;
+      Values induced;  // Afresh: each state's own flux is only as good as the tolerance of its step.
+      solver.functional().inductance().apply(end.cells - state.cells, induced);
+      const double stored = end.cells.dot(induced) / dt, supplied = end.voltage * end.supply;
       const double scale = step.power() + std::abs(stored) + 1e-3 * state.magnetic_energy() / dt;
       worst = worse(worst, std::abs(supplied - step.power() - stored) / scale);
       state = end;
