@@ -203,6 +203,16 @@ TEST_CASE("a case reads alike however it was saved") {
   const Case clean = small(), saved = from_text(utf16);
   CHECK(saved.inputs.size() == clean.inputs.size());
   for (const CaseInput& entry : clean.inputs) CHECK(input(saved, entry.key) == entry.value);
+
+  const ScratchDirectory folder;
+  put_file(folder.path / "comment.toml", "# 2 \xB5m\n" + small_text());
+  put_file(folder.path / "name.toml", edited(small_text(), "\"coil\"", "\"\xB5\""));
+  CHECK(warnings(read_case(folder.path / "comment.toml")).empty());
+  CHECK_THAT(warnings(read_case(folder.path / "name.toml")), Contains("Windows-1252; if \"µ\" is garbled"));
+}
+
+TEST_CASE("a waveform's values within rounding of zero are zero") {
+  CHECK(small({"supply.current=[[0, 0], [1, 1e-300], [2, 100]]"}).model.supply.current(1) == 0);
 }
 
 }  // namespace

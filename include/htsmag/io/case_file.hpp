@@ -2,6 +2,8 @@
 #pragma once
 
 #include <filesystem>
+#include <fstream>
+#include <iterator>
 #include <memory>
 #include <string>
 #include <vector>
@@ -102,14 +104,17 @@ inline void read_output(CaseTable table, Case& job) {
 
 inline void require_modest_size(CaseTable& root, const MagnetModel<>& model) {
   const MeshSize all = mesh_size(model);
-  if (all.cells <= case_limits::cells && all.memory <= case_limits::memory) return;
+  if (all.columns <= case_limits::columns && all.cells <= case_limits::cells &&
+      all.memory <= case_limits::memory)
+    return;
   Index largest = 0;
   for (Index s = 0; s < std::ssize(model.stacks); ++s) {
     if (mesh_size(model, s).memory > mesh_size(model, largest).memory) largest = s;
   }
   root.fail("",
-            message("the mesh has ", all.cells, " cells and would take about ", std::ceil(all.memory / 1e9),
-                    " GB; the limits are ", case_limits::cells, " cells and ", case_limits::memory / 1e9,
+            message("the mesh has ", all.cells, " cells in ", all.columns, " columns and would take about ",
+                    std::ceil(all.memory / 1e9), " GB; the limits are ", case_limits::cells, " cells, ",
+                    case_limits::columns, " columns and ", case_limits::memory / 1e9,
                     " GB. The largest part is ", dotted("stack", model.stacks[largest].geometry.name),
                     ".mesh: raise its turns_per_cell or lower its cells_across_width"));
 }
@@ -131,6 +136,18 @@ inline void read_start(CaseTable table, bool sound, Case& job) {
     table.record("checkpoint_crc32", std::to_string(saved->checksum));
     job.start.checkpoint = saved;
   });
+}
+
+/// The code page of a file that is not Unicode is a guess, which matters only if a name depends on it.
+inline void note_guessed_encoding(const std::filesystem::path& path, Case& job) {
+  const auto affected = std::find_if(job.inputs.begin(), job.inputs.end(), [](const CaseInput& input) {
+    return std::any_of(input.value.begin(), input.value.end(), [](unsigned char c) { return c >= 0x80; });
+  });
+  if (affected == job.inputs.end()) return;
+  std::ifstream in(path, std::ios::binary);
+  if (detect_encoding(std::string(std::istreambuf_iterator<char>(in), {})) != Encoding::windows_1252) return;
+  job.warnings.push_back(message(path.string(), " is not in UTF-8 and was read as Windows-1252; if ",
+                                 affected->value, " is garbled, save it as UTF-8"));
 }
 
 }  // namespace detail
@@ -182,7 +199,9 @@ inline Case parse_case(const TextFile& file, const std::filesystem::path& folder
 }
 
 inline Case read_case(const std::filesystem::path& path, const std::vector<std::string>& settings = {}) {
-  return parse_case(read_text(path, case_limits::file_bytes), path.parent_path(), settings);
+  Case job = parse_case(read_text(path, case_limits::file_bytes), path.parent_path(), settings);
+  detail::note_guessed_encoding(path, job);
+  return job;
 }
 
 }  // namespace htsmag

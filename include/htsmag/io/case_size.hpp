@@ -15,6 +15,7 @@ inline constexpr Index stacks = 200;
 inline constexpr Index pancakes = 10'000;  ///< In a stack.
 inline constexpr Index turns = 1'000'000;  ///< In a pancake.
 inline constexpr Index cells_across = 1000;
+inline constexpr Index columns = 100'000;
 inline constexpr Index cells = 20'000'000;
 inline constexpr double memory = 128e9;  ///< Estimated, bytes.
 inline constexpr Index steps = 10'000'000;
@@ -23,6 +24,7 @@ inline constexpr Index entries = 10'000;  ///< Of defects, heaters or snapshots.
 
 /// In floating point, which no mesh can overflow.
 struct MeshSize {
+  double columns = 0;  ///< Radial cells of the windings.
   double current_cells = 0;
   double cells = 0;   ///< With spacers and overband.
   double memory = 0;  ///< The estimated peak of a run, bytes.
@@ -42,19 +44,22 @@ inline MeshSize mesh_size(const MagnetModel<>& model, Index stack) {
   const double nz =
       pancakes * slices + (g.spacer_thickness > 0 ? (pancakes - 1) * real(g.mesh.cells_across_spacer) : 0);
 
-  MeshSize size{columns * pancakes * slices, nr * nz};
+  MeshSize size{columns, columns * pancakes * slices, nr * nz};
   // Fitted to measured peaks (docs/running.md). The stress factors fill in with the log of the shorter side.
   const double per_cell =
-      1100 + (model.thermal ? 300 : 0) + (model.mechanics ? 400 + 200 * std::log2(1 + std::min(nr, nz)) : 0);
-  size.memory = per_cell * size.cells + 100 * slices * slices * columns * std::ceil(pancakes / 16);
+      1200 + (model.thermal ? 200 : 0) + (model.mechanics ? 100 + 120 * std::log2(1 + std::min(nr, nz)) : 0);
+  const double inductance = 85e3 * columns + 8e3 * pancakes * slices;
+  const double preconditioner = 100 * slices * slices * columns * std::ceil(pancakes / 16);
+  size.memory = per_cell * size.cells + inductance + preconditioner;
   return size;
 }
 
 inline MeshSize mesh_size(const MagnetModel<>& model) {
-  MeshSize all{.memory = 15e6};
+  MeshSize all{.memory = 12e6};
   for (Index s = 0; s < std::ssize(model.stacks); ++s) {
     const MeshSize one = mesh_size(model, s);
-    all = {all.current_cells + one.current_cells, all.cells + one.cells, all.memory + one.memory};
+    all = {all.columns + one.columns, all.current_cells + one.current_cells, all.cells + one.cells,
+           all.memory + one.memory};
   }
   return all;
 }

@@ -16,12 +16,10 @@ struct Bounds {
   double low = 0, high = 0;
   std::string_view unit{};
   Also also = nothing;
+  double tiniest = 1e-30;  ///< Nothing but zero may be smaller in magnitude.
 
-  /// Nothing but zero may be smaller in magnitude: its square would be lost.
-  static constexpr double tiniest = 1e-30;
-
-  [[nodiscard]] constexpr Bounds or_zero() const { return {low, high, unit, zero}; }
-  [[nodiscard]] constexpr Bounds or_infinite() const { return {low, high, unit, infinite}; }
+  [[nodiscard]] constexpr Bounds or_zero() const { return {low, high, unit, zero, tiniest}; }
+  [[nodiscard]] constexpr Bounds or_infinite() const { return {low, high, unit, infinite, tiniest}; }
 
   [[nodiscard]] bool hold(double value) const {
     if ((also == zero && value == 0) || (also == infinite && value == infinity<double>)) return true;
@@ -48,9 +46,9 @@ inline constexpr Bounds layer{1e-9, 0.1, "m"};
 inline constexpr Bounds pitch{1e-7, 1, "m"};
 inline constexpr Bounds thickness{1e-7, 10, "m"};
 inline constexpr Bounds temperature{0.1, 2000, "K"};
-inline constexpr Bounds time{0, 1e10, "s"};
+inline constexpr Bounds time{0, 1e10, "s", Bounds::nothing, 1e-12};
 inline constexpr Bounds duration{1e-9, 1e10, "s"};
-inline constexpr Bounds current{-1e7, 1e7, "A"};
+inline constexpr Bounds current{-1e7, 1e7, "A", Bounds::nothing, 1e-9};
 inline constexpr Bounds voltage{1e-9, 1e9, "V"};
 inline constexpr Bounds field{-1000, 1000, "T"};
 inline constexpr Bounds factor{-1000, 1000};

@@ -67,41 +67,55 @@ std::vector<Point> read_points(CaseTable& table, std::string_view key, const Cur
   return points;
 }
 
+/// From the file that `key` names. Empty after an error.
+inline std::vector<Waveform<>::Point> read_file_points(CaseTable& table, std::string_view key,
+                                                       const CsvOptions& options, WaveformQuantity quantity,
+                                                       const Curve& curve) {
+  std::vector<Waveform<>::Point> points;
+  const std::optional<TextFile> file = table.file(key);
+  if (!file) return points;
+  table.attempt(key, [&] {
+    const Waveform<> waveform = parse_waveform(*file, quantity, options);
+    std::optional<double> before;
+    for (const Waveform<>::Point& point : waveform.points()) {
+      const std::string fault = curve.fault(before, point.time, point.value);
+      require(fault.empty(), file->name, ": at ", point.time, " s ", fault);
+      before = point.time;
+    }
+    points = waveform.points();
+  });
+  return points;
+}
+
 /// A number, points, a file's name, or a table with `file`.
 inline Waveform<> read_case_waveform(CaseTable& table, std::string_view key, WaveformQuantity quantity,
                                      std::optional<double> fallback = std::nullopt) {
-  const Curve curve{
-      "time",
-      {-bounds::time.high, bounds::time.high, "s"},
-      std::array{bounds::current, bounds::field, bounds::factor}.at(static_cast<int>(quantity))};
+  const Bounds size =
+      std::array{bounds::current, bounds::field, bounds::factor}.at(static_cast<int>(quantity));
+  Curve curve{"time", bounds::time, size};
+  curve.x.low = -curve.x.high;
+  curve.y.tiniest = 0;
   const toml::node* node = table.find(key);
-  if (node == nullptr || node->is_number()) return Waveform<>(table.number(key, curve.y, fallback));
-  Waveform<> waveform;
-  const auto from_file = [&](CaseTable& owner, std::string_view file_key, const CsvOptions& options) {
-    const std::optional<TextFile> file = owner.file(file_key);
-    if (!file) return;
-    owner.attempt(file_key, [&] {
-      waveform = parse_waveform(*file, quantity, options);
-      std::optional<double> before;
-      for (const Waveform<>::Point& point : waveform.points()) {
-        const std::string fault = curve.fault(before, point.time, point.value);
-        require(fault.empty(), file->name, ": at ", point.time, " s ", fault);
-        before = point.time;
-      }
-    });
-  };
+  if (node == nullptr || node->is_number()) return Waveform<>(table.number(key, size, fallback));
+
+  std::vector<Waveform<>::Point> points;
   if (node->is_array()) {
-    std::vector<Waveform<>::Point> points = read_points<Waveform<>::Point>(table, key, curve);
-    if (!points.empty()) waveform = Waveform<>(std::move(points));
+    points = read_points<Waveform<>::Point>(table, key, curve);
   } else if (node->is_string()) {
-    from_file(table, key, {});
+    points = read_file_points(table, key, {}, quantity, curve);
   } else if (node->is_table()) {
     CaseTable source = table.table(key);
-    from_file(source, "file", read_csv_options(source));
+    points = read_file_points(source, "file", read_csv_options(source), quantity, curve);
   } else {
     table.wrong_type(key, "a number, a list of [time, value] points, or a file");
   }
-  return waveform;
+  double peak = 0;
+  for (const Waveform<>::Point& point : points) peak = std::max(peak, std::abs(point.value));
+  if (!size.hold(peak)) table.fail(key, ": its largest value " + size.complaint(peak));
+  // Such as the sine of π, or the far tail of a decay.
+  for (Waveform<>::Point& point : points)
+    point.value = std::abs(point.value) < 1e-14 * peak ? 0 : point.value;
+  return points.empty() ? Waveform<>() : Waveform<>(std::move(points));
 }
 
 }  // namespace htsmag::detail
