@@ -26,9 +26,12 @@ struct [[nodiscard]] MemepStep {
   }
 };
 
-template <std::floating_point Scalar = double, InductanceOperator<Scalar> Inductance = FastInductance<Scalar>,
-          ElectricFieldLaw<Scalar> Law = PowerLaw<Scalar>>
+template <std::floating_point Scalar = double, class Inductance = FastInductance<Scalar>,
+          class Law = PowerLaw<Scalar>>
 class Memep {
+  static_assert(InductanceOperator<Inductance, Scalar>, "the operator needs size, apply and fields");
+  static_assert(ElectricFieldLaw<Law, Scalar>, "the E(J) law needs field, slope and potential");
+
  public:
   Memep(const Magnet<Scalar>& magnet, std::vector<Winding<Scalar>> windings,
         const Background<Scalar>& background = {}, MemepOptions<Scalar> options = {})

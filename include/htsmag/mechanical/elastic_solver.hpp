@@ -65,9 +65,11 @@ struct ElasticSolution : ElasticFields<Scalar> {
 /// A material with a member `constant_stiffness()` that returns true promises a stiffness that does not
 /// depend on temperature. The preconditioner is built in the first solve, and anew when the stiffness has
 /// drifted.
-template <Real Scalar, ElasticMaterial<Scalar> Material,
+template <Real Scalar, class Material,
           ElasticPreconditioner<Primal<Scalar>> Inverse = NestedDissection<Primal<Scalar>>>
 class ElasticSolver {
+  static_assert(ElasticMaterial<Material, Scalar>, "material(cell, temperature) must give ElasticProperties");
+
  public:
   ElasticSolver(const Grid<Scalar>& grid, Material material, const ElasticOptions<Scalar>& options = {})
       : options_(checked(options)),

@@ -11,7 +11,7 @@ namespace detail {
 /// Calls `body(k)` for k in [begin, end), on vector lanes: the calls must be independent.
 template <class Body>
 [[gnu::always_inline]] inline void simd_for(Index begin, Index end, const Body& body) {
-#ifdef _OPENMP
+#if defined(_OPENMP) && !defined(__clang__)  // clang++ warns where it cannot follow the hint.
 #pragma omp simd
 #endif
   for (Index k = begin; k < end; ++k) body(k);
