@@ -23,9 +23,17 @@ constexpr auto primal(const Scalar& x) {
   }
 }
 
+namespace detail {
+/// A class, since g++ 12 can crash on this decltype inside an alias.
+template <class Scalar>
+struct PrimalOf {
+  using Type = decltype(primal(std::declval<Scalar>()));
+};
+}  // namespace detail
+
 /// The floating-point type under a scalar.
 template <class Scalar>
-using Primal = decltype(primal(std::declval<Scalar>()));
+using Primal = typename detail::PrimalOf<Scalar>::Type;
 
 /// `float`, `double`, `long double`, or an automatic-differentiation type over one of them.
 template <class Scalar>

@@ -123,22 +123,37 @@ class MemepMinimiser {
 
   /// Shortens the steps while the error fails to fall: a cell may flip between two branches of its curve, or
   /// Kc(B) may overshoot.
-  struct Damping {
-    Scalar best = infinity<Scalar>;
-    Scalar length = 1;
-    int stalled = 0;
-
+  class Damping {
+   public:
     Scalar next(Scalar error) {
-      stalled = error < best * detail::constant<Scalar>(0.9L) ? 0 : stalled + 1;
-      if (stalled == 0) {
-        best = error;
-        length = std::min<Scalar>(1, length * detail::constant<Scalar>(1.2L));
-      } else if (stalled % 5 == 0) {
-        best = error;
-        length = length > detail::constant<Scalar>(0.1L) ? length / 2 : 1;
+      const auto shorten = [](Scalar length) {
+        return length > detail::constant<Scalar>(0.1L) ? length / 2 : 1;
+      };
+      if (recent_.improves(error)) {
+        length_ = std::min<Scalar>(1, length_ * detail::constant<Scalar>(1.2L));
+      } else if (recent_.stalled % 5 == 0) {
+        recent_.best = error;
+        length_ = shorten(length_);
       }
-      return length;
+      // A longer cycle looks like progress from close up.
+      if (!overall_.improves(error) && overall_.stalled % 20 == 0) ceiling_ = shorten(ceiling_);
+      return std::min(length_, ceiling_);
     }
+
+   private:
+    struct Record {
+      Scalar best = infinity<Scalar>;
+      int stalled = 0;
+
+      bool improves(Scalar error) {
+        const bool better = error < best * detail::constant<Scalar>(0.7L);
+        *this = better ? Record{error, 0} : Record{best, stalled + 1};
+        return better;
+      }
+    };
+
+    Record recent_, overall_;
+    Scalar length_ = 1, ceiling_ = 1;
   };
 
   static Scalar bound(const Drive<Scalar>& drive, SupplyMode mode) {
@@ -245,6 +260,7 @@ class MemepMinimiser {
     errors.current += detail::dot(linear_.estimate().data(), linear_.estimate().data(), cells_);
     std::copy_n(linear_.voltage.data(), groups_, c.group_voltage.data());
     c.voltage = free ? terminals : linear_.total_voltage;
+    errors.held += std::abs(c.voltage) * detail::constant<Scalar>(1e-7L);  // So a nanoampere is never missed.
     errors.unaccounted = c.voltage * c.supply - errors.stored - errors.lost;
     return errors;
   }
@@ -279,6 +295,7 @@ class MemepMinimiser {
     });
     detail::add_scaled(-length, linear_.step.data() + cells_, c.radial.data(), groups_);
     c.supply -= length * linear_.step[cells_ + groups_];
+    linear_.balance(c.cells, c.radial, c.supply, f.dt());  // The rounding of a large iterate must not stay.
   }
 
   [[nodiscard]] Index worst_cell() const {

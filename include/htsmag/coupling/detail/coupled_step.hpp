@@ -140,12 +140,9 @@ class CoupledStep {
     c.supply = w.predict(now.supply, before.supply, earlier.supply);
     c.mode = now.mode;
     if (background_varies_) {
-      applied_.evaluate(w.end, applied_now_);
-      for (Index k = 0; k < 2; ++k) {
-        applied_.evaluate(past[k]->time, applied_start_);
-        add_scaled(k == 0 ? -1 - w.carry : w.carry, applied_start_.flux.data(), applied_now_.flux.data(),
-                   start_.size());
-      }
+      applied_.evaluate(w.end, applied_now_, past[0]->time);
+      applied_.evaluate(past[0]->time, applied_start_, past[1]->time);
+      add_scaled(-w.carry, applied_start_.flux.data(), applied_now_.flux.data(), start_.size());
     }
     functional_.set_step(start_, w.dt, drive, applied_now_);
     each_stack([&](CoupledStack<Scalar>& stack, Index s) {
@@ -192,7 +189,7 @@ class CoupledStep {
   MemepFunctional<Scalar, Inductance, Law> functional_;
   MemepMinimiser<Scalar> minimiser_;
   AppliedField<Scalar> applied_;
-  CellFields<Scalar> applied_now_, applied_start_;  ///< The first holds the change of flux over the step.
+  CellFields<Scalar> applied_now_, applied_start_;  ///< Each with the change of flux over its step.
   bool background_varies_ = false;
   std::vector<CoupledStack<Scalar>> stacks_;
   Vector<Scalar> start_, guess_;

@@ -99,10 +99,13 @@ class LinearisedNetwork {
     chain_.factorise(resistance, conductance_, dt);
     total_voltage = each([&](const Pancake& p) { return remove_common_voltage(p, voltage); });
     residual[supply_] += total_voltage;
-    size_ = each([&](const Pancake& p) {
-              return p.sum_cells([&](Index k) { return std::abs(cell_input_[k]); });
-            }) /
-            static_cast<T>(cells_);
+    size_ =
+        each([&](const Pancake& p) {
+          return p.sum_cells([&](Index k) { return std::abs(residual[k]); }) + p.sum_groups([&](Index g) {
+            return std::abs(residual[cells_ + g]) * conductance_[g] / (conductance_[g] + total_weight_[g]);
+          });
+        }) /
+        static_cast<T>(cells_);
     return precondition();
   }
 
@@ -203,14 +206,13 @@ class LinearisedNetwork {
       radial[g] = conductance_[g] > 0 ? radial[g] - common[g] : 0;
       return common[g];
     });
-    // The chain takes voltages relative to the turn-to-turn path's.
-    p.members([&](Index k, Index g) { cell_input_[k] = (residual[k] -= common[g]) - radial[g]; });
+    p.members([&](Index k, Index g) { residual[k] -= common[g]; });
     return sum;
   }
 
   /// Sets z, and returns residual·z.
   T precondition() {
-    chain_.solve(cell_input_.data(), size_, z_.data(), z_.data() + cells_);
+    chain_.solve(residual.data(), size_, z_.data());
     const T* radial = residual.data() + cells_;
     // The whole magnet's current is the one mode that no pancake sees. A group's weighted residuals sum to
     // zero, so those of its cells follow from that of its turn-to-turn branch.

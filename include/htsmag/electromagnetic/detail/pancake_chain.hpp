@@ -72,11 +72,12 @@ struct ChainModel {
   [[nodiscard]] Index triangle() const { return slices * (slices + 1) / 2; }
 };
 
-/// Solves (M̃/Δt + D)·z − V = r with Σz + G·V = 0 in every group, for the model M̃.
+/// Solves (M̃/Δt + D)·z + V = r for the cells and z/G + V = r for the turn-to-turn branch, with Σz = 0 over
+/// each group, for the model M̃.
 template <class Scalar>
 class PancakeChain {
  public:
-  explicit PancakeChain(const Magnet<Scalar>& magnet) {
+  explicit PancakeChain(const Magnet<Scalar>& magnet) : cells_(magnet.current_count()) {
     for (Index s = 0; s < magnet.stack_count(); ++s) {
       const ChainModel& model = models_.emplace_back(magnet.stack(s));
       const Index pancakes = magnet.stack(s).pancakes();
@@ -89,7 +90,6 @@ class PancakeChain {
                             std::vector<Lanes>(scratch)});
       }
     }
-    threads_ = magnet.current_count() > 2000;
   }
 
   /// `resistance` is D per cell (Ω), and `conductance` G per group (S).
@@ -97,16 +97,16 @@ class PancakeChain {
     dt_ = dt;
     parallel_for(
         std::ssize(bundles_), [&](Index k) { factorise(bundles_[k], resistance.data(), conductance.data()); },
-        threads_);
+        cells_ > 2000);
   }
 
-  /// Sets `z` per cell, and per group the current G·V that passes from turn to turn.
+  /// Both vectors hold the cells, then the turn-to-turn branches.
   /// `size` is about that of `r`, which is scaled by it into the range of single precision.
-  void solve(const Scalar* r, Scalar size, Scalar* z, Scalar* radial) {
+  void solve(const Scalar* r, Scalar size, Scalar* z) {
     const Scalar scale =
         constant<Scalar>(1e-6L) / std::max(size, std::sqrt(std::numeric_limits<Scalar>::min()));
     parallel_for(
-        std::ssize(bundles_), [&](Index k) { solve(bundles_[k], r, scale, z, radial); }, threads_);
+        std::ssize(bundles_), [&](Index k) { solve(bundles_[k], r, scale, z); }, cells_ > 2000);
   }
 
  private:
@@ -149,9 +149,10 @@ class PancakeChain {
     for (Index a = 1; a < m; ++a) y[a].pack -= dot(lower + row(a), y, a);
   }
 
-  /// From y = L⁻¹·r to Lᵀ·z within the group's constraint. Returns −V.
-  static P constrain(const Block& b, const Lanes* y, Lanes* out, Index m) {
-    P drop{};
+  /// From y = L⁻¹·r to Lᵀ·z within the group's constraint. `leak` is G·r of its turn-to-turn branch. Returns
+  /// V.
+  static P constrain(const Block& b, const Lanes* y, P leak, Lanes* out, Index m) {
+    P drop = leak;
     for (Index a = 0; a < m; ++a) drop += b.ones[a].pack * (y[a].pack * b.lower[row(a) + a].pack);
     drop *= b.ones[m].pack;
     for (Index a = 0; a < m; ++a)
@@ -223,7 +224,7 @@ class PancakeChain {
       for (Index j = 0; j < s; ++j) {
         for (Index a = 0; a < m; ++a) b.gain[j * m + a].pack = h[j * m + a] - decay[j] * seen[j * m + a].pack;
         forward(b.lower, b.gain + j * m, m);
-        constrain(b, b.gain + j * m, work, m);
+        constrain(b, b.gain + j * m, P{}, work, m);
         for (Index l = 0; l <= j; ++l) {
           explained[j * s + l].pack =
               decay[j] * decay[l] * explained[j * s + l].pack + dot(work, b.gain + l * m, m);
@@ -233,12 +234,19 @@ class PancakeChain {
     }
   }
 
-  void solve(Bundle& bundle, const Scalar* r, Scalar scale, Scalar* z, Scalar* radial) const {
+  void solve(Bundle& bundle, const Scalar* r, Scalar scale, Scalar* z) const {
     const ChainModel& model = models_[bundle.stack];
     const Index m = model.slices;
     const Index s = model.states;
     transpose(bundle, [r, scale](Index k, float& v) { v = float(r[k] * scale); });
     const Scalar back = dt_ / scale;
+    const auto branch = [&](Index p, Index i) { return cells_ + bundle.first_group + p * model.columns + i; };
+    const auto leak_of = [&](const Block& b, Index i) {
+      Lanes leak = b.ones[m + 1];
+      for (Index p = 0; p < bundle.pancakes; ++p)
+        lane(leak, p) = float(lane(leak, p) * scale * r[branch(p, i)]);
+      return leak.pack;
+    };
     Lanes* state = bundle.scratch.data();
     Lanes* work = state + s;
     Lanes* y = work + m;
@@ -254,7 +262,7 @@ class PancakeChain {
       }
       forward(b.lower, y, m);
       for (Index a = 0; a < m; ++a) value(a, i) = y[a];
-      constrain(b, y, work, m);
+      constrain(b, y, leak_of(b, i), work, m);
       for (Index j = 0; j < s; ++j) {
         state[j].pack = model.decay[i * s + j] * state[j].pack + dot(b.gain + j * m, work, m);
       }
@@ -268,9 +276,9 @@ class PancakeChain {
       for (Index j = 0; j < s; ++j) {
         for (Index a = 0; a < m; ++a) y[a].pack -= b.gain[j * m + a].pack * state[j].pack;
       }
-      Lanes leak{-constrain(b, y, y, m) * b.ones[m + 1].pack};
-      for (Index p = 0; p < bundle.pancakes; ++p)
-        radial[bundle.first_group + p * model.columns + i] = lane(leak, p) * back;
+      Lanes leak{leak_of(b, i)};
+      leak.pack -= constrain(b, y, leak.pack, y, m) * b.ones[m + 1].pack;
+      for (Index p = 0; p < bundle.pancakes; ++p) z[branch(p, i)] = lane(leak, p) * back;
       for (Index a = m - 1; a > 0; --a) {
         for (Index c = 0; c < a; ++c) y[c].pack -= b.lower[row(a) + c].pack * y[a].pack;
       }
@@ -284,10 +292,10 @@ class PancakeChain {
     transpose(bundle, [z, back](Index k, float& v) { z[k] = v * back; });
   }
 
+  Index cells_;
   std::vector<ChainModel> models_;
   std::vector<Bundle> bundles_;
   Scalar dt_ = 0;
-  bool threads_ = false;
 };
 
 }  // namespace htsmag::detail
