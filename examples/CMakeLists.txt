@@ -6,3 +6,16 @@ if(HTSMAG_BUILD_RUNNER)
   target_link_libraries(htsmag-run PRIVATE tomlplusplus::tomlplusplus CLI11::CLI11)
   set_target_properties(htsmag-run PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 endif()
+
+# An installed copy of this folder has cmake/TutorialsProject.cmake as its CMakeLists.txt.
+if(HTSMAG_BUILD_EXAMPLES)
+  file(GLOB tutorials CONFIGURE_DEPENDS [0-9][0-9]_*.cpp)
+  foreach(source IN LISTS tutorials)
+    cmake_path(GET source STEM name)
+    add_executable(${name} ${source})
+    htsmag_own_target(${name})
+    add_test(NAME ${name} COMMAND ${name})
+  endforeach()
+  # g++ objects when xtensor copies a blank AutoDiffScalar, before it fills the array.
+  target_compile_options(06_derivative PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
+endif()

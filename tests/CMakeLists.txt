@@ -1,4 +1,20 @@
-find_package(Catch2 REQUIRED)
+# A package that some tests need is missing: an error if the tests were asked for, and otherwise a message.
+function(htsmag_tests_lack package tests)
+  if(NOT HTSMAG_BUILD_TESTS STREQUAL AUTO)
+    message(SEND_ERROR "${package} was not found, and is needed for ${tests}. Install it, or set "
+                       "HTSMAG_BUILD_TESTS to AUTO to leave out what cannot run.")
+  endif()
+  message(STATUS "${package} was not found: leaving out ${tests}")
+endfunction()
+
+find_package(Catch2 QUIET)
+if(NOT Catch2_FOUND)
+  htsmag_tests_lack(Catch2 "the tests")
+  return()
+endif()
+
+set(HTSMAG_TEST_FILTER "" CACHE STRING "Which cases ctest runs in each Catch2 program, such as ~[slow]")
+add_custom_target(test-programs)
 
 if(Catch2_VERSION VERSION_LESS 3)
   add_library(htsmag-test-main STATIC support/main.cpp)
@@ -17,7 +33,9 @@ function(htsmag_test_program name)
   target_include_directories(test-${name} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
   target_compile_definitions(test-${name} PRIVATE HTSMAG_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   target_link_libraries(test-${name} PRIVATE htsmag-test-main)
-  add_test(NAME ${name} COMMAND test-${name})
+  add_dependencies(test-programs test-${name})
+  add_test(NAME ${name} COMMAND test-${name} ${HTSMAG_TEST_FILTER})
+  set_tests_properties(${name} PROPERTIES LABELS catch2)
 endfunction()
 
 # One program per folder, but for the tests of case files, which alone need toml++.
@@ -35,8 +53,16 @@ if(HTSMAG_BUILD_RUNNER)
   htsmag_test_program(case ${case_sources})
   target_link_libraries(test-case PRIVATE tomlplusplus::tomlplusplus)
   target_compile_options(test-case PRIVATE -O1) # It solves nothing, and compiles much faster so.
+endif()
 
-  find_package(Python3 REQUIRED COMPONENTS Interpreter)
+find_package(Python3 QUIET COMPONENTS Interpreter)
+if(NOT Python3_FOUND)
+  htsmag_tests_lack(Python "the tests of the runner and of the compiler's messages")
+  return()
+endif()
+add_subdirectory(concepts)
+
+if(HTSMAG_BUILD_RUNNER)
   foreach(script results resume)
     add_test(NAME runner-${script} COMMAND Python3::Interpreter -B -m unittest test_${script}
              WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/runner)

@@ -1,4 +1,4 @@
-# The runner's files in the programs that users open them with. A test whose program is absent is disabled.
+# The runner's files in the programs that users open them with. A test whose program is absent cannot run.
 # The system's Python comes first, since that is the one for which meshio is packaged.
 find_program(HTSMAG_PYTHON python3 HINTS /usr/bin)
 find_program(HTSMAG_SNAKEMAKE snakemake)
@@ -14,11 +14,14 @@ add_test(NAME runner-sweep
          COMMAND ${HTSMAG_PYTHON} ${CMAKE_CURRENT_LIST_DIR}/sweep.py ${runner} ${HTSMAG_SNAKEMAKE})
 
 if(NOT meshio_status EQUAL 0)
+  htsmag_tests_lack(meshio "runner-snapshots and runner-report")
   set_tests_properties(runner-snapshots runner-report PROPERTIES DISABLED ON)
 endif()
 if(NOT HTSMAG_CHROMIUM)
+  htsmag_tests_lack(Chromium runner-report)
   set_tests_properties(runner-report PROPERTIES DISABLED ON)
 endif()
 if(NOT HTSMAG_PYTHON OR NOT HTSMAG_SNAKEMAKE)
+  htsmag_tests_lack(Snakemake runner-sweep)
   set_tests_properties(runner-sweep PROPERTIES DISABLED ON)
 endif()

@@ -1,0 +1,18 @@
+# The tutorials, built against an installed htsmag. Each checks its own result, so ctest runs them all.
+cmake_minimum_required(VERSION 3.21)
+project(htsmag-tutorials LANGUAGES CXX)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release) # The solvers are many times slower without optimisation.
+endif()
+
+find_package(htsmag REQUIRED)
+
+enable_testing()
+file(GLOB tutorials CONFIGURE_DEPENDS [0-9][0-9]_*.cpp)
+foreach(source IN LISTS tutorials)
+  cmake_path(GET source STEM name)
+  add_executable(${name} ${source})
+  target_link_libraries(${name} PRIVATE htsmag::htsmag)
+  add_test(NAME ${name} COMMAND ${name})
+endforeach()
