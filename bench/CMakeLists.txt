@@ -8,3 +8,6 @@ foreach(source IN LISTS sources)
   target_compile_definitions(bench-${name} PRIVATE HTSMAG_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   target_link_libraries(bench-${name} PRIVATE benchmark::benchmark)
 endforeach()
+
+target_compile_definitions(bench-whole_runs PRIVATE HTSMAG_RUN="$<TARGET_FILE:htsmag-run>")
+add_dependencies(bench-whole_runs htsmag-run)

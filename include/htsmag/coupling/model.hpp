@@ -34,6 +34,7 @@ struct MagnetModel {
   bool thermal = true;             ///< Without it, the temperature stays and all heat counts as removed.
   bool mechanics = true;           ///< Without it, there is no strain.
   bool thermal_stress = true;      ///< Without it, the bodies stay at their stress-free temperature.
+  bool lorentz_force = true;       ///< Without it, only heat and the supports load the bodies.
   std::optional<Scalar> stress_free_temperature{};  ///< K. The initial one, unless given.
   std::vector<Defect<Scalar>> defects{};
   std::vector<Heater<Scalar>> heaters{};

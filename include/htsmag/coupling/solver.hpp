@@ -316,7 +316,8 @@ class CoupledSolver {
     std::swap<Instant<Scalar>>(state, *trial_);
     ++state.steps;
     state.detected_at = std::min(state.detected_at, trial.detected_at);
-    at_event |= state.time == detail::opening_time(model_.supply.protection, state.detected_at);
+    at_event |= detail::is_finite(trial.detected_at) &&
+                state.time >= detail::opening_time(model_.supply.protection, state.detected_at);
     // Nothing may be extrapolated across a corner.
     memory.usable = at_event ? 0 : std::min<Index>(memory.usable + 1, 2);
     memory.next_step = at_event ? next_length / 4 : next_length;

@@ -22,6 +22,7 @@ namespace detail {
 inline void read_mechanics(CaseTable table, MagnetModel<>& model, ElasticTableOptions<>& elastic) {
   model.mechanics = table.flag("enabled", true);
   model.thermal_stress = table.flag("thermal_stress", true);
+  model.lorentz_force = table.flag("lorentz_force", true);
   model.stress_free_temperature =
       table.number("stress_free_temperature", bounds::temperature, model.initial_temperature);
   if (model.mechanics && !model.thermal_stress && model.stress_free_temperature != model.initial_temperature)

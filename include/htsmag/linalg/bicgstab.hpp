@@ -9,7 +9,7 @@
 #include "htsmag/core/field.hpp"
 #include "htsmag/core/solve_report.hpp"
 #include "htsmag/linalg/concepts.hpp"
-#include "htsmag/linalg/vector_kernels.hpp"
+#include "htsmag/linalg/detail/vector_kernels.hpp"
 
 namespace htsmag {
 

@@ -11,8 +11,8 @@
 #include <vector>
 
 #include "htsmag/core/error.hpp"
-#include "htsmag/materials/elementary.hpp"
-#include "htsmag/materials/fits.hpp"
+#include "htsmag/materials/detail/elementary.hpp"
+#include "htsmag/materials/detail/fits.hpp"
 #include "htsmag/materials/material.hpp"
 
 namespace htsmag {

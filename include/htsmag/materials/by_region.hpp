@@ -9,8 +9,8 @@
 #include <vector>
 
 #include "htsmag/core/error.hpp"
+#include "htsmag/materials/detail/ranges.hpp"
 #include "htsmag/materials/policies.hpp"
-#include "htsmag/materials/ranges.hpp"
 
 namespace htsmag {
 

@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "htsmag/core/error.hpp"
-#include "htsmag/materials/elementary.hpp"
+#include "htsmag/materials/detail/elementary.hpp"
 #include "htsmag/materials/policies.hpp"
 
 namespace htsmag {

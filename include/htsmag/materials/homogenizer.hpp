@@ -11,9 +11,9 @@
 #include <vector>
 
 #include "htsmag/core/error.hpp"
+#include "htsmag/materials/detail/ranges.hpp"
 #include "htsmag/materials/elasticity.hpp"
 #include "htsmag/materials/material.hpp"
-#include "htsmag/materials/ranges.hpp"
 
 namespace htsmag {
 

@@ -4,9 +4,9 @@
 #include <concepts>
 #include <string>
 
+#include "htsmag/materials/detail/ranges.hpp"
 #include "htsmag/materials/elasticity.hpp"
 #include "htsmag/materials/property.hpp"
-#include "htsmag/materials/ranges.hpp"
 
 namespace htsmag {
 

@@ -8,11 +8,11 @@
 #include <utility>
 #include <vector>
 
+#include "htsmag/materials/detail/interpolation.hpp"
+#include "htsmag/materials/detail/ranges.hpp"
 #include "htsmag/materials/elasticity.hpp"
 #include "htsmag/materials/homogenizer.hpp"
-#include "htsmag/materials/interpolation.hpp"
 #include "htsmag/materials/policies.hpp"
-#include "htsmag/materials/ranges.hpp"
 
 namespace htsmag {
 namespace detail {

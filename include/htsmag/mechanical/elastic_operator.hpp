@@ -12,9 +12,9 @@
 #include "htsmag/core/field.hpp"
 #include "htsmag/geometry/grid.hpp"
 #include "htsmag/materials/policies.hpp"
-#include "htsmag/mechanical/elastic_stencil.hpp"
+#include "htsmag/mechanical/detail/elastic_stencil.hpp"
+#include "htsmag/mechanical/detail/traction_sweep.hpp"
 #include "htsmag/mechanical/supports.hpp"
-#include "htsmag/mechanical/traction_sweep.hpp"
 
 namespace htsmag {
 

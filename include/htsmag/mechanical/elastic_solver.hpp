@@ -16,11 +16,11 @@
 #include "htsmag/core/solve_report.hpp"
 #include "htsmag/geometry/grid.hpp"
 #include "htsmag/materials/policies.hpp"
-#include "htsmag/mechanical/differentiated_equilibrium.hpp"
+#include "htsmag/mechanical/detail/differentiated_equilibrium.hpp"
+#include "htsmag/mechanical/detail/subdivision.hpp"
 #include "htsmag/mechanical/elastic_operator.hpp"
 #include "htsmag/mechanical/equilibrium.hpp"
 #include "htsmag/mechanical/nested_dissection.hpp"
-#include "htsmag/mechanical/subdivision.hpp"
 #include "htsmag/mechanical/supports.hpp"
 
 namespace htsmag {

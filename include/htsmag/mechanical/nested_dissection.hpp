@@ -8,8 +8,8 @@
 
 #include "htsmag/core/error.hpp"
 #include "htsmag/core/field.hpp"
-#include "htsmag/linalg/dense_front.hpp"
-#include "htsmag/mechanical/dissection_tree.hpp"
+#include "htsmag/linalg/detail/dense_front.hpp"
+#include "htsmag/mechanical/detail/dissection_tree.hpp"
 #include "htsmag/mechanical/elastic_operator.hpp"
 
 namespace htsmag {

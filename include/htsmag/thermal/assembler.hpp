@@ -212,7 +212,7 @@ class ThermalAssembler {
     const Scalar* kz = &conductivity_z_[i * nz];
     const Scalar two_areas = Primal<Scalar>(2) * faces_.bottom.area[i];
     Scalar* axial = &system_.stencil.axial(i, 0);
-    detail::simd_for(1, nz, [=](Index j) {
+    detail::for_lanes(1, nz, [=](Index j) {
       axial[j] = two_areas * kz[j - 1] * kz[j] / (dz[j - 1] * kz[j] + dz[j] * kz[j - 1] + tiny);
     });
     if (i == 0) return;
@@ -220,7 +220,7 @@ class ThermalAssembler {
     const Scalar dr = grid_.dr(i), dr_inside = grid_.dr(i - 1);
     const Scalar two_girths = 4 * pi<Scalar> * grid_.r_edges()[i];
     Scalar* radial = &system_.stencil.radial(i, 0);
-    detail::simd_for(0, nz, [=](Index j) {
+    detail::for_lanes(0, nz, [=](Index j) {
       radial[j] = two_girths * dz[j] * k_inside[j] * k[j] / (dr_inside * k[j] + dr * k_inside[j] + tiny);
     });
   }
@@ -233,7 +233,7 @@ class ThermalAssembler {
     const Scalar* capacity = &system_.heat_capacity[i * nz];
     Scalar* storage = &system_.stencil.storage(i, 0);
     Scalar* imbalance = &system_.imbalance[i * nz];
-    detail::simd_for(0, nz, [=](Index j) {
+    detail::for_lanes(0, nz, [=](Index j) {
       storage[j] = area * dz[j] * capacity[j] * rate;
       imbalance[j] = area * dz[j] * (power[j] - (enthalpy[j] - start[j]) * rate);
     });

@@ -59,7 +59,7 @@ class ThermalMultigrid {
     for (Index i = 0; i < nr_; ++i) {
       const float* from = gather(fine, i);
       Scalar* to = z.data() + i * nz_;
-      detail::simd_for(0, nz_, [=](Index j) { to[j] = scale * static_cast<Scalar>(from[j]); });
+      detail::for_lanes(0, nz_, [=](Index j) { to[j] = scale * static_cast<Scalar>(from[j]); });
     }
   }
 
@@ -110,10 +110,10 @@ class ThermalMultigrid {
   template <class Value>
   void scatter(const Level& level, Index i, Array& even, Array& odd, const Value& value) {
     float* row = row_.data();
-    detail::simd_for(0, level.count(), [=](Index j) { row[j] = value(j); });
+    detail::for_lanes(0, level.count(), [=](Index j) { row[j] = value(j); });
     std::fill(row + level.count(), row + 2 * level.stride, 0.0F);
     float *to_even = &even[level.row(i)], *to_odd = &odd[level.row(i)];
-    detail::simd_for(0, level.stride, [=](Index k) {
+    detail::for_lanes(0, level.stride, [=](Index k) {
       to_even[k] = row[2 * k];
       to_odd[k] = row[2 * k + 1];
     });
@@ -123,7 +123,7 @@ class ThermalMultigrid {
   const float* gather(const Level& level, Index i) {
     float* row = row_.data();
     const float *even = &level.even.solution[level.row(i)], *odd = &level.odd.solution[level.row(i)];
-    detail::simd_for(0, level.stride, [=](Index k) {
+    detail::for_lanes(0, level.stride, [=](Index k) {
       row[2 * k] = even[k];
       row[2 * k + 1] = odd[k];
     });
@@ -134,8 +134,8 @@ class ThermalMultigrid {
     const Index stride = fine.stride;
     float* all_inverses = work_.data();
     const float *all_below = fine.below.data(), *all_above = fine.above.data();
-    detail::simd_for(0, std::ssize(fine.below),
-                     [=](Index n) { all_inverses[n] = 1 / (all_below[n] + all_above[n] + negligible); });
+    detail::for_lanes(0, std::ssize(fine.below),
+                      [=](Index n) { all_inverses[n] = 1 / (all_below[n] + all_above[n] + negligible); });
     for (Index i = 0; i < nr_; ++i) {
       const Index row = fine.row(i);
       const float *below = all_below + row, *above = all_above + row, *inverse = all_inverses + row;
@@ -167,7 +167,7 @@ class ThermalMultigrid {
         const float* below = &level.below[row];
         const float* above = &level.above[lines == &level.even ? row - 1 : row];
         float *sink = &lines->sink[row], *radial = &lines->radial[row];
-        detail::simd_for(0, level.stride, [=](Index k) {
+        detail::for_lanes(0, level.stride, [=](Index k) {
           const float grounded = sink[k] + below[k] + above[k] + carried[k] + negligible;
           sink[k] = 1 / (grounded + radial[k]);
           radial[k] *= sink[k];
@@ -185,12 +185,12 @@ class ThermalMultigrid {
     const float *inverse = lines.sink.data(), *ratio = lines.radial.data();
     float* u = lines.solution.data();
     for (Index i = 0; i < nr_; ++i) {
-      detail::simd_for(level.row(i), level.row(i + 1),
-                       [=](Index n) { u[n] = value(n) + ratio[n - stride] * u[n - stride]; });
+      detail::for_lanes(level.row(i), level.row(i + 1),
+                        [=](Index n) { u[n] = value(n) + ratio[n - stride] * u[n - stride]; });
     }
     for (Index i = nr_ - 1; i >= 0; --i) {
-      detail::simd_for(level.row(i), level.row(i + 1),
-                       [=](Index n) { u[n] = inverse[n] * u[n] + ratio[n] * u[n + stride]; });
+      detail::for_lanes(level.row(i), level.row(i + 1),
+                        [=](Index n) { u[n] = inverse[n] * u[n] + ratio[n] * u[n + stride]; });
     }
   }
 
@@ -217,7 +217,7 @@ class ThermalMultigrid {
     for (Index i = 0; i < nr_; ++i) {
       const float* correction = gather(coarse, i);
       float* to = even + level.row(i);
-      detail::simd_for(0, level.stride, [=](Index k) { to[k] += correction[k]; });
+      detail::for_lanes(0, level.stride, [=](Index k) { to[k] += correction[k]; });
     }
     relax(level, level.odd, for_odd);
     relax(level, level.even, [=](Index n) { return even_source[n] + into_even(n); });

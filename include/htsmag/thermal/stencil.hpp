@@ -3,19 +3,11 @@
 
 #include "htsmag/core/field.hpp"
 #include "htsmag/core/parallel.hpp"
+#include "htsmag/core/simd.hpp"
 
 namespace htsmag {
 
 namespace detail {
-
-/// Calls `body(k)` for k in [begin, end), on vector lanes: the calls must be independent.
-template <class Body>
-[[gnu::always_inline]] inline void simd_for(Index begin, Index end, const Body& body) {
-#if defined(_OPENMP) && !defined(__clang__)  // clang++ warns where it cannot follow the hint.
-#pragma omp simd
-#endif
-  for (Index k = begin; k < end; ++k) body(k);
-}
 
 /// From this many cells on, a pass over a thermal grid is worth sharing among threads.
 inline constexpr Index threaded_thermal_cells = 8192;
@@ -89,7 +81,7 @@ struct ThermalStencil {
       take(j, in_r + along[j] * (own[j] - below) + along[j + 1] * (own[j] - above));
     };
     cell(0, Scalar(0), n > 1 ? own[1] : Scalar(0));
-    detail::simd_for(1, n - 1, [=](Index j) { cell(j, own[j - 1], own[j + 1]); });
+    detail::for_lanes(1, n - 1, [=](Index j) { cell(j, own[j - 1], own[j + 1]); });
     if (n > 1) cell(n - 1, own[n - 2], Scalar(0));
   }
 

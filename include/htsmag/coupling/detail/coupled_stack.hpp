@@ -63,6 +63,7 @@ class CoupledStack {
         first_(magnet.first_current(index)),
         tape_(model.stacks[index].tape),
         thermal_stress_(model.thermal_stress),
+        lorentz_force_(model.lorentz_force),
         start_enthalpy_(stack_.grid().field()),
         guess_(start_enthalpy_) {
     const StackModel<Scalar>& mine = model.stacks[index];
@@ -226,9 +227,10 @@ class CoupledStack {
 
   bool solve_stress(const State& present, State& trial, Scalar tolerance) {
     if (!elastic_) return true;
+    ElasticLoads<Scalar> applied{.temperature = stress_temperature(trial)};
+    if (lorentz_force_) applied = {loads.force_r, loads.force_z, applied.temperature};
     const SolveReport<Scalar> report =
-        elastic_->solve({loads.force_r, loads.force_z, stress_temperature(trial)}, trial.displacement,
-                        trial.hoop_strain, tolerance);
+        elastic_->solve(applied, trial.displacement, trial.hoop_strain, tolerance);
     if (!report.converged()) {
       failure = message("the stress solve of stack ", stack_.name(), " ", to_string(report.status),
                         " at a residual of ", report.residual);
@@ -313,7 +315,7 @@ class CoupledStack {
   Stack<Scalar> stack_;
   Index index_, first_;
   Tape<Scalar> tape_;
-  bool thermal_stress_;
+  bool thermal_stress_, lorentz_force_;
   std::unique_ptr<ThermalBody<Scalar>> thermal_;
   std::unique_ptr<ElasticBody<Scalar>> elastic_;
   std::vector<Defect<Scalar>> defects_;

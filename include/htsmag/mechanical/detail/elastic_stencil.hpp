@@ -9,8 +9,8 @@
 
 #include "htsmag/core/field.hpp"
 #include "htsmag/geometry/grid.hpp"
+#include "htsmag/mechanical/detail/vertex_law.hpp"
 #include "htsmag/mechanical/supports.hpp"
-#include "htsmag/mechanical/vertex_law.hpp"
 
 namespace htsmag::detail {
 

@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include "htsmag/materials/elementary.hpp"
+#include "htsmag/materials/detail/elementary.hpp"
 #include "htsmag/materials/property.hpp"
 
 namespace htsmag::detail::fit {

@@ -7,6 +7,7 @@
 #include <limits>
 
 #include "htsmag/core/field.hpp"
+#include "htsmag/core/simd.hpp"
 
 namespace htsmag::detail {
 
@@ -14,10 +15,7 @@ namespace htsmag::detail {
 template <class Scalar, class Value>
 void assign_each(Scalar* out, Index count, const Value& value) {
   if constexpr (std::floating_point<Scalar>) {
-#if defined(_OPENMP) && !defined(__clang__)  // clang++ needs no hint, and warns where it cannot follow one.
-#pragma omp simd
-#endif
-    for (Index k = 0; k < count; ++k) out[k] = value(k);
+    for_lanes(0, count, [&](Index k) { out[k] = value(k); });
   } else {
     for (Index k = 0; k < count; ++k) out[k] = value(k);
   }

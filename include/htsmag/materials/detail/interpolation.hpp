@@ -13,7 +13,7 @@
 #include <vector>
 
 #include "htsmag/core/scalar.hpp"
-#include "htsmag/materials/elementary.hpp"
+#include "htsmag/materials/detail/elementary.hpp"
 
 namespace htsmag::detail {
 

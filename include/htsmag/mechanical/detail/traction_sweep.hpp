@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "htsmag/core/field.hpp"
-#include "htsmag/linalg/vector_kernels.hpp"
-#include "htsmag/mechanical/elastic_stencil.hpp"
+#include "htsmag/linalg/detail/vector_kernels.hpp"
+#include "htsmag/mechanical/detail/elastic_stencil.hpp"
 
 namespace htsmag::detail {
 

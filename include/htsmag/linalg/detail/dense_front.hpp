@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "htsmag/core/field.hpp"
-#include "htsmag/linalg/vector_kernels.hpp"
+#include "htsmag/linalg/detail/vector_kernels.hpp"
 
 namespace htsmag::detail {
 
