@@ -127,7 +127,7 @@ TEST_CASE("the time schemes have their orders") {
   const double exact = tau + start.currents.cells[0] / std::exp(1.0);
   for (const TimeScheme scheme : {TimeScheme::backward_euler, TimeScheme::bdf2}) {
     const auto error = [&](double steps) {
-      CoupledSolver<> solver(model, {.max_step = tau / steps, .scheme = scheme});
+      CoupledSolver<double, DenseInductance<>> solver(model, {.max_step = tau / steps, .scheme = scheme});
       auto state = start;
       state.run_memory.usable = 0;
       state.run_memory.next_step = tau;
@@ -138,4 +138,24 @@ TEST_CASE("the time schemes have their orders") {
     CHECK(std::log2(error(steps) / error(2 * steps)) ==
           Approx(scheme == TimeScheme::bdf2 ? 2 : 1).margin(0.15));
   }
+}
+
+TEST_CASE("times that differ by rounding or by very little leave the voltage alone") {
+  for (const double gap : {0.0, 1e-12, 1e-9, 1e-6}) {
+    MagnetModel<> model = small_magnet({{0, 0}, {1, 100}}, infinity<double>);
+    model.heaters = {{.where = {0, 1, 1, 10}, .time = 0.1, .duration = 0.2 + gap, .power = 1e-9}};
+    CoupledSolver<> solver(model);
+    auto state = solver.initial_state();
+    solver.run(state, 0.3);
+    const double voltage = state.currents.voltage;
+    for (const Summary<>& row : history(solver, state, 0.301)) REQUIRE(row.voltage == within(0.01, voltage));
+  }
+}
+
+TEST_CASE("the voltage does not overshoot where the supply leaves its limit") {
+  MagnetModel<> model = linear_magnet({{0, 0}, {0.01, 100}}, infinity<double>);
+  model.supply.voltage_limit = 0.01;
+  CoupledSolver<> solver(model);
+  auto state = solver.initial_state();
+  for (const Summary<>& row : history(solver, state, 20)) REQUIRE(row.voltage > -1e-6);
 }

@@ -1,4 +1,5 @@
 // Faults, damage, supports and step control on a small coil.
+#include <atomic>
 #include <thread>
 
 #include "htsmag/electromagnetic/memep.hpp"
@@ -242,4 +243,49 @@ TEST_CASE("a model that cannot run is refused by name") {
   CHECK_THAT(refusal([](auto& m) { m.stacks[0].elastic = {}; }),
              Contains("stack coil has no elastic material"));
   CHECK_THAT(refusal([](auto& m) { m.initial_temperature = -1; }), Contains("initial_temperature is -1"));
+}
+
+TEST_CASE("a small Lorentz load adds to a large cool-down load") {
+  MagnetModel<> model = small_magnet({{0, 0}, {10, 40}}, 1e-7);
+  model.thermal = false;
+  model.stacks[0].elastic = ConstantElastic<>(isotropic_stiffness(150e9, 0.3), {1e-5, 1e-5, 1e-5});
+  const auto stress = [&](double stress_free) {
+    model.stress_free_temperature = stress_free;
+    CoupledSolver<> solver(model);
+    auto state = solver.initial_state();
+    return history(solver, state, 10).back().max_hoop_stress;
+  };
+  CHECK(stress(293) == within(0.01, stress(20)));
+}
+
+TEST_CASE("spacers and overbands conduct heat in the field around them") {
+  MagnetModel<> model = small_magnet(Waveform<>(0), 1e-7);
+  model.background = UniformField<>(20);
+  model.mechanics = false;
+  model.stacks[0].geometry.overband_thickness = 1e-3;
+  model.heaters = {{.duration = 1, .power = 1}};
+  std::atomic<bool> unaware = false;
+  model.stacks[0].thermal = [&](Cell, double t, double field) {
+    if (t > 20 && std::abs(field - 20) > 1e-3) unaware = true;
+    return ThermalProperties<>{1e5, 1e5 * t, 10, 10};
+  };
+  CoupledSolver<> solver(model);
+  auto state = solver.initial_state();
+  solver.run(state, 1);
+  REQUIRE(state.stacks[0].temperature(8, 6) > 20.01);
+  CHECK(!unaware);
+}
+
+TEST_CASE("currents are carried only into a circuit and a background that they fit") {
+  MagnetModel<> model = small_magnet({{0, 0}, {1, 50}}, 1e-9);
+  CoupledSolver<> solver(model);
+  auto saved = solver.initial_state();
+  solver.run(saved, 1);
+  model.supply.current = Waveform<>(50);
+  const auto carry = [&] { return CoupledSolver<>(model).initial_state(saved, Carry::everything); };
+  CHECK(carry().currents.cells == saved.currents.cells);
+  model.background = UniformField<>(5);
+  CHECK_THROWS_WITH(carry(), Contains("the background differs"));
+  model.stacks[0].contact_resistivity = infinity<double>;
+  CHECK_THROWS_WITH(carry(), Contains("which is now insulated"));
 }

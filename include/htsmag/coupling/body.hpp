@@ -40,7 +40,7 @@ struct ThermalBodyOf final : ThermalBody<Scalar> {
 template <class Scalar>
 struct ElasticBody {
   virtual ~ElasticBody() = default;
-  [[nodiscard]] virtual Vector<Scalar> zero_displacement() const = 0;
+  [[nodiscard]] virtual Index unknowns() const = 0;
   /// Sets the hoop strain too, if the solve converged.
   virtual SolveReport<Scalar> solve(const ElasticLoads<Scalar>& loads, Vector<Scalar>& displacement,
                                     Field<Scalar>& hoop_strain, Scalar tolerance) = 0;
@@ -54,10 +54,11 @@ struct ElasticBody {
 template <class Scalar, class Material>
 struct ElasticBodyOf final : ElasticBody<Scalar> {
   ElasticSolver<Scalar, Material> solver;
+  Index size = solver.zero_displacement().size();
 
   ElasticBodyOf(const Grid<Scalar>& grid, const Material& material, const ElasticOptions<Scalar>& options)
       : solver(grid, material, options) {}
-  [[nodiscard]] Vector<Scalar> zero_displacement() const override { return solver.zero_displacement(); }
+  [[nodiscard]] Index unknowns() const override { return size; }
   SolveReport<Scalar> solve(const ElasticLoads<Scalar>& loads, Vector<Scalar>& displacement,
                             Field<Scalar>& hoop_strain, Scalar tolerance) override {
     const SolveReport<Scalar> report = solver.solve(loads, displacement, tolerance);

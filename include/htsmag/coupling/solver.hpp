@@ -68,7 +68,7 @@ class CoupledSolver {
 
   /// At time zero, after an `earlier` run on the same mesh.
   [[nodiscard]] State initial_state(const Instant<Scalar>& earlier, Carry carry = Carry::damage) {
-    require_fit(earlier);
+    require_fit(earlier, false);
     Instant<Scalar> start = at_rest();
     if (carry == Carry::everything) start.currents = earlier.currents;
     start.currents.mode = SupplyMode::at_set_point;
@@ -77,7 +77,10 @@ class CoupledSolver {
       if (carry == Carry::everything && model_.thermal)
         start.stacks[s].temperature = earlier.stacks[s].temperature;
     }
-    return started(std::move(start));
+    State state = started(std::move(start));
+    if (carry == Carry::everything)
+      detail::require_continuity(step_.network(), earlier.currents, state.currents);
+    return state;
   }
 
   /// Takes one accepted step, to `limit` at the latest. Steps land on every corner of the inputs. If no step
@@ -86,29 +89,36 @@ class CoupledSolver {
     detail::require(limit > state.time && detail::is_finite(limit), "the step's limit is ", limit,
                     " s; it must be finite and after the state's time, ", state.time, " s");
     require_fit(state);
-    if (!trial_ || trial_->stacks[0].displacement.size() != state.stacks[0].displacement.size())
-      trial_ = state;
+    const Scalar now = detail::just_after(state.time);
+    if (limit <= now) {
+      state.time = limit;
+      return {};
+    }
+    if (!trial_) trial_ = state;
     if (resumable(state)) forget();
-    const Protection<Scalar>& protection = model_.supply.protection;
-    const Scalar opening = detail::opening_time(protection, state.detected_at);
-    const Scalar event = detail::next_event(model_, state.time, opening);
-    const Scalar stop = std::min(limit, event);
-    const Scalar shortest = std::max(16 * epsilon<Scalar> * state.time, detail::constant<Scalar>(1e-14L));
+    const Scalar opening = detail::opening_time(model_.supply.protection, state.detected_at);
+    const Scalar event = detail::next_event(model_, now, opening);
+    const Scalar stop = detail::just_after(event) < limit ? event : limit;
+    const Scalar shortest = std::max(2 * (now - state.time), detail::constant<Scalar>(1e-14L));
     const Scalar planned = state.run_memory.next_step;
     Scalar length = planned > 0 ? planned : (stop - state.time) / 1000;
     for (StepCounts counts;; ++counts.rejected) {
-      length = std::max(std::min(length, options_.max_step), shortest);
-      Trial trial = try_step(state, end_of_step(state.time, length, stop), state.time >= opening, counts);
-      length = (trial_->time - state.time) * trial.growth;
+      const Scalar wanted = std::max(std::min(length, options_.max_step), shortest);
+      const Trial trial = try_step(state, end_of_step(state.time, wanted, stop), now >= opening, counts);
+      const Scalar taken = trial_->time - state.time;
+      length = taken * trial.growth;
       if (trial.accepted()) {
-        if (counts.rejected > 0) length = std::min(length, trial_->time - state.time);
-        accept(state, trial, trial_->time >= event, length);
+        // A sliver before a stop says nothing of the next step's length, and is no base to extrapolate from.
+        const bool sliver = taken < wanted / 8;
+        accept(state, trial, sliver || event <= detail::just_after(trial_->time),
+               sliver                ? wanted
+               : counts.rejected > 0 ? std::min(length, taken)
+                                     : length);
         return counts;
       }
-      if (trial_->time - state.time < 2 * shortest) {
+      if (taken < 2 * shortest) {
         throw NotConverged(detail::message("no step could be taken from ", state.time,
-                                           " s, down to a length of ", trial_->time - state.time,
-                                           " s: ", cause(trial)));
+                                           " s, down to a length of ", taken, " s: ", cause(trial)));
       }
     }
   }
@@ -129,7 +139,8 @@ class CoupledSolver {
   [[nodiscard]] Summary<Scalar> summary(const State& state) {
     require_fit(state);
     Summary<Scalar> result = readout_.summary(step_, state);
-    result.supply_open = state.time > detail::opening_time(model_.supply.protection, state.detected_at);
+    result.supply_open =
+        state.time > detail::just_after(detail::opening_time(model_.supply.protection, state.detected_at));
     result.voltage_limited = !result.supply_open && state.currents.mode != SupplyMode::at_set_point;
     return result;
   }
@@ -191,7 +202,7 @@ class CoupledSolver {
   State started(Instant<Scalar> start) {
     detail::require_no_jump(model_, start.currents.supply);
     forget();
-    step_.settle(start, std::max(options_.tolerance / 100, default_tolerance<Scalar>()));
+    step_.settle(start, options_.tolerance);
     State state{start};
     state.run_memory = {{start, start}};
     state.run_memory.extremes.resize(start.stacks.size());
@@ -205,12 +216,15 @@ class CoupledSolver {
     }
   }
 
-  void require_fit(const Instant<Scalar>& state) const {
+  void require_fit(const Instant<Scalar>& state, bool whole = true) const {
     state.currents.require_fit(magnet());
     detail::require(std::ssize(state.stacks) == magnet().stack_count(), "the state has ", state.stacks.size(),
                     " stacks; the magnet has ", magnet().stack_count());
     for (Index s = 0; s < magnet().stack_count(); ++s) {
       const StackState<Scalar>& stack = state.stacks[s];
+      const auto* body = step_.stacks()[s].elastic();
+      detail::require(!whole || stack.displacement.size() == (body ? body->unknowns() : 0),
+                      "the state was not computed with the mechanics of this model");
       for (const Field<Scalar>* field : {&stack.temperature, &stack.enthalpy, &stack.hoop_strain,
                                          &stack.largest_strain, &stack.strain_factor}) {
         detail::require(std::ssize(*field) == magnet().stack(s).grid().size(),
@@ -268,9 +282,9 @@ class CoupledSolver {
     const Protection<Scalar>& protection = model_.supply.protection;
     trial.detected_at = detail::threshold_crossing(protection.voltage_threshold, state, *trial_);
     if (!detail::is_finite(trial.detected_at)) return;
-    const Scalar resolution =
-        std::max({10 * options_.tolerance * protection.delay,
-                  options_.tolerance * detail::constant<Scalar>(1e-2L), 64 * epsilon<Scalar> * state.time});
+    const Scalar resolution = std::max({10 * options_.tolerance * protection.delay,
+                                        options_.tolerance * detail::constant<Scalar>(1e-2L),
+                                        16 * (detail::just_after(state.time) - state.time)});
     if (trial_->time - state.time > resolution) {
       trial.failure = "the protection's threshold could not be located";
       trial.growth = detail::constant<Scalar>(0.3L);
@@ -311,13 +325,15 @@ class CoupledSolver {
   void accept(State& state, const Trial& trial, bool at_event, Scalar next_length) {
     detail::RunMemory<Scalar>& memory = state.run_memory;
     note_extremes(*trial_, memory);
+    at_event |= trial_->currents.mode != state.currents.mode && state.run_memory.usable > 0;
     std::swap(memory.past[1], memory.past[0]);
     std::swap<Instant<Scalar>>(memory.past[0], state);
     std::swap<Instant<Scalar>>(state, *trial_);
     ++state.steps;
     state.detected_at = std::min(state.detected_at, trial.detected_at);
-    at_event |= detail::is_finite(trial.detected_at) &&
-                state.time >= detail::opening_time(model_.supply.protection, state.detected_at);
+    at_event |=
+        detail::is_finite(trial.detected_at) &&
+        detail::just_after(state.time) >= detail::opening_time(model_.supply.protection, state.detected_at);
     // Nothing may be extrapolated across a corner.
     memory.usable = at_event ? 0 : std::min<Index>(memory.usable + 1, 2);
     memory.next_step = at_event ? next_length / 4 : next_length;

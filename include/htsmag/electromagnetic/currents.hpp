@@ -1,6 +1,7 @@
 // The electromagnetic state of a magnet, and the heat and the forces that it puts on the grids.
 #pragma once
 
+#include <algorithm>
 #include <concepts>
 
 #include "htsmag/core/parallel.hpp"
@@ -51,7 +52,7 @@ struct Currents {
 template <std::floating_point Scalar = double>
 struct StackLoads {
   Field<Scalar> current_density;  ///< Engineering, A/m².
-  Field<Scalar> flux_density;     ///< |B|, T.
+  Field<Scalar> flux_density;     ///< |B|, T. A spacer or an overband has that of the winding next to it.
   Field<Scalar> power_density;    ///< With each group's turn-to-turn heat spread over its cells, W/m³.
   Field<Scalar> force_r;          ///< J·Bz, N/m³.
   Field<Scalar> force_z;          ///< −J·Br, N/m³.
@@ -92,6 +93,21 @@ struct StackLoads {
         }
       }
     }
+    extend_flux_density(stack);
+  }
+
+ private:
+  void extend_flux_density(const Stack<Scalar>& stack) {
+    const Index nz = stack.grid().nz();
+    Scalar* b = flux_density.data();
+    for (Index i = 0; i < stack.columns(); ++i) {
+      for (Index p = 1; p < stack.pancakes(); ++p) {
+        Scalar* below = b + i * nz + stack.grid_row(p * stack.slices() - 1);
+        Scalar* above = b + i * nz + stack.grid_row(p * stack.slices());
+        std::fill(below + 1, above, (*below + *above) / 2);
+      }
+    }
+    for (Index i = stack.columns(); i < stack.grid().nr(); ++i) std::copy_n(b + (i - 1) * nz, nz, b + i * nz);
   }
 };
 

@@ -21,7 +21,7 @@ struct CellFields {
 
 /// `apply(i, flux)` is the product with the symmetric, positive definite M. `fields(i, out)` gives the field
 /// too, in vectors of the right size. An operator may add `apply_roughly` and `fields_roughly`, cheaper forms
-/// of the two whose results are those of currents within about 5 % of the ones given: the minimiser uses them
+/// of the two whose results are those of currents within about 3 % of the ones given: the minimiser uses them
 /// wherever that is enough.
 template <class Operator, class Scalar>
 concept InductanceOperator = LinearOperator<Operator, Scalar> &&
@@ -32,7 +32,7 @@ concept InductanceOperator = LinearOperator<Operator, Scalar> &&
 namespace detail {
 
 template <class Scalar>
-inline constexpr Scalar rough_inductance_error = constant<Scalar>(0.05L);
+inline constexpr Scalar rough_inductance_error = constant<Scalar>(0.03L);
 
 template <class Scalar>
 void require_cell_values(const char* name, const Vector<Scalar>& values, Index cells) {

@@ -74,7 +74,7 @@ class MemepMinimiser {
       allowed_doubt =
           rough ? std::max(options.tolerance, report.residual / 4) * std::sqrt(errors.current_scale) : 0;
       // An extrapolated guess that passed unimproved would let noise grow from step to step.
-      const bool converged = report.residual * (report.iterations == 0 ? 30 : 1) <= options.tolerance;
+      const bool converged = report.residual <= (report.iterations == 0 ? 0 : options.tolerance);
       if (converged && functional.induced_.doubt() > allowed_doubt) continue;
       if (!voltage_source && (converged || report.residual < detail::constant<Scalar>(0.03L))) {
         const SupplyMode wanted = wanted_mode(drive, currents);
@@ -215,11 +215,11 @@ class MemepMinimiser {
       linear_.residual[k] = (f.induced_.fields().flux[k] + f.applied().flux[k]) * rate +
                             length[k] * c.electric_field[k] + linear_.resistance[k] * miss_[k];
     });
-    // A step that changes nothing is measured against a thousandth of the currents themselves, or a
-    // nanoampere.
+    // A step that changes nothing is measured against a trace of the currents themselves, or a nanoampere.
+    const Scalar trace = std::cbrt(epsilon<Scalar>);
     const auto moved = [&](Index k) {
-      return detail::square(f.induced_.change()[k]) +
-             detail::square(c.cells[k] * detail::constant<Scalar>(1e-3L)) + detail::constant<Scalar>(1e-18L);
+      return detail::square(f.induced_.change()[k]) + detail::square(c.cells[k] * trace) +
+             detail::constant<Scalar>(1e-18L);
     };
     const auto resisted = [&](Index k) {
       return detail::square(length[k] * c.electric_field[k]) / (impedance(k) + linear_.resistance[k]);

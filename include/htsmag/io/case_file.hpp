@@ -181,8 +181,8 @@ inline Case parse_case(const TextFile& file, const std::filesystem::path& folder
   read_magnet(root, model);
   read_background(root.table("background"), model);
   model.supply = read_supply(root.table("supply"));
-  read_faults(root, model);
   read_time(root.table("time"), job);
+  read_faults(root, model, job.end);
   read_output(root.table("output"), job);
   require_modest_size(root, model);
   root.attempt("supply", [&] { model.validate(); });

@@ -25,6 +25,10 @@ class ConstantKc {
 
   Scalar operator()(const FluxDensity<Scalar>& /*b*/, const Scalar& /*temperature*/) const { return kc_; }
 
+  [[nodiscard]] std::vector<StatedRange<Scalar>> stated_ranges() const {
+    return {{.name = "a constant Kc, which has no critical temperature,", .max_temperature = 92}};
+  }
+
  private:
   Scalar kc_;
 };

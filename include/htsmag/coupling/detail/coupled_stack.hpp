@@ -91,7 +91,7 @@ class CoupledStack {
   std::string failure;      ///< Of `respond`; empty if there was none.
 
   [[nodiscard]] const Stack<Scalar>& stack() const { return stack_; }
-  [[nodiscard]] ElasticBody<Scalar>* elastic() { return elastic_.get(); }
+  [[nodiscard]] ElasticBody<Scalar>* elastic() const { return elastic_.get(); }
   [[nodiscard]] bool remembers() const { return elastic_ && thermal_stress_ && elastic_->stiffness_varies(); }
   [[nodiscard]] FieldView<Scalar> stress_temperature(const State& state) const {
     return thermal_stress_ ? FieldView<Scalar>(state.temperature) : FieldView<Scalar>();
@@ -102,7 +102,7 @@ class CoupledStack {
     state.enthalpy = thermal_ ? thermal_->enthalpy(state.temperature) : stack_.grid().field();
     state.hoop_strain = stack_.grid().field();
     state.strain_factor = stack_.grid().field(1);
-    state.displacement = elastic_ ? elastic_->zero_displacement() : Vector<Scalar>();
+    state.displacement.setZero(elastic_ ? elastic_->unknowns() : 0);
     const State before = state;
     failure.clear();
     if (!solve_stress(before, state, tolerance)) throw NotConverged(failure);
@@ -229,8 +229,10 @@ class CoupledStack {
     if (!elastic_) return true;
     ElasticLoads<Scalar> applied{.temperature = stress_temperature(trial)};
     if (lorentz_force_) applied = {loads.force_r, loads.force_z, applied.temperature};
+    // Tight, since the load of a cool-down or a preload may dwarf the part that changes.
     const SolveReport<Scalar> report =
-        elastic_->solve(applied, trial.displacement, trial.hoop_strain, tolerance);
+        elastic_->solve(applied, trial.displacement, trial.hoop_strain,
+                        std::max(tolerance / 100, default_tolerance<Scalar>()));
     if (!report.converged()) {
       failure = message("the stress solve of stack ", stack_.name(), " ", to_string(report.status),
                         " at a residual of ", report.residual);

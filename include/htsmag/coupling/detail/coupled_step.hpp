@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "htsmag/coupling/detail/coupled_stack.hpp"
+#include "htsmag/coupling/detail/schedule.hpp"
 #include "htsmag/electromagnetic/applied_field.hpp"
 #include "htsmag/electromagnetic/minimiser.hpp"
 
@@ -146,8 +147,8 @@ class CoupledStep {
     }
     functional_.set_step(start_, w.dt, drive, applied_now_);
     each_stack([&](CoupledStack<Scalar>& stack, Index s) {
-      stack.begin(w, {&past[0]->stacks[s], &past[1]->stacks[s], &past[2]->stacks[s]}, past[0]->time,
-                  trial.stacks[s]);
+      stack.begin(w, {&past[0]->stacks[s], &past[1]->stacks[s], &past[2]->stacks[s]},
+                  just_after(past[0]->time), trial.stacks[s]);
     });
   }
 

@@ -9,6 +9,13 @@
 
 namespace htsmag::detail {
 
+/// Times that differ by rounding, as 0.1 + 0.2 and 0.3 do, are one: a step between them would measure only
+/// noise. Whatever is due by `just_after(time)` has happened at `time`.
+template <class Scalar>
+Scalar just_after(Scalar time) {
+  return time + time * std::max(8 * epsilon<Scalar>, constant<Scalar>(5e-14L));
+}
+
 template <class Scalar>
 Scalar opening_time(const Protection<Scalar>& protection, Scalar detected_at) {
   return std::min(protection.time, detected_at + protection.delay);
@@ -27,6 +34,25 @@ Scalar next_event(const MagnetModel<Scalar>& model, Scalar time, Scalar opening)
     consider(heater.time + heater.duration);
   }
   return next;
+}
+
+/// A carried state must fit its new circuit and background, or the difference would vanish without inducing
+/// anything.
+template <class Scalar>
+void require_continuity(const Network<Scalar>& network, const Currents<Scalar>& earlier,
+                        const Currents<Scalar>& now) {
+  Scalar field = 0, jump = 0;
+  network.magnet.for_each_cell([&](const WindingCell& cell) {
+    const Index k = cell.current;
+    field = std::max(field, std::hypot(earlier.fields.br[k], earlier.fields.bz[k]));
+    jump = std::max(
+        jump, std::hypot(now.fields.br[k] - earlier.fields.br[k], now.fields.bz[k] - earlier.fields.bz[k]));
+    require(network.radial_conductance[cell.group] > 0 || earlier.radial[cell.group] == 0,
+            "the saved state has ", earlier.radial[cell.group], " A from turn to turn in stack ",
+            network.magnet.stack(cell.stack).name(), ", which is now insulated; carry only the damage");
+  });
+  require(jump <= field / 100, "the background differs by up to ", jump,
+          " T from the one in which the state was saved; start from that one, or carry only the damage");
 }
 
 /// The current in an insulated winding cannot jump from `present` to the first set point.

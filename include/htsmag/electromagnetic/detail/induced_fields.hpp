@@ -3,7 +3,6 @@
 
 #include <cmath>
 #include <functional>
-#include <utility>
 
 #include "htsmag/core/parallel.hpp"
 #include "htsmag/core/simd.hpp"
@@ -28,29 +27,28 @@ class InducedFields {
   /// The fields are those of currents that are within this distance of `change()`, A.
   [[nodiscard]] Scalar doubt() const { return doubt_; }
 
-  void reset() { fresh_ = true; }
+  /// The first product of a step is exact, or the rough one's error would bias every step alike.
+  void reset() { doubt_ = infinity<Scalar>; }
 
   /// To the change from `start` to `cells`, with a doubt of at most `allowed`.
   template <class Inductance>
   void update(Inductance& inductance, const Vector<Scalar>& start, const Vector<Scalar>& cells,
               Scalar allowed) {
-    const auto move = [&, fresh = fresh_](Index begin, Index end) {
+    const auto move = [&](Index begin, Index end) {
       return sum_lanes(begin, end, [&](Index k) {
         const Scalar change = cells[k] - start[k];
-        correction_[k] = change - (fresh ? 0 : change_[k]);
+        correction_[k] = change - change_[k];
         change_[k] = change;
         return correction_[k] * correction_[k];
       });
     };
     const Scalar distance = std::sqrt(parallel_reduce(cells.size(), 2048, Scalar(0), move, std::plus<>()));
-    const bool fresh = std::exchange(fresh_, false);
-    doubt_ = (fresh ? 0 : doubt_) + rough_inductance_error<Scalar> * distance;
-    if (!fresh && distance == 0 && doubt_ <= allowed) return;
-    if constexpr (requires { inductance.fields_roughly(correction_, addition_); }) {
-      if (doubt_ <= allowed && is_finite(doubt_)) {
-        inductance.fields_roughly(correction_, fresh ? fields_ : addition_);
-        if (!fresh) add();
-        return;
+    doubt_ += rough_inductance_error<Scalar> * distance;
+    if (is_finite(doubt_) && doubt_ <= allowed) {
+      if (distance == 0) return;
+      if constexpr (requires { inductance.fields_roughly(correction_, addition_); }) {
+        inductance.fields_roughly(correction_, addition_);
+        return add();
       }
     }
     inductance.fields(change_, fields_);
@@ -70,8 +68,7 @@ class InducedFields {
 
   Vector<Scalar> change_, correction_;
   CellFields<Scalar> fields_, addition_;
-  Scalar doubt_ = 0;
-  bool fresh_ = true;
+  Scalar doubt_ = infinity<Scalar>;
 };
 
 }  // namespace htsmag::detail

@@ -31,8 +31,10 @@ struct ChainModel {
     using T = Wide<Scalar>;
     const T width = stack.geometry().tape_width;
     const T dz = stack.slice_width();
-    // A net current sees open space, not the mirror images of a cosine: 1/width gives it a ring's inductance.
-    const auto wavenumber = [&](Index j) { return (j == 0 ? 1 : pi<T> * static_cast<T>(j)) / width; };
+    // A net current sees open space, not the mirror images of a cosine. 1/width gives it the inductance of a
+    // lone ring, and less makes up for the other pancakes.
+    const T net = 1 / std::min(std::sqrt(static_cast<T>(stack.pancakes())), T(4));
+    const auto wavenumber = [&](Index j) { return (j == 0 ? net : pi<T> * static_cast<T>(j)) / width; };
     const auto strength = [&](T k) {
       return square(std::sin(k * dz / 2) / (k * dz / 2)) * pi<T> * mu0<T> / (k * dz);
     };

@@ -134,13 +134,18 @@ inline TurnRange read_turn_range(CaseTable& table, const std::vector<StackModel<
   return range;
 }
 
-inline void read_faults(CaseTable& root, MagnetModel<>& model) {
+inline void read_faults(CaseTable& root, MagnetModel<>& model, double end) {
+  const auto read_time = [&](CaseTable& table) {
+    const double time = table.number("time", bounds::time);
+    if (time >= end) table.warn("time", "is not before time.end, so it has no effect");
+    return time;
+  };
   root.each_in_list("defect", case_limits::entries, [&](CaseTable table) {
-    model.defects.push_back({read_turn_range(table, model.stacks), table.number("time", bounds::time),
-                             table.number("factor", {0, 1000})});
+    model.defects.push_back(
+        {read_turn_range(table, model.stacks), read_time(table), table.number("factor", {0, 1000})});
   });
   root.each_in_list("heater", case_limits::entries, [&](CaseTable table) {
-    model.heaters.push_back({read_turn_range(table, model.stacks), table.number("time", bounds::time),
+    model.heaters.push_back({read_turn_range(table, model.stacks), read_time(table),
                              table.number("duration", bounds::duration),
                              table.number("power", {0, 1e9, "W"})});
     if (!model.thermal) table.fail("", "needs the thermal model, but thermal.enabled is false");
