@@ -18,25 +18,58 @@ inline constexpr Index ceil_div(Index count, Index size) {
   return (count + size - 1) / size;
 }
 
+#ifdef _OPENMP
+/// Threads that share their cores with other programs wait for each other at every loop, and a run can take
+/// ten times longer than on one thread. So a caller whose loops have been losing time works alone for a
+/// while.
+class ThreadingRecord {
+ public:
+  [[nodiscard]] bool rests(double now) const { return now < resting_until_; }
+
+  /// A loop that ended at `now` took `lost` seconds more than the sum of its threads' work.
+  void note(double now, double lost) {
+    constexpr double patience = 0.01, shortest_rest = 0.05, longest_rest = 1;  // s
+    debt_ = std::max(debt_ + lost, -patience);
+    if (debt_ < patience) return;
+    rest_ = now - resting_until_ < rest_ ? std::min(2 * rest_, longest_rest) : shortest_rest;
+    resting_until_ = now + rest_;
+    debt_ = 0;
+  }
+
+ private:
+  double debt_ = 0, rest_ = 0, resting_until_ = -infinity<double>;
+};
+#endif
+
 /// The one parallel region of the library. It takes its body untyped, so that it is compiled once.
 [[gnu::noinline]] inline void run_tasks(Index count, void (*task)(const void*, Index), const void* body,
                                         [[maybe_unused]] bool worthwhile) {
 #ifdef _OPENMP
-  if (worthwhile && count > 1 && omp_in_parallel() == 0 && omp_get_max_threads() > 1) {
+  thread_local ThreadingRecord record;
+  const bool possible = worthwhile && count > 1 && omp_in_parallel() == 0 && omp_get_max_threads() > 1;
+  if (const double start = possible ? omp_get_wtime() : 0; possible && !record.rests(start)) {
     std::exception_ptr failure;
     Index failed_at = count;
-#pragma omp parallel for schedule(static)
-    for (Index k = 0; k < count; ++k) {
-      try {
-        task(body, k);
-      } catch (...) {
+    double busy = 0;
+#pragma omp parallel reduction(+ : busy)
+    {
+      busy -= omp_get_wtime() - start;
+#pragma omp for schedule(static) nowait
+      for (Index k = 0; k < count; ++k) {
+        try {
+          task(body, k);
+        } catch (...) {
 #pragma omp critical(htsmag_failure)
-        if (k < failed_at) {
-          failed_at = k;
-          failure = std::current_exception();
+          if (k < failed_at) {
+            failed_at = k;
+            failure = std::current_exception();
+          }
         }
       }
+      busy += omp_get_wtime() - start;
     }
+    const double end = omp_get_wtime();
+    record.note(end, end - start - busy);
     if (failure) std::rethrow_exception(failure);
     return;
   }
