@@ -43,7 +43,7 @@ int main() {
       agreed = settled(heat.temperature, temperature, 1e-3) && settled(hoop, strain, 1e-7);
       currents = em.currents, temperature = heat.temperature, strain = hoop;
     }
-    memory.accept({strain.data(), strain.size()});  // Only now: a trial must do no lasting damage.
+    memory.accept(strain);  // Only now: a trial must do no lasting damage.
     work += currents.voltage * (old_currents.supply + currents.supply) / 2 * dt;
   }
 

@@ -7,24 +7,32 @@ import signal
 import subprocess
 import time
 import zlib
+from pathlib import Path
 
 from support import ENVIRONMENT, RunnerTest, command, digest, summary, table
 
 # A quench with protection. Its stiffness follows the temperature, so only some of its states can be saved.
-QUENCH = ["background.uniform=10", "supply.current=[[0, 0], [2, 300]]", "time.end=4", "thermal.cooling=helium",
-          "thermal.initial_temperature=4.2", "stack.coil.contact_resistivity=1e-6",
-          "heater=[{stack='coil', pancake=2, turns=[1, 10], time=2.5, duration=0.05, power=300}]",
-          "supply.protection={voltage_threshold=0.1, delay=0.02, dump_resistance=0.01}",
-          "output.snapshots=[0, 1, 2.52, 3]", "output.checkpoint_interval=0"]
+QUENCH = [
+    "background.uniform=10",
+    "supply.current=[[0, 0], [2, 300]]",
+    "time.end=4",
+    "thermal.cooling=helium",
+    "thermal.initial_temperature=4.2",
+    "stack.coil.contact_resistivity=1e-6",
+    "heater=[{stack='coil', pancake=2, turns=[1, 10], time=2.5, duration=0.05, power=300}]",
+    "supply.protection={voltage_threshold=0.1, delay=0.02, dump_resistance=0.01}",
+    "output.snapshots=[0, 1, 2.52, 3]",
+    "output.checkpoint_interval=0",
+]
 
 
 class Resume(RunnerTest):
-    def unbroken(self, *settings):
+    def unbroken(self, *settings: str) -> Path:
         folder = self.scratch / "unbroken"
         self.launch(*settings, "--force", out=folder)
         return folder
 
-    def start(self, *settings, until):
+    def start(self, *settings: str, until: float) -> subprocess.Popen[bytes]:
         """Starts a run, and returns it once history.csv has `until` bytes or it has ended."""
         process = subprocess.Popen(command(self.out, *settings), stderr=subprocess.DEVNULL, env=ENVIRONMENT)
         self.addCleanup(process.wait)
@@ -39,10 +47,13 @@ class Resume(RunnerTest):
             time.sleep(2e-4)
         return process
 
-    def test_killed_at_random_moments(self):
+    def test_killed_at_random_moments(self) -> None:
         chance = random.Random(6)
         killed = 0
-        for settings in [QUENCH, [*QUENCH, "mechanics.thermal_stress=false", "output.checkpoint_interval=0.02"]]:
+        for settings in [
+            QUENCH,
+            [*QUENCH, "mechanics.thermal_stress=false", "output.checkpoint_interval=0.02"],
+        ]:
             reference = self.unbroken(*settings)
             self.assertIsNotNone(summary(reference)["results"]["supply_open_time_s"])
             size = (reference / "history.csv").stat().st_size
@@ -58,7 +69,7 @@ class Resume(RunnerTest):
                 self.assertEqual(digest(self.out), digest(reference))
         self.assertGreater(killed, 8)
 
-    def test_signals(self):
+    def test_signals(self) -> None:
         settings = [*QUENCH, "output.checkpoint_interval=inf", "time.max_step=2e-3"]
         reference = self.unbroken(*settings)
         for number, until in [(signal.SIGINT, 3000), (signal.SIGTERM, 200_000)]:
@@ -73,18 +84,22 @@ class Resume(RunnerTest):
         self.launch(*settings, "--resume")
         self.assertEqual(digest(self.out), digest(reference))
 
-    def test_a_full_disk(self):
+    def test_a_full_disk(self) -> None:
         reference = self.unbroken(*QUENCH)
         for limit in [100, 5000, 30_000, (reference / "report.html").stat().st_size - 1]:
-            done = self.launch(*QUENCH, "--resume", status=1,
-                               preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)))
+            done = self.launch(
+                *QUENCH,
+                "--resume",
+                status=1,
+                preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)),
+            )
             self.assertIn("cannot write", done.stderr)
             self.assertIn((self.out / "history.csv").read_bytes()[-1:], [b"", b"\n"])
             self.assertFalse([name for name in digest(self.out) if name.endswith(".partial")])
         self.launch(*QUENCH, "--resume")
         self.assertEqual(digest(self.out), digest(reference))
 
-    def test_a_finished_run(self):
+    def test_a_finished_run(self) -> None:
         self.launch(*QUENCH)
         before = digest(self.out)
         written = (self.out / "cells.csv").stat().st_mtime_ns
@@ -99,13 +114,13 @@ class Resume(RunnerTest):
         self.assertEqual(table(self.out / "history.csv")["time_s"][-1], 5)
         self.assertEqual((self.out / "snapshots.pvd").read_text().count("<DataSet"), 6)
 
-    def test_a_refusal_loses_nothing(self):
+    def test_a_refusal_loses_nothing(self) -> None:
         ramp = self.scratch / "ramp.csv"
         ramp.write_text("t (s),I (A)\n0,0\n10,100\n")
         source = f"supply.current={ramp}"
         self.launch(source)
 
-        def refused(words, *settings):
+        def refused(words: str, *settings: str) -> None:
             before = digest(self.out)
             self.assertIn(words, self.launch(source, "--resume", *settings, status=2).stderr)
             self.assertEqual(digest(self.out), before)
@@ -114,8 +129,14 @@ class Resume(RunnerTest):
         refused("another mesh", "stack.coil.turns=31")
         refused("has reached 10 s", "time.end=5")
         saved = self.out / "checkpoint.bin"
-        self.assertEqual(int.from_bytes(saved.read_bytes()[-8:], "little"), zlib.crc32(saved.read_bytes()[:-8]))
-        for file, words in [(ramp, "current_crc32"), (saved, "is damaged"), (self.out / "history.csv", "has changed")]:
+        self.assertEqual(
+            int.from_bytes(saved.read_bytes()[-8:], "little"), zlib.crc32(saved.read_bytes()[:-8])
+        )
+        for file, words in [
+            (ramp, "current_crc32"),
+            (saved, "is damaged"),
+            (self.out / "history.csv", "has changed"),
+        ]:
             whole = file.read_bytes()
             file.write_bytes(whole[:-2] + bytes([whole[-2] ^ 1]) + whole[-1:])
             refused(words)

@@ -20,17 +20,17 @@
 namespace htsmag {
 
 /// A value per cell of one grid: `field(i, j)`, with i along r and j along z. Row-major, so j runs fastest.
-template <class Scalar>
+template <class Scalar = double>
 using Field = xt::xtensor<Scalar, 2>;
 
 /// One field per stack of a magnet.
-template <class Scalar>
+template <class Scalar = double>
 using Fields = std::vector<Field<Scalar>>;
 
-template <class Scalar>
+template <class Scalar = double>
 using Vector = Eigen::Matrix<Scalar, Eigen::Dynamic, 1>;
 
-template <class Scalar>
+template <class Scalar = double>
 using Matrix = Eigen::Matrix<Scalar, Eigen::Dynamic, Eigen::Dynamic>;
 
 /// The field's own storage as an Eigen vector.
@@ -47,7 +47,7 @@ Eigen::Map<const Vector<Scalar>> as_vector(const Field<Scalar>& field) {
 /// A borrowed, read-only value per cell. It converts from a two-dimensional xtensor or Eigen array of shape
 /// (nr, nz) in either storage order, and from a flat array (`std::span`, `std::vector`, an Eigen vector) in
 /// the order of a Field. A default-constructed view stands for an input that is left out.
-template <class Scalar>
+template <class Scalar = double>
 class FieldView {
  public:
   FieldView() = default;
@@ -119,7 +119,7 @@ struct Cell {
 };
 
 /// The magnetic flux density in the (r, z) plane, T.
-template <Real Scalar>
+template <Real Scalar = double>
 struct FluxDensity {
   Scalar r{0};
   Scalar z{0};

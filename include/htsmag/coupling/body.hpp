@@ -119,6 +119,12 @@ class AnyThermalMaterial
   AnyThermalMaterial(const Material& material) {
     this->template hold<detail::ThermalBodyOf<Scalar, Material>>(material);
   }
+
+  template <class Material>
+  AnyThermalMaterial(const Material& /*misfit*/) {
+    static_assert(ThermalMaterial<Material, Scalar>,
+                  "material(cell, temperature, |B|) must give ThermalProperties");
+  }
 };
 
 template <std::floating_point Scalar = double>
@@ -130,6 +136,12 @@ class AnyElasticMaterial
   template <ElasticMaterial<Scalar> Material>
   AnyElasticMaterial(const Material& material) {
     this->template hold<detail::ElasticBodyOf<Scalar, Material>>(material);
+  }
+
+  template <class Material>
+  AnyElasticMaterial(const Material& /*misfit*/) {
+    static_assert(ElasticMaterial<Material, Scalar>,
+                  "material(cell, temperature) must give ElasticProperties");
   }
 };
 

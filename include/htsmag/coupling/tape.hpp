@@ -55,6 +55,11 @@ class AnyCriticalCurrent {
     }
   }
 
+  template <class Law>
+  AnyCriticalCurrent(const Law& /*misfit*/) {
+    static_assert(CriticalCurrentLaw<Law, Scalar>, "a CriticalCurrentLaw is law(FluxDensity, temperature)");
+  }
+
   [[nodiscard]] bool given() const { return bool(kc_); }
   [[nodiscard]] bool has_n_value() const { return bool(n_); }
   void kc(In br, In bz, In temperature, Out result) const { kc_(br, bz, temperature, result); }
@@ -90,6 +95,13 @@ class AnyCellLaw {
           for (std::size_t k = 0; k < result.size(); ++k) result[k] = static_cast<Scalar>(law(a[k], b[k]));
         }),
         stated_(detail::stated_ranges_of<Scalar>(law)) {}
+
+  template <class Law>
+  AnyCellLaw(const Law& /*misfit*/) {
+    static_assert(
+        ConductanceLaw<Law, Scalar>,
+        "a StrainLaw is law(strain, largest strain), and a ConductanceLaw is law(temperature, |B|)");
+  }
 
   [[nodiscard]] bool given() const { return bool(batch_); }
   /// `result` may be one of the arguments.

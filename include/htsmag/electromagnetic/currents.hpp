@@ -58,8 +58,8 @@ struct StackLoads {
   Field<Scalar> force_z;          ///< −J·Br, N/m³.
   Scalar power = 0;               ///< In the whole stack, W.
 
-  explicit StackLoads(const Grid<Scalar>& grid)
-      : current_density(grid.field()),
+  [[gnu::cold]] explicit StackLoads(const Stack<Scalar>& stack)
+      : current_density(stack.grid().field()),
         flux_density(current_density),
         power_density(current_density),
         force_r(current_density),

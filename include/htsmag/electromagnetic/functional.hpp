@@ -29,7 +29,7 @@ template <std::floating_point Scalar, InductanceOperator<Scalar> Inductance,
           ElectricFieldLaw<Scalar> Law = PowerLaw<Scalar>>
 class MemepFunctional {
  public:
-  MemepFunctional(Network<Scalar> network, Inductance inductance, Law law = {})
+  [[gnu::cold]] MemepFunctional(Network<Scalar> network, Inductance inductance, Law law = {})
       : network_(std::move(network)),
         inductance_(std::move(inductance)),
         law_(std::move(law)),

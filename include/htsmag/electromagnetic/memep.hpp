@@ -59,10 +59,11 @@ class Memep {
     detail::require_positive("the time step", dt);
     applied_.evaluate(time, over_step_, time - dt);
     functional_.set_step(start.cells, dt, drive, over_step_);
-    MemepStep<Scalar> result{{}, start, {}};
+    MemepStep<Scalar> result{
+        {}, start, std::vector<StackLoads<Scalar>>(magnet().stacks().begin(), magnet().stacks().end())};
     result.report = minimiser_.minimise(functional_, conductor, result.currents, options_);
     for (Index s = 0; s < magnet().stack_count(); ++s) {
-      result.loads.emplace_back(magnet().stack(s).grid()).update(functional_.network(), s, result.currents);
+      result.loads[s].update(functional_.network(), s, result.currents);
     }
     return result;
   }

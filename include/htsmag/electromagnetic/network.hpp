@@ -54,7 +54,7 @@ struct Network {
   Vector<Scalar> length;              ///< ℓ = 2π·r·turns per current cell, m.
   Vector<Scalar> radial_conductance;  ///< 1/R per turn group, S. Zero where it is insulated.
 
-  Network(Magnet<Scalar> geometry, std::vector<Winding<Scalar>> per_stack)
+  [[gnu::cold]] Network(Magnet<Scalar> geometry, std::vector<Winding<Scalar>> per_stack)
       : magnet(std::move(geometry)),
         windings(std::move(per_stack)),
         length(magnet.current_count()),

@@ -3,6 +3,7 @@
 
 #include <concepts>
 #include <string_view>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -13,7 +14,7 @@ namespace htsmag {
 
 /// `cells` + 1 evenly spaced edges from `first` to `last`.
 template <Real Scalar>
-std::vector<Scalar> uniform_edges(Scalar first, Scalar last, Index cells) {
+std::vector<Scalar> uniform_edges(std::type_identity_t<Scalar> first, Scalar last, Index cells) {
   detail::require_positive("the number of cells", cells);
   std::vector<Scalar> edges(cells + 1, last);
   for (Index k = 0; k < cells; ++k) {

@@ -38,10 +38,10 @@ class Magnet {
     }
   }
 
-  Magnet(const std::vector<StackGeometry<Scalar>>& stacks, detail::MayInterleave) {
+  [[gnu::cold]] Magnet(const std::vector<StackGeometry<Scalar>>& stacks, detail::MayInterleave)
+      : stacks_(stacks.begin(), stacks.end()) {
     detail::require(!stacks.empty(), "a magnet needs at least one stack");
-    for (const StackGeometry<Scalar>& geometry : stacks) {
-      const Stack<Scalar>& stack = stacks_.emplace_back(geometry);
+    for (const Stack<Scalar>& stack : stacks_) {
       first_current_.push_back(first_current_.back() + stack.rows() * stack.columns());
       first_group_.push_back(first_group_.back() + stack.pancakes() * stack.columns());
     }

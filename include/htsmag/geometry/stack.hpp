@@ -48,7 +48,7 @@ struct StackGeometry {
 template <Real Scalar = double>
 class Stack {
  public:
-  explicit Stack(StackGeometry<Scalar> geometry)
+  [[gnu::cold]] explicit Stack(StackGeometry<Scalar> geometry)
       : geometry_(checked(std::move(geometry))), turn_edges_(make_turn_edges()), grid_(make_grid()) {}
 
   [[nodiscard]] const StackGeometry<Scalar>& geometry() const { return geometry_; }
@@ -77,21 +77,27 @@ class Stack {
   static Primal<Scalar> real(Index count) { return static_cast<Primal<Scalar>>(count); }
 
   static StackGeometry<Scalar> checked(StackGeometry<Scalar> g) {
-    const auto key = [&](const char* field) { return detail::message("stack ", g.name, ": ", field); };
-    detail::require_positive(key("inner_radius"), g.inner_radius);
-    detail::require_positive(key("turns"), g.turns);
-    detail::require_positive(key("turn_pitch"), g.turn_pitch);
-    detail::require_positive(key("tape_width"), g.tape_width);
-    detail::require_positive(key("pancakes"), g.pancakes);
-    detail::require_non_negative(key("spacer_thickness"), g.spacer_thickness);
-    detail::require_finite(key("z_centre"), g.z_centre);
-    detail::require_non_negative(key("overband_thickness"), g.overband_thickness);
-    detail::require_positive(key("mesh.turns_per_cell"), g.mesh.turns_per_cell);
-    detail::require_positive(key("mesh.cells_across_width"), g.mesh.cells_across_width);
-    detail::require_positive(key("mesh.cells_across_spacer"), g.mesh.cells_across_spacer);
-    detail::require_positive(key("mesh.cells_across_overband"), g.mesh.cells_across_overband);
+    const auto check = [&](const char* key, const auto& value, bool may_be_zero = false) {
+      detail::require(
+          detail::is_finite(value) && (may_be_zero ? value >= 0 : value > 0), "stack ", g.name, ": ", key,
+          " is ", value,
+          may_be_zero ? "; it must be zero or positive, and finite" : "; it must be positive and finite");
+    };
+    check("inner_radius", g.inner_radius);
+    check("turns", g.turns);
+    check("turn_pitch", g.turn_pitch);
+    check("tape_width", g.tape_width);
+    check("pancakes", g.pancakes);
+    check("spacer_thickness", g.spacer_thickness, true);
+    check("overband_thickness", g.overband_thickness, true);
+    check("mesh.turns_per_cell", g.mesh.turns_per_cell);
+    check("mesh.cells_across_width", g.mesh.cells_across_width);
+    check("mesh.cells_across_spacer", g.mesh.cells_across_spacer);
+    check("mesh.cells_across_overband", g.mesh.cells_across_overband);
+    detail::require(detail::is_finite(g.z_centre), "stack ", g.name, ": z_centre is ", g.z_centre,
+                    "; it must be finite");
     for (const Index turn : g.mesh.split_after_turns) {
-      detail::require(turn >= 0 && turn <= g.turns, key("mesh.split_after_turns"), " has ", turn,
+      detail::require(turn >= 0 && turn <= g.turns, "stack ", g.name, ": mesh.split_after_turns has ", turn,
                       "; it must be from 0 to ", g.turns);
     }
     return g;
@@ -103,18 +109,21 @@ class Stack {
 
   [[nodiscard]] std::vector<Index> make_turn_edges() const {
     const Index cells = (geometry_.turns - 1) / geometry_.mesh.turns_per_cell + 1;
-    std::vector<Index> edges = geometry_.mesh.split_after_turns;
-    for (Index k = 0; k <= cells; ++k) edges.push_back(k * geometry_.turns / cells);
-    std::sort(edges.begin(), edges.end());
-    edges.erase(std::unique(edges.begin(), edges.end()), edges.end());
+    std::vector<Index> edges(cells + 1);
+    for (Index k = 0; k <= cells; ++k) edges[k] = k * geometry_.turns / cells;
+    for (const Index turn : geometry_.mesh.split_after_turns) {
+      const auto place = std::lower_bound(edges.begin(), edges.end(), turn);
+      if (*place != turn) edges.insert(place, turn);
+    }
     return edges;
   }
 
   [[nodiscard]] Grid<Scalar> make_grid() const {
     const StackGeometry<Scalar>& g = geometry_;
     const auto extend = [](std::vector<Scalar>& edges, const Scalar& to, Index cells) {
-      const std::vector<Scalar> more = uniform_edges<Scalar>(edges.back(), to, cells);
-      edges.insert(edges.end(), more.begin() + 1, more.end());
+      const Scalar from = edges.back();
+      for (Index k = 1; k <= cells; ++k)
+        edges.push_back(k == cells ? to : Scalar(from + (to - from) * (real(k) / real(cells))));
     };
     std::vector<Scalar> r;
     r.reserve(turn_edges_.size());

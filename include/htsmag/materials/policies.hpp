@@ -1,5 +1,5 @@
-// What the solvers ask of a material. Each policy is a callable, so a lambda will do. Policies are called from
-// several threads at once, and must not change shared state.
+// What the solvers ask of a material. Each policy is a callable, so a lambda will do. Policies are called
+// from several threads at once, and must not change shared state.
 #pragma once
 
 #include <concepts>

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "htsmag/core/error.hpp"
+#include "htsmag/core/field.hpp"
 #include "htsmag/materials/detail/elementary.hpp"
 
 namespace htsmag {
@@ -127,6 +128,8 @@ class StrainMemory {
       if (strain[k] > largest_[k]) largest_[k] = strain[k];
     }
   }
+
+  void accept(const Field<Scalar>& strain) { accept(std::span(strain.data(), strain.size())); }
 
   const Scalar& operator[](Index cell) const { return largest_[cell]; }
   [[nodiscard]] std::span<const Scalar> largest() const { return largest_; }

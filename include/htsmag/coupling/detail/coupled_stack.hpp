@@ -57,7 +57,7 @@ class CoupledStack {
   using Past = std::array<const State*, 3>;  ///< The present first.
 
   CoupledStack(const MagnetModel<Scalar>& model, const Magnet<Scalar>& magnet, Index index)
-      : loads(magnet.stack(index).grid()),
+      : loads(magnet.stack(index)),
         stack_(magnet.stack(index)),
         index_(index),
         first_(magnet.first_current(index)),

@@ -66,7 +66,7 @@ class Readout {
       static_cast<ElasticFields<Scalar>&>(out) =
           coupled.elastic() ? coupled.elastic()->fields(state.displacement, coupled.stress_temperature(state))
                             : ElasticFields<Scalar>{zero, zero, none, none, none};
-      StackLoads<Scalar> loads(stack.grid());
+      StackLoads<Scalar> loads(stack);
       loads.update(step.network(), s, c);
       out.current_density = loads.current_density;
       out.force_r = loads.force_r;

@@ -2,13 +2,12 @@
 // constant over each slice, wherever the slices lie: one wave is carried up through them, and one down.
 #pragma once
 
-#include <algorithm>
 #include <cmath>
+#include <utility>
 #include <vector>
 
+#include "htsmag/electromagnetic/detail/axial_intervals.hpp"
 #include "htsmag/electromagnetic/detail/pack.hpp"
-#include "htsmag/electromagnetic/detail/quadrature.hpp"
-#include "htsmag/geometry/stack.hpp"
 
 namespace htsmag::detail {
 
@@ -18,8 +17,6 @@ struct ModeAmplitudes {
   PaddedMatrix<T> source;
   PaddedMatrix<T> integral;  ///< Of the response over the slice.
   PaddedMatrix<T> rise;      ///< Of the response from the slice's bottom to its top.
-
-  ModeAmplitudes(Index rows, Index modes) : source(rows, modes), integral(rows, modes), rise(rows, modes) {}
 };
 
 template <class T>
@@ -27,12 +24,17 @@ class AxialSweep {
  public:
   static constexpr Index most_packs = 6;  ///< In one call of `run`.
 
+  AxialSweep() = default;
+
   /// Mode k responds with `gains[k]` times the convolution at `rates[k]` (1/m).
   template <class Scalar, class W>
-  AxialSweep(const std::vector<const Stack<Scalar>*>& stacks, const std::vector<W>& rates,
-             const std::vector<W>& gains) {
-    std::vector<W> lengths;
-    lay_intervals(stacks, lengths);
+  [[gnu::cold]] AxialSweep(const std::vector<const Stack<Scalar>*>& stacks, const std::vector<W>& rates,
+                           const std::vector<W>& gains)
+      : amplitudes_(stacks.size()) {
+    AxialIntervals<W> axis(stacks);
+    intervals_ = std::move(axis.intervals);
+    covers_ = std::move(axis.covers);
+    const std::vector<W>& lengths = axis.lengths;
     const Index modes = std::ssize(rates);
     Dense<W> table(4 * std::ssize(lengths), modes);
     for (Index c = 0; c < std::ssize(lengths); ++c) {
@@ -47,7 +49,11 @@ class AxialSweep {
       }
     }
     table_ = PaddedMatrix<T>(table);
-    for (const Stack<Scalar>* stack : stacks) amplitudes_.emplace_back(stack->rows(), modes);
+    for (Index s = 0; s < std::ssize(stacks); ++s) {
+      ModeAmplitudes<T>& a = amplitudes_[s];
+      for (PaddedMatrix<T>* m : {&a.source, &a.integral, &a.rise})
+        *m = PaddedMatrix<T>(stacks[s]->rows(), modes);
+    }
   }
 
   /// Of the k-th of the stacks.
@@ -68,17 +74,6 @@ class AxialSweep {
   }
 
  private:
-  /// A slice that covers an interval.
-  struct Cover {
-    Index stack, row;
-    bool starts;  ///< The interval is the slice's lowest.
-  };
-
-  /// From one edge of any stack's slices to the next.
-  struct Interval {
-    Index length_class, first_cover, end_cover;
-  };
-
   template <bool Up, bool WithRise>
   void cross(const Interval& interval, Index first, Index packs, Pack<T>* wave) {
     const Rows<const T> table = table_.view().from(4 * interval.length_class, first);
@@ -118,47 +113,6 @@ class AxialSweep {
         for (Index c = interval.first_cover; c < interval.end_cover; ++c) sum += load<T>(source_of(c) + k);
         return sum;
       });
-    }
-  }
-
-  template <class Scalar, class W>
-  void lay_intervals(const std::vector<const Stack<Scalar>*>& stacks, std::vector<W>& lengths) {
-    // From the geometry rather than the grid, whose edges are rounded to the scalar.
-    const auto bottom_of = [](const Stack<Scalar>& stack, Index row) {
-      const StackGeometry<Scalar>& g = stack.geometry();
-      const Index pancake = row / stack.slices();
-      return W(g.z_centre) - W(stack.height()) / 2 + static_cast<W>(pancake) * g.spacer_thickness +
-             static_cast<W>(row) * g.tape_width / static_cast<W>(stack.slices());
-    };
-    std::vector<W> edges;
-    W same = infinity<W>;
-    for (const Stack<Scalar>* stack : stacks) {
-      const W slice = W(stack->geometry().tape_width) / static_cast<W>(stack->slices());
-      same = std::min(same, slice * constant<W>(1e-9L));
-      for (Index row = 0; row < stack->rows(); ++row) {
-        edges.insert(edges.end(), {bottom_of(*stack, row), bottom_of(*stack, row) + slice});
-      }
-    }
-    std::sort(edges.begin(), edges.end());
-    edges.erase(std::unique(edges.begin(), edges.end(), [&](W a, W b) { return b - a < same; }), edges.end());
-
-    std::vector<Index> next_row(stacks.size(), 0);
-    for (Index t = 0; t + 1 < std::ssize(edges); ++t) {
-      const W length = edges[t + 1] - edges[t];
-      const W middle = edges[t] + length / 2;
-      const auto known = std::find_if(lengths.begin(), lengths.end(),
-                                      [&](W other) { return std::abs(other - length) < same / 100; });
-      Interval interval{known - lengths.begin(), std::ssize(covers_), 0};
-      if (known == lengths.end()) lengths.push_back(length);
-      for (Index s = 0; s < std::ssize(stacks); ++s) {
-        const Stack<Scalar>& stack = *stacks[s];
-        const bool starts = next_row[s] < stack.rows() && bottom_of(stack, next_row[s]) < middle;
-        const Index row = (next_row[s] += starts ? 1 : 0) - 1;
-        const W slice = W(stack.geometry().tape_width) / static_cast<W>(stack.slices());
-        if (row >= 0 && middle < bottom_of(stack, row) + slice) covers_.push_back({s, row, starts});
-      }
-      interval.end_cover = std::ssize(covers_);
-      intervals_.push_back(interval);
     }
   }
 

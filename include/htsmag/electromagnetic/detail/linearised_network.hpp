@@ -20,7 +20,7 @@ template <class T>
 class LinearisedNetwork {
  public:
   template <class Inductance>
-  LinearisedNetwork(const Network<T>& network, Inductance& inductance)
+  [[gnu::cold]] LinearisedNetwork(const Network<T>& network, Inductance& inductance)
       : cells_(network.magnet.current_count()),
         supply_(cells_ + network.magnet.group_count()),
         conductance_(network.radial_conductance),

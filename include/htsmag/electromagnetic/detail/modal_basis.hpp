@@ -42,7 +42,7 @@ template <class T>
 class ModalBasisBuilder {
  public:
   template <class Scalar>
-  explicit ModalBasisBuilder(const Magnet<Scalar>& magnet) {
+  [[gnu::cold]] explicit ModalBasisBuilder(const Magnet<Scalar>& magnet) {
     const RadialMesh<T> mesh(magnet);
     panels_.resize(mesh.panels().size());
     parallel_for(std::ssize(panels_), [&](Index p) { panels_[p] = PanelModes<T>(magnet, mesh, p); });
@@ -76,7 +76,7 @@ class ModalBasisBuilder {
 
  private:
   /// Unknowns: panel 0's coarse modes, the node it shares with panel 1, panel 1's coarse modes, and so on.
-  void join(const std::vector<Spectrum<T>>& coarse_modes, ModalBasis<T>& result) const {
+  [[gnu::cold]] void join(const std::vector<Spectrum<T>>& coarse_modes, ModalBasis<T>& result) const {
     std::vector<std::vector<Index>> places(panels_.size());
     Index size = 0;
     for (Index p = 0; p < std::ssize(panels_); ++p) {

@@ -10,32 +10,42 @@
 
 namespace htsmag::detail {
 
+/// Rows of a stack, or packs of a sweep's modes.
+struct ModalJob {
+  Index owner, first, count;
+};
+
 /// Computes in T, whatever the scalar of its arguments.
 template <class T>
 class ModalProduct {
  public:
   template <class Scalar, class W>
-  ModalProduct(const Magnet<Scalar>& magnet, const ModalBasis<W>& basis) {
-    std::vector<const Stack<Scalar>*> all;
+  [[gnu::cold]] ModalProduct(const Magnet<Scalar>& magnet, const ModalBasis<W>& basis)
+      : stacks_(magnet.stack_count()),
+        sweeps_(basis.panels.size() + (basis.panels.size() > 1 ? 1 : 0)),
+        shares_(basis.panels.size() > 1) {
+    std::vector<const Stack<Scalar>*> all(stacks_.size());
     for (Index s = 0; s < magnet.stack_count(); ++s) {
-      const Stack<Scalar>& stack = magnet.stack(s);
-      all.push_back(&stack);
-      stacks_.push_back({magnet.first_current(s),
-                         stack.columns(),
-                         PaddedMatrix<T>(stack.rows(), stack.columns() + lanes<T> - 1),
-                         {}});
-    }
-    for (const auto& panel : basis.panels) {
-      std::vector<const Stack<Scalar>*> members;
-      for (const Ports<W>& ports : panel.ports) {
-        stacks_[ports.stack].links.push_back(make_link(*all[ports.stack], ports, panel.shared));
-        stacks_[ports.stack].links.back().member = std::ssize(members);
-        members.push_back(all[ports.stack]);
+      const Stack<Scalar>& stack = *(all[s] = &magnet.stack(s));
+      Index links = 0;
+      for (const auto& panel : basis.panels) {
+        for (const Ports<W>& ports : panel.ports) links += ports.stack == s ? 1 : 0;
       }
-      sweeps_.emplace_back(members, panel.modes.rates, panel.modes.gains);
+      stacks_[s] = {magnet.first_current(s), stack.columns(),
+                    PaddedMatrix<T>(stack.rows(), stack.columns() + lanes<T> - 1), std::vector<Link>(links)};
     }
-    shares_ = basis.panels.size() > 1;
-    if (shares_) sweeps_.emplace_back(all, basis.shared.rates, basis.shared.gains);
+    std::vector<Index> linked(stacks_.size());
+    for (Index p = 0; p < std::ssize(basis.panels); ++p) {
+      const auto& panel = basis.panels[p];
+      std::vector<const Stack<Scalar>*> members(panel.ports.size());
+      for (Index m = 0; m < std::ssize(members); ++m) {
+        const Index s = panel.ports[m].stack;
+        members[m] = all[s];
+        stacks_[s].links[linked[s]++] = make_link(p, m, *all[s], panel.ports[m], panel.shared);
+      }
+      sweeps_[p] = AxialSweep<T>(members, panel.modes.rates, panel.modes.gains);
+    }
+    if (shares_) sweeps_.back() = AxialSweep<T>(all, basis.shared.rates, basis.shared.gains);
     plan_jobs();
   }
 
@@ -46,19 +56,19 @@ class ModalProduct {
   template <class Scalar>
   void apply(const Scalar* currents, Scalar* flux, Scalar* br = nullptr, Scalar* bz = nullptr) {
     const bool threads = work_ > 200'000;
-    const auto each = [&](const std::vector<Job>& jobs, const auto& body) {
+    const auto each = [&](const std::vector<ModalJob>& jobs, const auto& body) {
       parallel_for(
           std::ssize(jobs), [&](Index k) { body(jobs[k]); }, threads);
     };
-    each(row_jobs_, [&](const Job& job) { to_modes(job, currents); });
-    each(sweep_jobs_, [&](const Job& job) {
+    each(row_jobs_, [&](const ModalJob& job) { to_modes(job, currents); });
+    each(sweep_jobs_, [&](const ModalJob& job) {
       if (br != nullptr) {
         sweeps_[job.owner].template run<true>(job.first, job.count);
       } else {
         sweeps_[job.owner].template run<false>(job.first, job.count);
       }
     });
-    each(row_jobs_, [&](const Job& job) {
+    each(row_jobs_, [&](const ModalJob& job) {
       add_shared(job, &ModeAmplitudes<T>::integral);
       to_cells(job, &ModeAmplitudes<T>::integral, &Link::flux, flux);
       if (br == nullptr) return;
@@ -84,20 +94,16 @@ class ModalProduct {
     std::vector<Link> links;
   };
 
-  /// Rows of a stack, or packs of a sweep's modes.
-  struct Job {
-    Index owner, first, count;
-  };
-
   template <class Scalar, class W>
-  Link make_link(const Stack<Scalar>& stack, const Ports<W>& ports, const Dense<W>& shared) const {
+  [[gnu::cold]] static Link make_link(Index sweep, Index member, const Stack<Scalar>& stack,
+                                      const Ports<W>& ports, const Dense<W>& shared) {
     const W slice = W(stack.geometry().tape_width) / static_cast<W>(stack.slices());
     const Dense<W> br(ports.flux.rows(), ports.flux.cols(), [&](Index mode, Index c) {  // Br = −∂z ψ / r
       const Index column = ports.first_column + c;
       return -ports.flux(mode, c) / (static_cast<W>(stack.turns_in(column)) * stack.grid().r(column));
     });
-    return {std::ssize(sweeps_),
-            0,
+    return {sweep,
+            member,
             ports.first_column,
             PaddedMatrix<T>(ports.flux.transposed(), 1 / slice),
             PaddedMatrix<T>(ports.flux, 2 * pi<W> * mu0<W> / slice),
@@ -108,7 +114,7 @@ class ModalProduct {
   }
 
   /// Jobs of about equal work, in the same order of stacks, so that a thread mostly reads what it wrote.
-  void plan_jobs() {
+  [[gnu::cold]] void plan_jobs() {
     std::vector<Index> per_row;
     for (const StackPart& stack : stacks_) {
       per_row.push_back(0);
@@ -121,7 +127,7 @@ class ModalProduct {
     }
     for (Index s = 0; s < std::ssize(stacks_); ++s) {
       const Index rows = stacks_[s].cells.rows();
-      const Index count = ceil_div(std::max<Index>(work_ / 48 / per_row[s], 1), 6) * 6;
+      const Index count = ceil_div(std::max<Index>(work_ / 48 / per_row[s], 1), 12) * 12;  // Whole tiles.
       for (Index row = 0; row < rows; row += count)
         row_jobs_.push_back({s, row, std::min(count, rows - row)});
     }
@@ -135,15 +141,16 @@ class ModalProduct {
     }
   }
 
-  static void multiply_rows(const Job& job, Rows<const T> a, const PaddedMatrix<T>& b, Rows<T> c, bool add) {
+  static void multiply_rows(const ModalJob& job, Rows<const T> a, const PaddedMatrix<T>& b, Rows<T> c,
+                            bool add) {
     multiply<T>(a.from(job.first, 0), b.view(), c.from(job.first, 0), job.count, b.rows(), b.stride(), add);
   }
 
   ModeAmplitudes<T>& local(const Link& link) { return sweeps_[link.sweep].amplitudes(link.member); }
-  ModeAmplitudes<T>& shared(const Job& job) { return sweeps_.back().amplitudes(job.owner); }
+  ModeAmplitudes<T>& shared(const ModalJob& job) { return sweeps_.back().amplitudes(job.owner); }
 
   template <class Scalar>
-  void to_modes(const Job& job, const Scalar* currents) {
+  void to_modes(const ModalJob& job, const Scalar* currents) {
     StackPart& stack = stacks_[job.owner];
     for (Index row = job.first; row < job.first + job.count; ++row) {
       convert(currents + stack.first_current + row * stack.columns, stack.columns, stack.cells.view()[row]);
@@ -156,7 +163,7 @@ class ModalProduct {
     }
   }
 
-  void add_shared(const Job& job, Amplitude amplitude) {
+  void add_shared(const ModalJob& job, Amplitude amplitude) {
     if (!shares_) return;
     for (const Link& link : stacks_[job.owner].links) {
       multiply_rows(job, (shared(job).*amplitude).view(), link.from_shared, (local(link).*amplitude).view(),
@@ -165,7 +172,7 @@ class ModalProduct {
   }
 
   template <class Scalar>
-  void to_cells(const Job& job, Amplitude amplitude, PaddedMatrix<T> Link::*matrix, Scalar* out) {
+  void to_cells(const ModalJob& job, Amplitude amplitude, PaddedMatrix<T> Link::*matrix, Scalar* out) {
     StackPart& stack = stacks_[job.owner];
     const Rows<T> cells = stack.cells.view();
     const bool add = stack.links.size() > 1;  // A cell may straddle two panels.
@@ -181,8 +188,8 @@ class ModalProduct {
 
   std::vector<StackPart> stacks_;
   std::vector<AxialSweep<T>> sweeps_;  ///< One per panel, then the shared one.
-  bool shares_ = false;
-  std::vector<Job> row_jobs_, sweep_jobs_;
+  bool shares_;
+  std::vector<ModalJob> row_jobs_, sweep_jobs_;
   Index work_ = 0;
 };
 

@@ -137,15 +137,16 @@ template <class T>
 [[gnu::noinline]] void multiply(Rows<const T> a, Rows<const T> b, Rows<T> c, Index rows, Index depth,
                                 Index width, bool add) {
   constexpr int height = register_bytes == 64 ? 6 : 4;
+  const Index tiled = rows / height * height;
   const auto strip = [&]<int Packs>(Index column) {
-    Index row = 0;
-    for (; row + height <= rows; row += height) {
+    for (Index row = 0; row < tiled; row += height) {
       multiply_tile<height, Packs>(a.from(row, 0), b.from(0, column), c.from(row, column), depth, add);
     }
-    for (; row < rows; ++row) {
-      multiply_tile<1, Packs>(a.from(row, 0), b.from(0, column), c.from(row, column), depth, add);
-    }
   };
+  for (Index row = tiled; row < rows; ++row) {
+    if (!add) std::fill_n(c[row], width, T(0));
+    for (Index d = 0; d < depth; ++d) add_scaled(a[row][d], b[d], c[row], width);
+  }
   for (Index column = 0; column < width;) {
     const Index left = (width - column) / lanes<T>;
     const Index packs = left == 4 ? 2 : std::min<Index>(left, 3);

@@ -27,7 +27,8 @@ struct ChainModel {
   std::vector<float> decay;     ///< Per column and state.
 
   template <class Scalar>
-  explicit ChainModel(const Stack<Scalar>& stack) : slices(stack.slices()), columns(stack.columns()) {
+  [[gnu::cold]] explicit ChainModel(const Stack<Scalar>& stack)
+      : slices(stack.slices()), columns(stack.columns()) {
     using T = Wide<Scalar>;
     const T width = stack.geometry().tape_width;
     const T dz = stack.slice_width();
@@ -79,7 +80,7 @@ struct ChainModel {
 template <class Scalar>
 class PancakeChain {
  public:
-  explicit PancakeChain(const Magnet<Scalar>& magnet) : cells_(magnet.current_count()) {
+  [[gnu::cold]] explicit PancakeChain(const Magnet<Scalar>& magnet) : cells_(magnet.current_count()) {
     for (Index s = 0; s < magnet.stack_count(); ++s) {
       const ChainModel& model = models_.emplace_back(magnet.stack(s));
       const Index pancakes = magnet.stack(s).pancakes();
@@ -184,7 +185,8 @@ class PancakeChain {
 #endif
   }
 
-  void factorise(Bundle& bundle, const Scalar* resistance, const Scalar* conductance) const {
+  [[gnu::noinline]] void factorise(Bundle& bundle, const Scalar* resistance,
+                                   const Scalar* conductance) const {
     const ChainModel& model = models_[bundle.stack];
     const Index m = model.slices;
     const Index s = model.states;

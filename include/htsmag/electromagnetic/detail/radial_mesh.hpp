@@ -30,14 +30,14 @@ template <class T>
 class RadialMesh {
  public:
   template <class Scalar>
-  explicit RadialMesh(const Magnet<Scalar>& magnet) {
+  [[gnu::cold]] explicit RadialMesh(const Magnet<Scalar>& magnet) {
     std::vector<T> edges;
     T lowest = infinity<T>;
     T highest = -infinity<T>;
     T thinnest = infinity<T>;
     for (const Stack<Scalar>& stack : magnet.stacks()) {
       const auto& r = stack.grid().r_edges();
-      edges.insert(edges.end(), r.begin(), r.begin() + stack.columns() + 1);
+      for (Index i = 0; i <= stack.columns(); ++i) edges.push_back(r[i]);
       // A column much thinner than it is high acts as a sheet, with a sharper field at its corners.
       const T slice = stack.slice_width();
       const T column = std::min(stack.grid().dr(0), stack.grid().dr(stack.columns() - 1));
@@ -100,7 +100,7 @@ class RadialMesh {
   }
 
   /// Elements that grow fourfold from a winding's face `from` to `to`, in order of radius.
-  void add_gap(std::vector<RadialElement<T>>& elements, T from, T to) const {
+  [[gnu::cold]] void add_gap(std::vector<RadialElement<T>>& elements, T from, T to) const {
     const auto first = std::ssize(elements);
     const T direction = to > from ? 1 : -1;
     for (T r = from; r != to;) {
@@ -116,7 +116,7 @@ class RadialMesh {
 
   /// Cuts a run of current-carrying elements into panels. The work per cell is the panel's size plus the
   /// number of panels, so both grow as the square root of the run.
-  void add_run(const std::vector<RadialElement<T>>& run, T gap_start, T gap_end) {
+  [[gnu::cold]] void add_run(const std::vector<RadialElement<T>>& run, T gap_start, T gap_end) {
     Index unknowns = 0;
     for (const RadialElement<T>& element : run) unknowns += element.degree;
     const Index most = std::max<Index>(300, static_cast<Index>(5 * std::sqrt(static_cast<T>(unknowns))));
@@ -135,7 +135,7 @@ class RadialMesh {
     add_gap(panels_.back().elements, run.back().outer, gap_end);
   }
 
-  void lay(const std::vector<T>& edges) {
+  [[gnu::cold]] void lay(const std::vector<T>& edges) {
     std::vector<RadialElement<T>> run;
     T gap_start = 0;
     for (Index k = 0; k + 1 < std::ssize(edges); ++k) {
@@ -163,7 +163,7 @@ class RadialMesh {
 template <class T>
 class PanelBasis {
  public:
-  explicit PanelBasis(const RadialPanel<T>& panel) : elements_(panel.elements) {
+  [[gnu::cold]] explicit PanelBasis(const RadialPanel<T>& panel) : elements_(panel.elements) {
     for (const RadialElement<T>& element : elements_) size_ += element.degree;
     stiffness_ = mass_ = Dense<T>(size_, size_);
     for_each_point(inner(), outer(), [&](Index first, T r, T weight, const Shapes& shapes) {

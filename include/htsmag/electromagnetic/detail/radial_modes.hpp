@@ -39,7 +39,7 @@ class PanelModes {
   PanelModes() = default;
 
   template <class Scalar>
-  PanelModes(const Magnet<Scalar>& magnet, const RadialMesh<T>& mesh, Index index)
+  [[gnu::cold]] PanelModes(const Magnet<Scalar>& magnet, const RadialMesh<T>& mesh, Index index)
       : tau_(mesh.finest_slice() * mesh.extent()), slice_(mesh.finest_slice()) {
     const RadialPanel<T>& panel = mesh.panels()[index];
     const PanelBasis<T> basis(panel);
@@ -155,8 +155,8 @@ class PanelModes {
 
   /// Adds to `overlap` the outer products of the cells' loads, each scaled by the cell's own inductance.
   template <class Scalar>
-  void add_ports(const Stack<Scalar>& stack, Index s, const PanelBasis<T>& basis, const Dense<T>& all,
-                 Dense<T>& overlap) {
+  [[gnu::cold]] void add_ports(const Stack<Scalar>& stack, Index s, const PanelBasis<T>& basis,
+                               const Dense<T>& all, Dense<T>& overlap) {
     const auto begin = stack.grid().r_edges().begin();
     const auto end = begin + stack.columns();
     const Index first = std::upper_bound(begin + 1, end + 1, basis.inner()) - (begin + 1);

@@ -51,7 +51,7 @@ class Dense {
 
 /// a·b, skipping the zeros of b.
 template <class T>
-[[gnu::noinline]] Dense<T> product(const Dense<T>& a, const Dense<T>& b) {
+[[gnu::hot, gnu::noinline]] Dense<T> product(const Dense<T>& a, const Dense<T>& b) {
   Dense<T> result(a.rows(), b.cols());
   for (Index j = 0; j < b.cols(); ++j) {
     for (Index k = 0; k < b.rows(); ++k) {
@@ -63,13 +63,13 @@ template <class T>
 
 /// aᵀ·b
 template <class T>
-[[gnu::noinline]] Dense<T> inner_products(const Dense<T>& a, const Dense<T>& b) {
+[[gnu::hot, gnu::noinline]] Dense<T> inner_products(const Dense<T>& a, const Dense<T>& b) {
   return product(a.transposed(), b);
 }
 
 /// Makes column `k` orthonormal to those before it; twice, since once leaves rounding behind.
 template <class T>
-void orthonormalise(Dense<T>& basis, Index k) {
+[[gnu::hot]] void orthonormalise(Dense<T>& basis, Index k) {
   T* v = basis.col(k);
   const Index n = basis.rows();
   for (Index j = 0; j < 2 * k; ++j) add_scaled(-dot(basis.col(j % k), v, n), basis.col(j % k), v, n);
@@ -87,7 +87,7 @@ struct Spectrum {
 
 /// Householder reflections: returns Q, with Qᵀ·a·Q tridiagonal. `off[k]` couples k and k + 1.
 template <class T>
-Dense<T> tridiagonalise(Dense<T> a, std::vector<T>& diagonal, std::vector<T>& off) {
+[[gnu::hot]] Dense<T> tridiagonalise(Dense<T> a, std::vector<T>& diagonal, std::vector<T>& off) {
   const Index n = a.rows();
   std::vector<T> p(n);
   for (Index k = 0; k < n; ++k) {
@@ -120,7 +120,7 @@ Dense<T> tridiagonalise(Dense<T> a, std::vector<T>& diagonal, std::vector<T>& of
 
 /// Implicit QL iterations with Wilkinson's shift.
 template <class T>
-[[gnu::noinline]] Spectrum<T> spectrum(const Dense<T>& symmetric) {
+[[gnu::hot, gnu::noinline]] Spectrum<T> spectrum(const Dense<T>& symmetric) {
   const Index n = symmetric.rows();
   std::vector<T> d(n), e(n);
   Dense<T> q = tridiagonalise(symmetric, d, e);
@@ -169,7 +169,7 @@ template <class T>
 
 /// The spectrum of a pencil, with vectors that are orthonormal in `norm`.
 template <class T>
-Spectrum<T> spectrum(const Dense<T>& mass, const Dense<T>& norm) {
+[[gnu::hot]] Spectrum<T> spectrum(const Dense<T>& mass, const Dense<T>& norm) {
   // norm = UᵀU, and the columns of U⁻¹ are orthonormal in it.
   const Index n = norm.rows();
   Dense<T> u(n, n), basis(n, n);
