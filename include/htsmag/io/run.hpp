@@ -179,6 +179,14 @@ class Run {
       result.warnings.push_back(message("up to ", h.max_unaccounted, " J of ", energy,
                                         " J were unaccounted for; lower time.tolerance"));
     }
+    const auto& stacks = solver_.magnet().stacks();
+    const auto lumped = [](const Stack<>& stack) { return stack.columns() < stack.geometry().turns; };
+    if (h.max_temperature > job_.model.initial_temperature + 50 &&
+        std::any_of(stacks.begin(), stacks.end(), lumped)) {
+      result.warnings.emplace_back(
+          "where a quench starts, and how hot it gets, can depend on the mesh; check with a smaller "
+          "mesh.turns_per_cell");
+    }
     return result;
   }
 
