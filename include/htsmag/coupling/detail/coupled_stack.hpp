@@ -6,7 +6,6 @@
 #include <array>
 #include <cmath>
 #include <memory>
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -103,9 +102,8 @@ class CoupledStack {
     state.hoop_strain = stack_.grid().field();
     state.strain_factor = stack_.grid().field(1);
     state.displacement.setZero(elastic_ ? elastic_->unknowns() : 0);
-    const State before = state;
     failure.clear();
-    if (!solve_stress(before, state, tolerance)) throw NotConverged(failure);
+    if (!solve_stress(state, state, tolerance)) throw NotConverged(failure);
     assume(state);
     apply_defects(0);
   }

@@ -91,7 +91,7 @@ class CoupledStep {
       }
       each_stack([&](CoupledStack<Scalar>& stack, Index s) {
         stack.respond(network(), trial.currents, past[0]->stacks[s], trial.stacks[s],
-                      std::max(1 * tolerance, default_tolerance<Scalar>()));
+                      std::max(tolerance, default_tolerance<Scalar>()));
       });
       const CoupledStack<Scalar>* worst = &stacks_.front();
       for (const CoupledStack<Scalar>& stack : stacks_) {
