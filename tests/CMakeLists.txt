@@ -63,7 +63,9 @@ endif()
 add_subdirectory(concepts)
 
 if(HTSMAG_BUILD_RUNNER)
-  foreach(script results resume cases)
+  file(GLOB scripts CONFIGURE_DEPENDS runner/test_*.py)
+  list(TRANSFORM scripts REPLACE ".*/test_(.*)\\.py" "\\1")
+  foreach(script IN LISTS scripts)
     add_test(NAME runner-${script} COMMAND Python3::Interpreter -B -m unittest test_${script}
              WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/runner)
     set_tests_properties(runner-${script} PROPERTIES ENVIRONMENT HTSMAG_RUN=$<TARGET_FILE:htsmag-run>)

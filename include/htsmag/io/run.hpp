@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "htsmag/io/detail/resume.hpp"
+#include "htsmag/io/detail/run_warnings.hpp"
 #include "htsmag/io/report.hpp"
 #include "htsmag/io/result_tables.hpp"
 #include "htsmag/io/run_result.hpp"
@@ -171,22 +172,7 @@ class Run {
     RunResult result = result_;
     result.steps = state_.steps;
     result.headlines = record_.headlines;
-    for (const RangeExcursion<>& excursion : range_excursions(job_.model, state_))
-      result.warnings.push_back(excursion.describe());
-    const Headlines& h = record_.headlines;
-    const double energy = std::max(h.max_magnetic_energy, state_.ledger.heat + state_.ledger.heater_work);
-    if (energy > 0 && h.max_unaccounted > std::max(0.02 * energy, 1e-6)) {
-      result.warnings.push_back(message("up to ", h.max_unaccounted, " J of ", energy,
-                                        " J were unaccounted for; lower time.tolerance"));
-    }
-    const auto& stacks = solver_.magnet().stacks();
-    const auto lumped = [](const Stack<>& stack) { return stack.columns() < stack.geometry().turns; };
-    if (h.max_temperature > job_.model.initial_temperature + 50 &&
-        std::any_of(stacks.begin(), stacks.end(), lumped)) {
-      result.warnings.emplace_back(
-          "where a quench starts, and how hot it gets, can depend on the mesh; check with a smaller "
-          "mesh.turns_per_cell");
-    }
+    result.warnings = run_warnings(job_.model, solver_.magnet(), state_, record_.headlines);
     return result;
   }
 

@@ -1,0 +1,33 @@
+// What a run has shown that puts its results in doubt.
+#pragma once
+
+#include <algorithm>
+#include <string>
+#include <vector>
+
+#include "htsmag/coupling/ranges.hpp"
+#include "htsmag/io/run_record.hpp"
+
+namespace htsmag::detail {
+
+inline std::vector<std::string> run_warnings(const MagnetModel<>& model, const Magnet<>& magnet,
+                                             const CoupledState<>& state, const Headlines& h) {
+  std::vector<std::string> warnings;
+  for (const RangeExcursion<>& excursion : range_excursions(model, state))
+    warnings.push_back(excursion.describe());
+  const double energy = std::max(h.max_magnetic_energy, state.ledger.heat + state.ledger.heater_work);
+  if (energy > 0 && h.max_unaccounted > std::max(0.02 * energy, 1e-6)) {
+    warnings.push_back(message("up to ", h.max_unaccounted, " J of ", energy,
+                               " J were unaccounted for; lower time.tolerance"));
+  }
+  const auto lumped = [](const Stack<>& stack) { return stack.columns() < stack.geometry().turns; };
+  if (h.max_temperature > model.initial_temperature + 50 &&
+      std::any_of(magnet.stacks().begin(), magnet.stacks().end(), lumped)) {
+    warnings.emplace_back(
+        "where a quench starts, and how hot it gets, can depend on the mesh; check with a smaller "
+        "mesh.turns_per_cell");
+  }
+  return warnings;
+}
+
+}  // namespace htsmag::detail
