@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "htsmag/io/detail/case_table.hpp"
+#include "htsmag/io/detail/parse_double.hpp"
 
 namespace htsmag::detail {
 
@@ -77,9 +78,7 @@ inline toml::table parse_value(std::string_view text) {
   } catch (const toml::parse_error& error) {
     require(bare, error.description());
   }
-  double number = 0;
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
-  if (error == std::errc() && end == text.data() + text.size()) return toml::table{{"value", number}};
+  if (const std::optional<double> number = parse_double(text)) return toml::table{{"value", *number}};
   return toml::table{{"value", std::string(text)}};
 }
 

@@ -2,13 +2,13 @@
 #pragma once
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "htsmag/io/detail/parse_double.hpp"
 #include "htsmag/io/text_file.hpp"
 
 namespace htsmag::detail {
@@ -181,10 +181,9 @@ inline std::optional<WrittenNumber> parse_number(std::string_view text) {
   }
   if (!fraction.empty()) digits.append(".").append(fraction.substr(1));
   digits += exponent;
-  const char* end = digits.data() + digits.size();
-  const auto parsed = std::from_chars(digits.data(), end, number.value);
-  if (parsed.ec != std::errc{} || parsed.ptr != end || !std::isfinite(number.value)) return std::nullopt;
-  if (negative) number.value = 0 - number.value;
+  const std::optional<double> value = parse_double(digits);
+  if (!value || !std::isfinite(*value)) return std::nullopt;
+  number.value = negative ? 0 - *value : *value;
   return number;
 }
 

@@ -10,6 +10,7 @@
 
 #include "htsmag/core/error.hpp"
 #include "htsmag/io/detail/escape.hpp"
+#include "htsmag/io/detail/parse_double.hpp"
 #include "htsmag/io/output_file.hpp"
 
 namespace htsmag::detail {
@@ -31,15 +32,17 @@ inline SnapshotIndex read_snapshot_index(const std::filesystem::path& directory)
   SnapshotIndex index;
   std::ifstream in(directory / snapshot_index_name);
   for (std::string line; std::getline(in, line);) {
-    const auto read_after = [&](std::string_view prefix, auto& value) {
+    const auto quoted_after = [&](std::string_view prefix) {
       const std::size_t at = line.find(prefix);
-      return at != std::string::npos &&
-             std::from_chars(line.data() + at + prefix.size(), line.data() + line.size(), value).ec ==
-                 std::errc{};
+      if (at == std::string::npos) return std::string_view();
+      const std::string_view rest = std::string_view(line).substr(at + prefix.size());
+      return rest.substr(0, rest.find('"'));
     };
-    double time = 0;
+    const std::optional<double> time = parse_double(quoted_after("timestep=\""));
+    const std::string_view file = quoted_after("file=\"snapshots/");
     Index number = 0;
-    if (read_after("timestep=\"", time) && read_after("file=\"snapshots/", number)) index[number] = time;
+    if (time && std::from_chars(file.data(), file.data() + file.size(), number).ec == std::errc{})
+      index[number] = *time;
   }
   return index;
 }
