@@ -10,6 +10,7 @@
 #include "htsmag/coupling/body.hpp"
 #include "htsmag/coupling/layered_stack.hpp"
 #include "htsmag/coupling/model.hpp"
+#include "htsmag/coupling/model_warnings.hpp"
 #include "htsmag/coupling/ranges.hpp"
 #include "htsmag/coupling/scenario.hpp"
 #include "htsmag/coupling/solver.hpp"

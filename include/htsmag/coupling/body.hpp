@@ -4,7 +4,10 @@
 
 #include <concepts>
 #include <functional>
+#include <map>
 #include <memory>
+#include <string>
+#include <utility>
 #include <vector>
 
 #include "htsmag/coupling/tape.hpp"
@@ -90,6 +93,12 @@ class BodyFactory {
     return make_(grid, settings);
   }
 
+  /// Marks a region for which the policy holds a placeholder only. `why` follows the stack's name.
+  void exclude(int region, std::string why) { excluded_[region] = std::move(why); }
+  void require_region(int region, const std::string& stack) const {
+    if (excluded_.contains(region)) throw InvalidInput(message("stack ", stack, excluded_.at(region)));
+  }
+
  protected:
   template <class Concrete, class Material>
   void hold(const Material& material) {
@@ -105,6 +114,7 @@ class BodyFactory {
  private:
   std::function<std::unique_ptr<Body>(const Grid<Scalar>&, const Settings&)> make_;
   std::function<std::vector<StatedRange<Scalar>>(int)> ranges_;
+  std::map<int, std::string> excluded_;
 };
 
 }  // namespace detail

@@ -2,7 +2,9 @@
 #pragma once
 
 #include <concepts>
+#include <exception>
 #include <optional>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -23,30 +25,54 @@ struct StackMaterials {
   bool mechanics = true;
 };
 
+namespace detail {
+
+/// A holder of the tables of all regions. A material that is missing or cannot be tabulated is an error only
+/// once the geometry has its region: now, or when the model is validated.
+template <class Holder, class Scalar, class Table, class... Options>
+Holder tables_by_region(const StackGeometry<Scalar>& geometry, const StackMaterials<Scalar>& materials,
+                        const Table& winding, const Options&... options) {
+  std::vector<std::pair<int, std::string>> gaps;
+  const auto table = [&](int part, const std::optional<Material<Scalar>>& material, LayerNormal normal,
+                         const char* what, const char* none) {
+    try {
+      if (material) return Table(*material, normal, options...);
+      gaps.emplace_back(part, message(" has ", what, " but ", none));
+    } catch (const std::exception& error) {
+      if (geometry.has(part)) throw;
+      gaps.emplace_back(part, message(" has ", what, " whose material cannot be used: ", error.what()));
+    }
+    return winding;
+  };
+  Holder holder = ByRegion<Table>{
+      winding, table(region::spacer, materials.spacer, LayerNormal::axial, "spacers", "no spacer material"),
+      table(region::overband, materials.overband, LayerNormal::radial, "an overband", "no material for it")};
+  for (const auto& [part, why] : gaps) {
+    holder.exclude(part, why);
+    if (geometry.has(part)) holder.require_region(part, geometry.name);
+  }
+  return holder;
+}
+
+}  // namespace detail
+
 /// Sets the turn pitch, the tape's sheet conductance, and the thermal and elastic materials of every region.
+/// The rest of the geometry and of the tape may be given before or after.
 template <std::floating_point Scalar>
 void set_materials(StackModel<Scalar>& stack, const StackMaterials<Scalar>& materials) {
-  StackGeometry<Scalar>& geometry = stack.geometry;
-  const bool spaced = geometry.pancakes > 1 && geometry.spacer_thickness > 0;
-  const bool banded = geometry.overband_thickness > 0;
-  detail::require(!spaced || materials.spacer, "stack ", geometry.name,
-                  " has spacers but no spacer material");
-  detail::require(!banded || materials.overband, "stack ", geometry.name,
-                  " has an overband but no material for it");
   const Homogenizer<Scalar> winding(materials.layers);
-  geometry.turn_pitch = winding.thickness();
-  stack.tape.sheet_conductance = ConductanceTable<Scalar>(winding);
-
-  // A region that the stack lacks is never asked for.
-  const auto by_region = [&]<class Table>(const Table& first, const auto&... options) {
-    return ByRegion<Table>{first, spaced ? Table(*materials.spacer, LayerNormal::axial, options...) : first,
-                           banded ? Table(*materials.overband, LayerNormal::radial, options...) : first};
-  };
-  if (materials.thermal) stack.thermal = by_region(ThermalTable<Scalar>(winding));
+  stack.from_layers = {winding.thickness(), ConductanceTable<Scalar>(winding)};
+  stack.geometry.turn_pitch = stack.from_layers.turn_pitch;
+  stack.tape.sheet_conductance = stack.from_layers.sheet_conductance;
+  if (materials.thermal) {
+    stack.thermal = detail::tables_by_region<AnyThermalMaterial<Scalar>>(stack.geometry, materials,
+                                                                         ThermalTable<Scalar>(winding));
+  }
   if (materials.mechanics) {
     const ElasticTableOptions<Scalar> others{materials.elastic.stiffness_temperature,
                                              materials.elastic.expansion_temperature};
-    stack.elastic = by_region(ElasticTable<Scalar>(winding, materials.elastic), others);
+    stack.elastic = detail::tables_by_region<AnyElasticMaterial<Scalar>>(
+        stack.geometry, materials, ElasticTable<Scalar>(winding, materials.elastic), others);
   }
 }
 

@@ -13,6 +13,16 @@
 #include "htsmag/geometry/magnet.hpp"
 
 namespace htsmag {
+namespace detail {
+
+/// What set_materials puts into a stack's geometry and tape, kept in case either is assigned anew.
+template <class Scalar>
+struct FromLayers {
+  Scalar turn_pitch = 0;
+  AnyCellLaw<Scalar> sheet_conductance{};
+};
+
+}  // namespace detail
 
 template <std::floating_point Scalar = double>
 struct StackModel {
@@ -23,6 +33,19 @@ struct StackModel {
   AnyElasticMaterial<Scalar> elastic{};
   ThermalBoundaries<Scalar> cooling{};
   Supports<Scalar> supports{};
+  detail::FromLayers<Scalar> from_layers{};  ///< Belongs to set_materials.
+
+  /// The geometry and the tape as they are solved: what they leave open comes from the layers.
+  [[nodiscard]] StackGeometry<Scalar> full_geometry() const {
+    StackGeometry<Scalar> full = geometry;
+    if (full.turn_pitch == 0) full.turn_pitch = from_layers.turn_pitch;
+    return full;
+  }
+  [[nodiscard]] Tape<Scalar> full_tape() const {
+    Tape<Scalar> full = tape;
+    if (!full.sheet_conductance.given()) full.sheet_conductance = from_layers.sheet_conductance;
+    return full;
+  }
 };
 
 template <std::floating_point Scalar = double>
@@ -63,7 +86,7 @@ struct MagnetModel {
   [[nodiscard]] Magnet<Scalar> magnet() const {
     std::vector<StackGeometry<Scalar>> geometries;
     geometries.reserve(stacks.size());
-    for (const StackModel<Scalar>& stack : stacks) geometries.push_back(stack.geometry);
+    for (const StackModel<Scalar>& stack : stacks) geometries.push_back(stack.full_geometry());
     const auto split = [&](const char* what, const TurnRange& range) {
       validate(what, range);
       std::vector<Index>& splits = geometries[range.stack].mesh.split_after_turns;
@@ -92,7 +115,7 @@ struct MagnetModel {
 
   void validate(const StackModel<Scalar>& stack) const {
     const std::string name = "stack " + stack.geometry.name;
-    const Tape<Scalar>& tape = stack.tape;
+    const Tape<Scalar> tape = stack.full_tape();
     detail::require(tape.critical_current.given(), name, " has no critical-current law");
     detail::require(tape.strain_law.given(), name, " has no strain law");
     detail::require(tape.sheet_conductance.given(), name, " has no sheet conductance");
@@ -101,6 +124,10 @@ struct MagnetModel {
         ": n_value is ", tape.n_value, "; it must be finite and at least 1");
     detail::require(!thermal || stack.thermal.given(), name, " has no thermal material");
     detail::require(!mechanics || stack.elastic.given(), name, " has no elastic material");
+    for (const int part : {region::spacer, region::overband}) {
+      if (thermal && stack.geometry.has(part)) stack.thermal.require_region(part, stack.geometry.name);
+      if (mechanics && stack.geometry.has(part)) stack.elastic.require_region(part, stack.geometry.name);
+    }
     if (detail::is_finite(stack.contact_resistivity)) return;
     // The current in an insulated winding cannot jump.
     const Protection<Scalar>& p = supply.protection;

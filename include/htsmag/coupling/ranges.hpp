@@ -97,8 +97,8 @@ std::vector<RangeExcursion<Scalar>> range_excursions(const MagnetModel<Scalar>& 
     const std::string& name = stack.geometry.name;
     detail::add_excursions(found, stack.tape.critical_current.stated_ranges(),
                            extremes[detail::superconducting], name);
-    detail::add_excursions(found, stack.tape.sheet_conductance.stated_ranges(), extremes[region::winding],
-                           name);
+    detail::add_excursions(found, stack.full_tape().sheet_conductance.stated_ranges(),
+                           extremes[region::winding], name);
     for (const int where : {region::winding, region::spacer, region::overband}) {
       detail::Extremes<Scalar> e = extremes[where];
       if (e.min_temperature > e.max_temperature) continue;

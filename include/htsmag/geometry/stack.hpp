@@ -41,6 +41,12 @@ struct StackGeometry {
   Scalar z_centre{0};
   Scalar overband_thickness{0};  ///< A band that carries no current, on the whole outer face.
   StackMesh mesh{};
+
+  /// Whether the stack has any of this region.
+  [[nodiscard]] bool has(int label) const {
+    if (label == region::spacer) return pancakes > 1 && spacer_thickness > 0;
+    return label == region::overband ? overband_thickness > 0 : label == region::winding;
+  }
 };
 
 /// A checked StackGeometry with its grid. A *column* is a radial position in the winding, a *row* one slice

@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "htsmag/coupling/model_warnings.hpp"
 #include "htsmag/io/case.hpp"
 #include "htsmag/io/detail/case_document.hpp"
 #include "htsmag/io/detail/case_scenario.hpp"
@@ -196,6 +197,7 @@ inline Case parse_case(const TextFile& file, const std::filesystem::path& folder
   context.throw_errors();
   job.inputs = std::move(context.inputs);
   job.warnings = std::move(context.warnings);
+  for (const std::string& warning : model_warnings(model)) job.warnings.push_back(warning);
   return job;
 }
 

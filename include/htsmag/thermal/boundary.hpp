@@ -67,6 +67,9 @@ class ThermalBoundary {
   /// Whether the flux is linear in the temperature, as it is for all but a HeatFluxLaw.
   [[nodiscard]] bool linear() const { return !law_; }
 
+  /// Whether no heat can cross the face.
+  [[nodiscard]] bool adiabatic() const { return !law_ && !fixed_ && primal(coefficient_) == 0; }
+
   /// Completes `walls`, whose `half_cell` is set, for cells at the given temperatures.
   void evaluate(std::span<const Scalar> cells, std::span<Wall<Scalar>> walls) const {
     if (law_) return law_->evaluate(cells, walls);

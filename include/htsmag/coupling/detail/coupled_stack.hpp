@@ -60,7 +60,7 @@ class CoupledStack {
         stack_(magnet.stack(index)),
         index_(index),
         first_(magnet.first_current(index)),
-        tape_(model.stacks[index].tape),
+        tape_(model.stacks[index].full_tape()),
         thermal_stress_(model.thermal_stress),
         lorentz_force_(model.lorentz_force),
         start_enthalpy_(stack_.grid().field()),

@@ -1,0 +1,105 @@
+// What is valid in each part of a model, and yet unlike the magnet that was meant.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <string>
+#include <vector>
+
+#include "htsmag/coupling/model.hpp"
+
+namespace htsmag {
+
+/// Two stacks that are one body in a real magnet, and two in the model.
+template <std::floating_point Scalar = double>
+struct TouchingStacks {
+  std::string first, second;  ///< The lower or inner one first.
+  bool axial = true;          ///< End face on end face; otherwise one is wound on the other.
+  Scalar gap = 0;             ///< m
+  bool cooled = false;        ///< One of the two buried faces, at least.
+
+  [[nodiscard]] std::string describe() const {
+    return detail::message(
+        "stacks ", first, " and ", second,
+        gap > 0 ? detail::message(" nearly touch, across ", gap, " m,") : std::string(" touch"),
+        " but exchange no heat or force: the ", axial ? "top" : "outer", " face of ", first, " and the ",
+        axial ? "bottom" : "inner", " face of ", second, " are treated as outside faces",
+        cooled ? ", and are cooled as such although they are buried" : "",
+        ". If they are one body, make them one stack");
+  }
+};
+
+namespace detail {
+
+template <class Scalar>
+struct Extent {
+  Scalar low, high;
+
+  /// Negative where they overlap.
+  [[nodiscard]] Scalar gap_to(const Extent& other) const {
+    return std::max(low, other.low) - std::min(high, other.high);
+  }
+};
+
+template <class Scalar>
+Extent<Scalar> radial_extent(const StackGeometry<Scalar>& g) {
+  return {g.inner_radius,
+          g.inner_radius + static_cast<Scalar>(g.turns) * g.turn_pitch + g.overband_thickness};
+}
+
+template <class Scalar>
+Extent<Scalar> axial_extent(const StackGeometry<Scalar>& g) {
+  const auto pancakes = static_cast<Scalar>(g.pancakes);
+  const Scalar half = (pancakes * g.tape_width + (pancakes - 1) * g.spacer_thickness) / 2;
+  return {g.z_centre - half, g.z_centre + half};
+}
+
+}  // namespace detail
+
+/// Each pair of stacks that face each other along z across no more than 1 mm or two of their spacers, or
+/// along r across no more than 0.5 mm or one turn. None if the model has neither heat nor stress.
+template <std::floating_point Scalar>
+std::vector<TouchingStacks<Scalar>> touching_stacks(const MagnetModel<Scalar>& model) {
+  std::vector<TouchingStacks<Scalar>> found;
+  if (!model.thermal && !model.mechanics) return found;
+  const Scalar millimetre = detail::constant<Scalar>(1e-3L), rounding = millimetre / 1000;
+  for (const StackModel<Scalar>& first : model.stacks) {
+    for (const StackModel<Scalar>& second : model.stacks) {
+      const StackGeometry<Scalar> a = first.full_geometry(), b = second.full_geometry();
+      const auto r_a = detail::radial_extent(a), r_b = detail::radial_extent(b);
+      const auto z_a = detail::axial_extent(a), z_b = detail::axial_extent(b);
+      const auto add = [&](bool axial, Scalar gap, Scalar widest, const auto& face, const auto& opposite) {
+        if (gap < -rounding || gap > widest + rounding) return;
+        found.push_back({a.name, b.name, axial, gap > rounding ? gap : 0,
+                         model.thermal && !(face.adiabatic() && opposite.adiabatic())});
+      };
+      if (r_a.gap_to(r_b) < -rounding) {
+        add(true, z_b.low - z_a.high, std::max({millimetre, 2 * a.spacer_thickness, 2 * b.spacer_thickness}),
+            first.cooling.top, second.cooling.bottom);
+      }
+      if (z_a.gap_to(z_b) < -rounding) {
+        add(false, r_b.low - r_a.high, std::max({millimetre / 2, a.turn_pitch, b.turn_pitch}),
+            first.cooling.outer, second.cooling.inner);
+      }
+    }
+  }
+  return found;
+}
+
+/// All that puts a valid model in doubt before it runs, as sentences for the user.
+template <std::floating_point Scalar>
+std::vector<std::string> model_warnings(const MagnetModel<Scalar>& model) {
+  std::vector<std::string> warnings;
+  for (const TouchingStacks<Scalar>& pair : touching_stacks(model)) warnings.push_back(pair.describe());
+  for (const StackModel<Scalar>& stack : model.stacks) {
+    const Scalar pitch = stack.full_geometry().turn_pitch, layers = stack.from_layers.turn_pitch;
+    if (layers == 0 || std::abs(pitch - layers) <= layers / 1000) continue;
+    warnings.push_back(detail::message("stack ", stack.geometry.name, " has a turn_pitch of ", pitch,
+                                       " m, but its materials are those of layers that add up to ", layers,
+                                       " m; give set_materials a layer for all that is co-wound"));
+  }
+  return warnings;
+}
+
+}  // namespace htsmag
