@@ -92,3 +92,5 @@ def write_table(table: Path, points: dict[str, Settings], keys: list[str], quenc
         writer = csv.DictWriter(stream, list(rows[0]), lineterminator="\n")
         writer.writeheader()
         writer.writerows(rows)
+        stream.flush()
+        os.fsync(stream.fileno())

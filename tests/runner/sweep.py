@@ -6,6 +6,7 @@
 import csv
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -22,13 +23,29 @@ PROGRAMS = {
         if rm interrupt 2> /dev/null; then "$RUNNER" "$@" --set time.end=500; exit 1; fi
         exec "$RUNNER" "$@"
     """,
-    # Runs the job at once, and answers with a job number.
+    # Runs the job at once, on the cluster "far". Like Slurm 22.05, it accepts a job whose --output cannot be
+    # opened, and then fails it.
     "sbatch": """
-        for script; do :; done
-        if sh "$script" >&2; then echo COMPLETED; else echo TIMEOUT; fi > "job-$$"
-        echo "$$;mock"
+        for script; do case $script in --output=*) log=${script#*=} ;; esac; done
+        if sh "$script" > "${log%.%j}.$$" 2>&1; then echo COMPLETED; else echo FAILED; fi > "job-$$"
+        echo "$$;far"
     """,
-    "sacct": 'cat "job-${1#--jobs=}"',
+    "sacct": """
+        if [ -e no-accounting ]; then echo "Slurm accounting storage is disabled" >&2; exit 1; fi
+        if [ "$2" = --clusters=far ]; then cat "job-${1#--jobs=}" 2> /dev/null; fi; true
+    """,
+    # Each line of the file "errors" is the answer to one call.
+    "scontrol": """
+        if [ -s errors ]; then head -n 1 errors >&2; sed -i 1d errors; exit 1; fi
+        if [ "$1" = --clusters=far ] && [ -e "job-$4" ]; then
+            printf 'JobId=%s\\n   JobState=%s Reason=None\\n' "$4" "$(cat "job-$4")"; exit
+        fi
+        echo "slurm_load_jobs error: Invalid job id specified" >&2; exit 1
+    """,
+    "scancel": """
+        case $* in *";"*) echo "scancel: error: Invalid job id $*" >&2; exit 1 ;; esac
+        echo "$*" >> cancelled
+    """,
 }
 
 
@@ -57,6 +74,10 @@ class Sweep:
         assert result.returncode == 0, result.stderr
         return (self.folder / "calls").read_text().split()
 
+    def call(self, script: str, *words: str, **variables: str) -> subprocess.CompletedProcess[str]:
+        return subprocess.run([WORKFLOW / "slurm" / script, *words], cwd=self.folder, capture_output=True,
+                              env={**self.environment, **variables}, text=True, timeout=60)
+
     def quench_currents(self) -> dict[str, float]:
         with (self.folder / "results" / "table.csv").open(newline="") as stream:
             rows = list(csv.DictReader(stream))
@@ -66,7 +87,51 @@ class Sweep:
         return {row[LAW]: float(row["quench_current_A"]) for row in rows}
 
 
+def check_status(sweep: Sweep) -> None:
+    job, errors = sweep.folder / "job-7", sweep.folder / "errors"
+    for _ in ["with accounting", "without"]:
+        for state, answer in [("PENDING", "running"), ("COMPLETING", "running"), ("COMPLETED", "success"),
+                              ("CANCELLED by 0", "failed"), ("TIMEOUT", "failed"), ("NODE_FAIL", "failed")]:
+            job.write_text(f"{state}\n")
+            assert sweep.call("status.sh", "7;far").stdout == f"{answer}\n", state
+        forgotten = sweep.call("status.sh", "8;far")
+        assert forgotten.stdout == "failed\n" and "no longer knows" in forgotten.stderr
+        (sweep.folder / "no-accounting").touch()
+
+    # An outage that passes costs no job. One that lasts is an error, with its cause.
+    job.write_text("RUNNING\n")
+    outage = "slurm_load_jobs error: Unable to contact slurm controller (connect failure)\n"
+    errors.write_text(outage)
+    assert sweep.call("status.sh", "7;far").stdout == "running\n" and not errors.read_text()
+    errors.write_text(100 * outage)
+    silence = sweep.call("status.sh", "7;far", HTSMAG_SLURM_PATIENCE="1")
+    assert silence.returncode == 1 and not silence.stdout
+    assert "storage is disabled" in silence.stderr and "Unable to contact" in silence.stderr
+
+
+def check_cancel(sweep: Sweep) -> None:
+    assert sweep.call("cancel.sh", "1;far", "2", "3;near", "4;far", "5").returncode == 0
+    calls = set((sweep.folder / "cancelled").read_text().splitlines())
+    assert calls == {"2 5", "--clusters=far 1 4", "--clusters=near 3"}, calls
+
+
+def check_profiles_agree() -> None:
+    """Debian 12 has no Snakemake 8, so its profile is held to the one that is."""
+    def settings(name: str) -> str:
+        return re.sub(r"(?m)^#.*\n", "", (WORKFLOW / "slurm" / name).read_text())
+
+    expected = "executor: cluster-generic\n" + settings("config.yaml").replace("runtime", "minutes")
+    for old, new in [("cluster", "submit"), ("cluster-status", "status"), ("cluster-cancel", "cancel")]:
+        expected = expected.replace(f"\n{old}:", f"\ncluster-generic-{new}-cmd:")
+    assert settings("config.v8+.yaml") == expected
+
+
 def main(runner: str, snakemake: str) -> None:
+    check_profiles_agree()
+    with tempfile.TemporaryDirectory() as folder:
+        sweep = Sweep(Path(folder), runner, snakemake)
+        check_status(sweep)
+        check_cancel(sweep)
     with tempfile.TemporaryDirectory() as folder:
         sweep = Sweep(Path(folder), runner, snakemake)
         assert sweep.run(["conservative", "none"]) == ["fresh", "fresh"]

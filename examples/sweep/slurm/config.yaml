@@ -1,13 +1,17 @@
-# Add your cluster's --account and --partition to the sbatch line.
+# For Snakemake 7. Add your cluster's --account and --partition to the sbatch line.
+# Slurm fails a job at launch if the folder of its --output does not exist.
 cluster: >-
-  sbatch --parsable --job-name=htsmag-{rule} --cpus-per-task={threads}
-  --mem={resources.mem_mb} --time={resources.runtime} --output={log}.%j
+  mkdir -p "$(dirname {log:q})" &&
+  sbatch --parsable --no-requeue --job-name=htsmag-{rule} --cpus-per-task={threads}
+  --mem={resources.mem_mb} --time={resources.runtime} --output={log:q}.%j
 cluster-status: status.sh
-cluster-cancel: scancel
+cluster-cancel: cancel.sh
 default-resources: [mem_mb=2000, runtime=60]
 jobs: 100
 latency-wait: 60
 max-status-checks-per-second: 1
 keep-going: true
 # A job that meets its time limit is submitted again, and resumes from its checkpoint.
-restart-times: 3
+retries: 3
+# After Snakemake itself has stopped, the same command goes on.
+rerun-incomplete: true
