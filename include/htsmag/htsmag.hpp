@@ -11,6 +11,7 @@
 #include "htsmag/coupling/layered_stack.hpp"
 #include "htsmag/coupling/model.hpp"
 #include "htsmag/coupling/model_warnings.hpp"
+#include "htsmag/coupling/pulling_supports.hpp"
 #include "htsmag/coupling/ranges.hpp"
 #include "htsmag/coupling/scenario.hpp"
 #include "htsmag/coupling/solver.hpp"

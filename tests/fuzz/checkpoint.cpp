@@ -24,7 +24,7 @@ void probe(const std::string& bytes) {
     detail::ByteWriter archive(again);
     archive.bytes({bytes.data(), 2 * detail::word_size});
     archive.list(saved.mesh, [&](const detail::SavedMesh& mesh) { detail::transfer_mesh(archive, mesh); });
-    detail::transfer_state(archive, saved.state);
+    detail::transfer_state(archive, saved.state, bytes[detail::word_size]);
     detail::transfer_record(archive, saved.record);
     archive.seal();
     expect(again.str() == bytes);

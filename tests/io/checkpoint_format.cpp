@@ -1,11 +1,13 @@
-// checkpoint_format1.bin must open for ever. It is the checkpoint of tests/runner/small.toml, run with
-// --set stack.coil.mesh.cells_across_width=1.
+// checkpoint_format1.bin and checkpoint_format2.bin must open for ever. Each is the checkpoint of
+// tests/runner/small.toml, run with --set stack.coil.mesh.cells_across_width=1; the second also with
+// --set stack.coil.supports.preload_force=-1000.
 #include "io/case_support.hpp"
 
 namespace case_test {
 namespace {
 
 const std::string fixture = HTSMAG_SOURCE_DIR "/tests/io/checkpoint_format1.bin";
+const std::string fixture2 = HTSMAG_SOURCE_DIR "/tests/io/checkpoint_format2.bin";
 const std::string coarse = "stack.coil.mesh.cells_across_width=1";
 
 std::string resealed(std::string bytes) {
@@ -21,6 +23,11 @@ std::string verdict(std::string_view bytes) {
     return error.what();
   }
   return "accepted";
+}
+
+/// The cell edges, in the first 148 bytes, are computed anew and may differ by rounding.
+std::string after_mesh(const std::string& bytes) {
+  return bytes.substr(148, bytes.size() - 156);
 }
 
 TEST_CASE("the checksum is CRC-32, in one piece or several") {
@@ -46,11 +53,22 @@ TEST_CASE("a checkpoint of format 1 opens") {
 
   std::ostringstream again;
   write_checkpoint(again, magnet, state, saved.record);
-  // The cell edges, in the first 148 bytes, are computed anew and may differ by rounding.
-  const auto after_mesh = [](const std::string& bytes) { return bytes.substr(148, bytes.size() - 156); };
-  CHECK((after_mesh(again.str()) == after_mesh(output_test::contents(fixture))));
+  // Format 2 adds a list of one stack's five support figures, before the record and its first key.
+  std::string upgraded = after_mesh(output_test::contents(fixture));
+  upgraded.insert(upgraded.find("format") - 16, '\1' + std::string(47, '\0'));
+  CHECK((after_mesh(again.str()) == upgraded));
+  CHECK(pulling_supports(small({coarse}).model, state).empty());
   CHECK(verdict(again.str()) == "accepted");
   CHECK_THROWS_WITH(write_checkpoint(again, small().model.magnet(), state), Contains("cannot be saved"));
+}
+
+TEST_CASE("a checkpoint of format 2 opens, with its supports' forces") {
+  const Checkpoint saved = read_checkpoint(fixture2);
+  const MagnetModel<> model = small({coarse}).model;
+  check_numbers({{saved.state.time, 10}, {pulling_supports(model, saved.state).at(0).force, 1000}}, 1e-6);
+  std::ostringstream again;
+  write_checkpoint(again, model.magnet(), saved.state, saved.record);
+  CHECK((after_mesh(again.str()) == after_mesh(output_test::contents(fixture2))));
 }
 
 TEST_CASE("a start needs the same mesh, under any name") {
@@ -63,7 +81,7 @@ TEST_CASE("a start needs the same mesh, under any name") {
 }
 
 TEST_CASE("a damaged checkpoint is refused") {
-  const std::string whole = output_test::contents(fixture);
+  const std::string whole = output_test::contents(GENERATE(fixture, fixture2));
   Index accepted = 0;
   for (std::size_t k = 0; k < whole.size(); ++k) {
     std::string flipped = whole;
@@ -73,7 +91,7 @@ TEST_CASE("a damaged checkpoint is refused") {
   }
   CHECK(accepted == 0);
   CHECK_THAT(verdict(resealed(whole + "12345678")), Contains("goes on after its end"));
-  CHECK_THAT(verdict(resealed(std::string(whole).replace(8, 1, "\2"))), Contains("c.bin has format 2"));
+  CHECK_THAT(verdict(resealed(std::string(whole).replace(8, 1, "\3"))), Contains("c.bin has format 3"));
   CHECK_THAT(verdict(resealed(std::string(whole).replace(16, 7, 7, '\xFF'))),
              Contains("c.bin is damaged: it ends early"));
 }

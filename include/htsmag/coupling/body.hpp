@@ -50,6 +50,8 @@ struct ElasticBody {
   virtual void hoop_stress(const Vector<Scalar>& displacement, FieldView<Scalar> temperature,
                            Field<Scalar>& out) = 0;
   virtual ElasticFields<Scalar> fields(const Vector<Scalar>& displacement, FieldView<Scalar> temperature) = 0;
+  virtual SupportForces<Scalar> support_forces(const Vector<Scalar>& displacement,
+                                               const ElasticLoads<Scalar>& loads) = 0;
   [[nodiscard]] virtual bool stiffness_varies() const = 0;
   virtual void reset() = 0;
 };
@@ -74,6 +76,10 @@ struct ElasticBodyOf final : ElasticBody<Scalar> {
   }
   ElasticFields<Scalar> fields(const Vector<Scalar>& displacement, FieldView<Scalar> temperature) override {
     return solver.fields(displacement, temperature);
+  }
+  SupportForces<Scalar> support_forces(const Vector<Scalar>& displacement,
+                                       const ElasticLoads<Scalar>& loads) override {
+    return solver.support_forces(displacement, loads);
   }
   [[nodiscard]] bool stiffness_varies() const override {
     if constexpr (requires { solver.material().constant_stiffness(); })

@@ -11,6 +11,7 @@
 #include "htsmag/coupling/detail/readout.hpp"
 #include "htsmag/coupling/detail/schedule.hpp"
 #include "htsmag/coupling/detail/step_error.hpp"
+#include "htsmag/coupling/pulling_supports.hpp"
 #include "htsmag/coupling/ranges.hpp"
 #include "htsmag/electromagnetic/fast_inductance.hpp"
 
@@ -206,6 +207,7 @@ class CoupledSolver {
     State state{start};
     state.run_memory = {{start, start}};
     state.run_memory.extremes.resize(start.stacks.size());
+    state.run_memory.supports.resize(start.stacks.size());
     note_extremes(state, state.run_memory);
     return state;
   }
@@ -309,8 +311,10 @@ class CoupledSolver {
   /// Throws, and changes nothing, if the instant is outside a range that is enforced.
   void note_extremes(const Instant<Scalar>& instant, detail::RunMemory<Scalar>& memory) {
     extremes_ = memory.extremes;
+    supports_ = memory.supports;
     step_.each_stack([&](detail::CoupledStack<Scalar>& stack, Index s) {
       detail::widen(extremes_.at(s), magnet(), s, instant, stack.loads.flux_density);
+      supports_.at(s).take(stack.support_forces(instant.stacks[s]), instant.time);
       std::vector<RangeExcursion<Scalar>> found;
       detail::add_excursions(found, model_.stacks[s].tape.critical_current.enforced_ranges(),
                              extremes_[s][detail::superconducting], stack.stack().name());
@@ -318,6 +322,7 @@ class CoupledSolver {
         throw OutOfRange(detail::message("at ", instant.time, " s: ", found.front().describe()));
     });
     memory.extremes = extremes_;
+    memory.supports = supports_;
     memory.peak_energy = std::max(memory.peak_energy, instant.currents.magnetic_energy());
     memory.peak_current = std::max(memory.peak_current, detail::root_mean_square(instant.currents.cells));
   }
@@ -347,6 +352,7 @@ class CoupledSolver {
   detail::RunScales<Scalar> scales_;
   std::optional<Instant<Scalar>> trial_;
   std::vector<detail::StackExtremes<Scalar>> extremes_;
+  std::vector<detail::SupportPeaks<Scalar>> supports_;
 };
 
 }  // namespace htsmag

@@ -1,12 +1,14 @@
 // The state of a coupled run. It belongs to the caller, and a copy is a complete branch point.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <concepts>
 #include <vector>
 
 #include "htsmag/core/field.hpp"
 #include "htsmag/electromagnetic/currents.hpp"
+#include "htsmag/mechanical/supports.hpp"
 
 namespace htsmag {
 
@@ -61,6 +63,20 @@ struct Extremes {
 template <class Scalar>
 using StackExtremes = std::array<Extremes<Scalar>, 4>;
 
+/// The largest of each of a stack's support forces, and when the two faces had theirs, s.
+template <class Scalar>
+struct SupportPeaks {
+  SupportForces<Scalar> forces{};
+  Scalar bottom_time = 0, top_time = 0;
+
+  void take(const SupportForces<Scalar>& now, Scalar time) {
+    if (now.bottom > forces.bottom) bottom_time = time;
+    if (now.top > forces.top) top_time = time;
+    forces = {std::max(forces.bottom, now.bottom), std::max(forces.top, now.top),
+              std::max(forces.negligible, now.negligible)};
+  }
+};
+
 /// What the step control and the protection remember.
 template <class Scalar>
 struct RunMemory {
@@ -70,6 +86,7 @@ struct RunMemory {
   Scalar peak_energy = 0;   ///< ½ i·M·i, J.
   Scalar peak_current = 0;  ///< Root mean square over the cells, A.
   std::vector<StackExtremes<Scalar>> extremes{};
+  std::vector<SupportPeaks<Scalar>> supports{};  ///< By stack.
 };
 
 }  // namespace detail

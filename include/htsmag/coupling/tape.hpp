@@ -119,7 +119,7 @@ struct Tape {
   Scalar n_value = 0;  ///< Used unless the critical-current law has n-values of its own.
   AnyCellLaw<Scalar> strain_law = NoStrainEffect{};
   AnyCellLaw<Scalar> sheet_conductance{};  ///< A ConductanceLaw, such as a ConductanceTable.
-  bool upside_down = false;                ///< The law then sees −θ. It matters for a tilted peak.
+  bool upside_down = false;                ///< The law then sees 180° − θ. It matters for a tilted peak.
 };
 
 }  // namespace htsmag

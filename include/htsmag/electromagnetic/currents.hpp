@@ -16,7 +16,7 @@ namespace htsmag {
 template <std::floating_point Scalar = double>
 struct Currents {
   Vector<Scalar> cells;           ///< In each cell's slice of one turn, A.
-  Vector<Scalar> critical;        ///< ic of that slice, A.
+  Vector<Scalar> critical;        ///< ic of that slice in the direction of its current, A.
   Vector<Scalar> electric_field;  ///< Along the tape, V/m.
   CellFields<Scalar> fields;      ///< The flux of the magnet's own currents; the field with the background.
   Vector<Scalar> radial;          ///< From turn to turn in each group, A.

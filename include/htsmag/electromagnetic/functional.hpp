@@ -39,7 +39,8 @@ class MemepFunctional {
         induced_(cells()),
         ic_(start_),
         conductance_(start_),
-        n_(start_) {
+        n_(start_),
+        direction_(start_) {
     detail::require(inductance_.size() == cells(), "the inductance operator has size ", inductance_.size(),
                     "; the magnet has ", cells(), " current cells");
   }
@@ -66,11 +67,20 @@ class MemepFunctional {
     induced_.reset();
   }
 
-  /// Evaluates the conductor in every cell at the given field, and holds it there.
+  /// Evaluates the conductor in every cell at the given field and for the sign of the cell's entry in
+  /// `currents`, and holds it there. Without `currents`, all are taken as positive.
   template <ConductorPolicy<Scalar> Conductor>
-  void set_conductor(const Conductor& conductor, const Vector<Scalar>& br, const Vector<Scalar>& bz) {
+  void set_conductor(const Conductor& conductor, const Vector<Scalar>& br, const Vector<Scalar>& bz,
+                     const Vector<Scalar>& currents = {}) {
     detail::require_cell_values("Br", br, cells());
     detail::require_cell_values("Bz", bz, cells());
+    if (currents.size() == 0) {
+      direction_.setOnes();
+    } else {
+      detail::require_cell_values("the vector of currents", currents, cells());
+      detail::for_lanes(0, cells(),
+                        [&](Index k) { direction_[k] = currents[k] < 0 ? Scalar(-1) : Scalar(1); });
+    }
     const Magnet<Scalar>& magnet = network_.magnet;
     detail::parallel_ranges(cells(), 512, [&](Index begin, Index end) {
       for (Index s = 0; s < magnet.stack_count(); ++s) {
@@ -78,7 +88,8 @@ class MemepFunctional {
         const Index last = std::min(end, magnet.first_current(s + 1));
         if (first >= last) continue;
         const auto span = [&](auto& v) { return std::span(v.data() + first, v.data() + last); };
-        evaluate(conductor, {s, first, span(br), span(bz), span(ic_), span(n_), span(conductance_)});
+        evaluate(conductor,
+                 {s, first, span(br), span(bz), span(ic_), span(n_), span(conductance_), span(direction_)});
         to_slices(first, last, magnet.stack(s).slice_width());
       }
     });
@@ -135,15 +146,25 @@ class MemepFunctional {
   friend class MemepMinimiser<Scalar>;
 
   template <class Conductor>
+  static auto ask(const Conductor& conductor, const WindingCell& cell, FluxDensity<Scalar> b,
+                  Scalar direction) {
+    if constexpr (detail::CellConductor<Conductor, Scalar>) {
+      return conductor(cell, b);
+    } else {
+      return conductor(cell, b, direction);
+    }
+  }
+
+  template <class Conductor>
   void evaluate(const Conductor& conductor, const ConductorBatch<Scalar>& batch) const {
-    if constexpr (std::invocable<const Conductor&, const ConductorBatch<Scalar>&>) {
+    if constexpr (detail::BatchConductor<Conductor, Scalar>) {
       conductor(batch);
     } else {
       const Winding<Scalar>& winding = network_.windings[batch.stack];
       network_.magnet.for_each_cell(
           batch.first, batch.first + std::ssize(batch.kc), [&](const WindingCell& cell) {
             const Index k = cell.current - batch.first;
-            const auto given = conductor(cell, FluxDensity<Scalar>{batch.br[k], batch.bz[k]});
+            const auto given = ask(conductor, cell, {batch.br[k], batch.bz[k]}, batch.direction[k]);
             ConductorState<Scalar> state{0, winding.n_value, winding.sheet_conductance};
             if constexpr (std::is_same_v<decltype(given), const ConductorState<Scalar>>) {
               state = given;
@@ -231,7 +252,7 @@ class MemepFunctional {
   Vector<Scalar> start_;
   CellFields<Scalar> start_fields_, applied_;
   detail::InducedFields<Scalar> induced_;
-  Vector<Scalar> ic_, conductance_, n_;
+  Vector<Scalar> ic_, conductance_, n_, direction_;
 };
 
 }  // namespace htsmag

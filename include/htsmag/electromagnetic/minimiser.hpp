@@ -2,7 +2,9 @@
 //
 // Plain Newton overshoots on a power law. Here each cell's pair (i, E) from the linear solve returns to its
 // curve along a line of about the slope that the rest of the magnet presents to it, and the next
-// linearisation is taken there. Kc follows the field in every iteration.
+// linearisation is taken there. Kc follows the field in every iteration. A cell's curve may differ between
+// its two directions; it still rises throughout, so the functional stays convex, and only the branch that the
+// line meets is evaluated.
 #pragma once
 
 #include <algorithm>
@@ -38,6 +40,8 @@ class MemepMinimiser {
       : cells_(functional.cells()),
         groups_(functional.network().magnet.group_count()),
         linear_(functional.network(), functional.inductance()),
+        softness_(cells_),
+        reach_(cells_),
         miss_(cells_) {}
 
   /// `currents` comes in as the first guess. It is the solution only if the report says converged.
@@ -61,7 +65,8 @@ class MemepMinimiser {
     Scalar allowed_doubt = infinity<Scalar>;
     for (;; ++report.iterations) {
       update_fields(functional, currents, allowed_doubt);
-      functional.set_conductor(conductor, currents.fields.br, currents.fields.bz);
+      draw_lines(functional, currents);
+      functional.set_conductor(conductor, currents.fields.br, currents.fields.bz, reach_);
       const Errors errors = linearise(functional, currents);
       report.residual = errors.relative();
       if (!detail::is_finite(report.residual)) {
@@ -194,18 +199,27 @@ class MemepMinimiser {
     });
   }
 
+  /// The line i + softness·E = reach through each cell's (i, E). It meets the curve where both have the sign
+  /// of its reach.
+  template <class Functional>
+  void draw_lines(const Functional& f, const Currents<Scalar>& c) {
+    const Scalar steepness = 5;  // Of the line, in self-impedances. From 3 to 100 work alike.
+    const Scalar rate = 1 / f.dt();
+    each_cell([&](Index k) {
+      softness_[k] = f.network().length[k] / (steepness * (linear_.self_inductance()[k] * rate));
+      reach_[k] = c.cells[k] + softness_[k] * c.electric_field[k];
+    });
+  }
+
   template <class Functional>
   Errors return_to_curve(const Functional& f, Currents<Scalar>& c, Index first, Index end) {
-    const Scalar steepness = 5;  // Of the line, in self-impedances. From 3 to 100 work alike.
     const Scalar rate = 1 / f.dt();
     const Scalar* length = f.network().length.data();
     const auto impedance = [&](Index k) { return linear_.self_inductance()[k] * rate; };
     detail::CurveBatch<Scalar> curve;
     curve.load(f.critical_currents(), f.conductances(), f.n_values(), first, end - first);
-    detail::for_lanes(first, end, [&](Index k) {
-      curve.softness[k - first] = length[k] / (steepness * impedance(k));
-      curve.reach[k - first] = c.cells[k] + curve.softness[k - first] * c.electric_field[k];
-    });
+    std::copy_n(softness_.data() + first, end - first, curve.softness.data());
+    std::copy_n(reach_.data() + first, end - first, curve.reach.data());
     detail::meet_curve(f.law(), curve);
     detail::for_lanes(first, end, [&](Index k) {
       c.critical[k] = curve.ic[k - first];
@@ -310,6 +324,7 @@ class MemepMinimiser {
 
   Index cells_, groups_;
   detail::LinearisedNetwork<Scalar> linear_;
+  Vector<Scalar> softness_, reach_;
   Vector<Scalar> miss_;  ///< From each cell's point on its curve to its current.
 };
 

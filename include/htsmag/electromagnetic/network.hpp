@@ -3,6 +3,7 @@
 
 #include <concepts>
 #include <span>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -34,17 +35,34 @@ struct ConductorBatch {
   Index first = 0;
   std::span<const Scalar> br, bz;
   std::span<Scalar> kc, n_value, sheet_conductance;  ///< To be set, as in a ConductorState.
+  std::span<const Scalar> direction{};  ///< Of each cell's current: +1, or −1 if it is negative.
 };
 
-/// `conductor(cell, B)` gives the cell's Kc in A/m, or its whole ConductorState. A policy that gains from
-/// vector instructions may take a ConductorBatch instead. Either is called from several threads at once.
-template <class Policy, class Scalar>
-concept ConductorPolicy = std::invocable < const Policy&,
-        const ConductorBatch<Scalar>
-& > || requires(const Policy& conductor, const WindingCell& cell, FluxDensity<Scalar> b) {
-  requires std::convertible_to<decltype(conductor(cell, b)), Scalar> ||
-      std::same_as<decltype(conductor(cell, b)), ConductorState<Scalar>>;
+namespace detail {
+
+template <class Result, class Scalar>
+concept KcOrState = std::convertible_to<Result, Scalar> || std::same_as<Result, ConductorState<Scalar>>;
+
+template <class Policy, class Scalar, class... Direction>
+concept CellConductor = requires(const Policy& conductor, const WindingCell& cell, FluxDensity<Scalar> b,
+                                 Direction... direction) {
+  { conductor(cell, b, direction...) } -> KcOrState<Scalar>;
 };
+
+template <class Policy, class Scalar>
+concept BatchConductor = std::is_invocable_v < const Policy&,
+        const ConductorBatch<Scalar>
+& > ;
+
+}  // namespace detail
+
+/// `conductor(cell, B)` gives the cell's Kc in A/m, or its whole ConductorState. A tape that is not the same
+/// in both directions is `conductor(cell, B, direction)`, with the sign ±1 of the cell's current. A policy
+/// that gains from vector instructions may take a ConductorBatch. Each is called from several threads at
+/// once.
+template <class Policy, class Scalar>
+concept ConductorPolicy = detail::BatchConductor<Policy, Scalar> || detail::CellConductor<Policy, Scalar> ||
+    detail::CellConductor<Policy, Scalar, Scalar>;
 
 /// The magnet as a circuit: the part of it that does not change in time.
 template <std::floating_point Scalar = double>

@@ -13,7 +13,7 @@
 namespace htsmag {
 
 /// The format that is written. Every earlier one can be read.
-inline constexpr Index checkpoint_format = 1;
+inline constexpr Index checkpoint_format = 2;
 /// In a run's output folder.
 inline constexpr std::string_view checkpoint_file_name = "checkpoint.bin";
 
@@ -74,7 +74,9 @@ inline void require_consistent(const Instant<double>& instant, const std::vector
 inline void require_consistent(const CoupledState<>& state, const std::vector<SavedMesh>& meshes) {
   const RunMemory<double>& memory = state.run_memory;
   require_consistent(static_cast<const Instant<double>&>(state), meshes);
-  require(memory.past.size() == 2 && memory.extremes.size() == meshes.size(), "its memory is incomplete");
+  require(memory.past.size() == 2 && memory.extremes.size() == meshes.size() &&
+              memory.supports.size() == meshes.size(),
+          "its memory is incomplete");
   double later = state.time;
   for (Index k = 0; k < 2; ++k) {
     const Instant<double>& past = memory.past[k];
@@ -125,7 +127,7 @@ inline void write_checkpoint(std::ostream& out, const Magnet<>& magnet, const Co
   archive.bytes(detail::checkpoint_magic);
   archive.integer(checkpoint_format);
   archive.list(meshes, [&](const detail::SavedMesh& mesh) { detail::transfer_mesh(archive, mesh); });
-  detail::transfer_state(archive, state);
+  detail::transfer_state(archive, state, checkpoint_format);
   detail::transfer_record(archive, record);
   archive.seal();
 }
@@ -143,6 +145,7 @@ inline Checkpoint parse_checkpoint(std::string_view bytes, const std::string& na
   detail::require(bytes.starts_with(detail::checkpoint_magic), name, " is not an htsmag checkpoint");
   Checkpoint checkpoint{.name = name};
   Index format = 0;
+  const auto known = [&] { return format >= 1 && format <= checkpoint_format; };
   try {
     detail::require(std::ssize(bytes) >= 3 * word_size, "it ends early");
     const std::string_view body = bytes.substr(0, bytes.size() - word_size);
@@ -153,10 +156,12 @@ inline Checkpoint parse_checkpoint(std::string_view bytes, const std::string& na
 
     detail::ByteReader archive(body.substr(word_size));
     archive.integer(format);
-    if (format == checkpoint_format) {
+    if (known()) {
       checkpoint.state.run_memory.past.assign(2, detail::BlankInstant());
       archive.list(checkpoint.mesh, [&](detail::SavedMesh& mesh) { detail::transfer_mesh(archive, mesh); });
-      detail::transfer_state(archive, checkpoint.state);
+      detail::transfer_state(archive, checkpoint.state, format);
+      // Format 1 has no support forces, so they count from here on.
+      if (format == 1) checkpoint.state.run_memory.supports.resize(checkpoint.mesh.size());
       detail::transfer_record(archive, checkpoint.record);
       detail::require(archive.at_end(), "it goes on after its end");
       detail::require_consistent(checkpoint.state, checkpoint.mesh);
@@ -164,8 +169,8 @@ inline Checkpoint parse_checkpoint(std::string_view bytes, const std::string& na
   } catch (const InvalidInput& error) {
     throw InvalidInput(detail::message(name, " is damaged: ", error.what()));
   }
-  detail::require(format == checkpoint_format, name, " has format ", format,
-                  "; this version of htsmag reads format ", checkpoint_format);
+  detail::require(known(), name, " has format ", format, "; this version of htsmag reads formats 1 to ",
+                  checkpoint_format);
   return checkpoint;
 }
 

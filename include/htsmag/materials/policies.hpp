@@ -4,6 +4,7 @@
 
 #include <concepts>
 #include <string>
+#include <type_traits>
 #include <vector>
 
 #include "htsmag/core/field.hpp"
@@ -53,12 +54,21 @@ concept ElasticMaterial = requires(const Material& material, Cell cell, Scalar t
   { material(cell, temperature) } -> std::convertible_to<ElasticProperties<Scalar>>;
 };
 
-/// `law(B, temperature in K)` is the critical current per tape width at the reference strain, A/m. The tape's
-/// normal is radial, so its angle is θ = atan2(B.z, B.r). A law may also have `n_value(B, temperature)`.
+/// `law(B, temperature in K)` is the critical current per tape width at the reference strain, A/m, for a
+/// positive current. The tape's normal is radial, so its angle is θ = atan2(B.z, B.r). A law may also have
+/// `n_value(B, temperature)`.
 template <class Law, class Scalar>
 concept CriticalCurrentLaw = requires(const Law& law, FluxDensity<Scalar> b, Scalar temperature) {
   { law(b, temperature) } -> std::convertible_to<Scalar>;
 };
+
+/// The field to give a CriticalCurrentLaw for a cell whose current has the `direction` ±1. Reversing the
+/// current makes θ + 180° of θ, and turning the tape over makes 180° − θ.
+template <Real Scalar>
+FluxDensity<Scalar> field_on_tape(const FluxDensity<Scalar>& b, const std::type_identity_t<Scalar>& direction,
+                                  bool upside_down = false) {
+  return {(upside_down ? Scalar(-direction) : direction) * b.r, direction * b.z};
+}
 
 /// `law(strain, largest strain so far)` is the factor on the critical current.
 template <class Law, class Scalar>

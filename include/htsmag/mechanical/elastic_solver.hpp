@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <concepts>
 #include <optional>
 #include <span>
@@ -161,6 +162,39 @@ class ElasticSolver {
       add(result.total_strain, k, Scalar(1), {free.r, free.theta, free.z, Scalar(0)});
     }
     return result;
+  }
+
+  /// Under the loads that were solved with. With a free end face, statics alone gives them.
+  [[nodiscard]] SupportForces<Scalar> support_forces(const Vector<Scalar>& displacement,
+                                                     const ElasticLoads<Scalar>& loads = {}) {
+    using std::abs;
+    require_fit(displacement);
+    const Grid<Scalar>& g = grid();
+    const Index nz = g.nz();
+    const auto force_z = read(loads.force_z, "force_z", copies_[1]);
+    Scalar area(0), net(0), gross(0), on_lowest_row(0);
+    for (Index i = 0; i < g.nr(); ++i) {
+      const Scalar ring = 2 * pi<Scalar> * g.r(i) * g.dr(i);
+      area += ring;
+      if (force_z.empty()) continue;
+      on_lowest_row += ring * g.dz(0) * force_z[i * nz];
+      for (Index j = 0; j < nz; ++j) {
+        const Scalar force = ring * g.dz(j) * force_z[i * nz + j];
+        net += force;
+        gross += abs(force);
+      }
+    }
+    const Scalar negligible = gross / Primal<Scalar>(1000) + Primal<Scalar>(1000) * area;
+    const Supports<Scalar>& s = options_.supports;
+    if (s.top == Support::free) return {net - s.top_pressure * area, Scalar(0), negligible};
+    if (s.bottom == Support::free) return {Scalar(0), -net - s.bottom_pressure * area, negligible};
+    // The mean of σ_zz over the lowest row is that on the face, less half of the row's own load.
+    Scalar bottom = on_lowest_row / Primal<Scalar>(2);
+    for_each_part(displacement, follow_checked(loads.temperature),
+                  [&](Index cell, Index, const Scalar& share, const Components<Scalar>& stress, const auto&) {
+                    if (cell % nz == 0) bottom += share * stress.zz * g.volume(cell / nz, 0) / g.dz(0);
+                  });
+    return {bottom, bottom - net, negligible};
   }
 
   /// Forgets earlier solves: what follows is bit for bit what a new solver would give.

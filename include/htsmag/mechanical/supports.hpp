@@ -23,6 +23,19 @@ struct Supports {
   Scalar outer_pressure{0};
 };
 
+/// The net axial force of the support on each end face, N. It is positive if it holds the body in tension,
+/// which the floor under a real magnet cannot do, and zero on a free face.
+template <Real Scalar = double>
+struct SupportForces {
+  Scalar bottom{0}, top{0};
+  /// A force up to this may be numerical error, or is no more than a winding weighs: 0.1 % of the axial body
+  /// forces' magnitudes, and 1 kPa on the face.
+  Scalar negligible{0};
+
+  [[nodiscard]] bool bottom_pulls() const { return bottom > negligible; }
+  [[nodiscard]] bool top_pulls() const { return top > negligible; }
+};
+
 namespace detail {
 
 template <Real Scalar>

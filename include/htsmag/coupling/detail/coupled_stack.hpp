@@ -96,6 +96,12 @@ class CoupledStack {
     return thermal_stress_ ? FieldView<Scalar>(state.temperature) : FieldView<Scalar>();
   }
 
+  /// For the state that `loads` belong to.
+  [[nodiscard]] SupportForces<Scalar> support_forces(const State& state) const {
+    return elastic_ ? elastic_->support_forces(state.displacement, elastic_loads(state))
+                    : SupportForces<Scalar>();
+  }
+
   /// Completes a state from its temperature, its strain memory and `loads`.
   void settle(State& state, Scalar tolerance) {
     state.enthalpy = thermal_ ? thermal_->enthalpy(state.temperature) : stack_.grid().field();
@@ -140,11 +146,11 @@ class CoupledStack {
     const Index first = batch.first - first_;
     const auto count = std::ssize(batch.kc);
     const std::span<const Scalar> temperature(temperature_.data() + first, batch.kc.size());
-    // The conductance's span serves as scratch until it is due.
-    const std::span<Scalar> scratch = batch.sheet_conductance;
-    critical_currents(first, batch.br, batch.bz, scratch, batch.kc);
+    // Two of the results' spans serve as scratch until they are due.
+    const std::span<Scalar> seen_br = batch.n_value, scratch = batch.sheet_conductance;
+    critical_currents(first, batch.br, batch.bz, batch.direction, seen_br, scratch, batch.kc);
     if (tape_.critical_current.has_n_value()) {
-      tape_.critical_current.n_value(batch.br, scratch, temperature, batch.n_value);
+      tape_.critical_current.n_value(seen_br, scratch, temperature, batch.n_value);
     } else {
       std::fill(batch.n_value.begin(), batch.n_value.end(), tape_.n_value);
     }
@@ -223,13 +229,16 @@ class CoupledStack {
     }
   }
 
+  [[nodiscard]] ElasticLoads<Scalar> elastic_loads(const State& state) const {
+    if (!lorentz_force_) return {.temperature = stress_temperature(state)};
+    return {loads.force_r, loads.force_z, stress_temperature(state)};
+  }
+
   bool solve_stress(const State& present, State& trial, Scalar tolerance) {
     if (!elastic_) return true;
-    ElasticLoads<Scalar> applied{.temperature = stress_temperature(trial)};
-    if (lorentz_force_) applied = {loads.force_r, loads.force_z, applied.temperature};
     // Tight, since the load of a cool-down or a preload may dwarf the part that changes.
     const SolveReport<Scalar> report =
-        elastic_->solve(applied, trial.displacement, trial.hoop_strain,
+        elastic_->solve(elastic_loads(trial), trial.displacement, trial.hoop_strain,
                         std::max(tolerance / 100, default_tolerance<Scalar>()));
     if (!report.converged()) {
       failure = message("the stress solve of stack ", stack_.name(), " ", to_string(report.status),
@@ -289,12 +298,15 @@ class CoupledStack {
     const Scalar* cells = c.cells.data() + first_;
     const Scalar typical = std::sqrt(dot(cells, cells, count) / static_cast<Scalar>(count));
     const Scalar slice = stack_.slice_width();
-    std::array<Scalar, chunk> kc, scratch;
+    std::array<Scalar, chunk> kc, direction, seen_br, seen_bz;
     for (Index first = 0; first < count; first += chunk) {
       const auto size = static_cast<std::size_t>(std::min(chunk, count - first));
       const Index at = first_ + first;
-      critical_currents(first, {&c.fields.br[at], size}, {&c.fields.bz[at], size}, {scratch.data(), size},
-                        {kc.data(), size});
+      // E lies on the branch that `critical` belongs to. A current within the tolerance of zero may not.
+      for_lanes(0, std::min(chunk, count - first),
+                [&](Index k) { direction[k] = std::copysign(Scalar(1), c.electric_field[at + k]); });
+      critical_currents(first, {&c.fields.br[at], size}, {&c.fields.bz[at], size}, {direction.data(), size},
+                        {seen_br.data(), size}, {seen_bz.data(), size}, {kc.data(), size});
       for (Index k = 0; k < std::min(chunk, count - first); ++k) {
         const Scalar change = std::abs(kc[k] * slice - c.critical[at + k]);
         const Scalar scale = kc[k] * slice + std::abs(cells[first + k]) + typical;
@@ -303,12 +315,16 @@ class CoupledStack {
     }
   }
 
-  /// Kc of the stack's cells from `first`. Leaves the field that the tape sees along z in `seen_bz`.
+  /// Kc of the stack's cells from `first`. Leaves the field that the tape sees in `seen_br` and `seen_bz`.
   void critical_currents(Index first, std::span<const Scalar> br, std::span<const Scalar> bz,
+                         std::span<const Scalar> direction, std::span<Scalar> seen_br,
                          std::span<Scalar> seen_bz, std::span<Scalar> kc) const {
-    const Scalar side = tape_.upside_down ? -1 : 1;
-    for_lanes(0, std::ssize(kc), [&](Index k) { seen_bz[k] = side * bz[k]; });
-    tape_.critical_current.kc(br, seen_bz, {temperature_.data() + first, kc.size()}, kc);
+    const FluxDensity<Scalar> side = field_on_tape<Scalar>({1, 1}, 1, tape_.upside_down);
+    for_lanes(0, std::ssize(kc), [&](Index k) {
+      seen_br[k] = side.r * direction[k] * br[k];
+      seen_bz[k] = side.z * direction[k] * bz[k];
+    });
+    tape_.critical_current.kc(seen_br, seen_bz, {temperature_.data() + first, kc.size()}, kc);
     for_lanes(0, std::ssize(kc), [&](Index k) { kc[k] *= strain_factor_[first + k] * defect_[first + k]; });
   }
 

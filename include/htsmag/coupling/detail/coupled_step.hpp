@@ -66,7 +66,7 @@ class CoupledStep {
       stack.loads.update(network(), s, c);
       stack.settle(instant.stacks[s], tolerance);
     });
-    functional_.set_conductor(conductor(), c.fields.br, c.fields.bz);
+    functional_.set_conductor(conductor(), c.fields.br, c.fields.bz, c.cells);
     c.critical = functional_.critical_currents();
     instant.power = 0;
     for (const CoupledStack<Scalar>& stack : stacks_) instant.power += stack.loads.power;

@@ -58,12 +58,12 @@ void transfer_instant(Archive& archive, AnInstant& instant) {
 }
 
 template <class Archive, class State>
-void transfer_state(Archive& archive, State& state) {
+void transfer_state(Archive& archive, State& state, Index format) {
   using Present = std::conditional_t<std::is_const_v<State>, const Instant<double>, Instant<double>>;
   transfer_instant<Archive, Present>(archive, state);
   archive.integer(state.steps);
   archive.number(state.detected_at);
-  auto& [past, usable, next_step, peak_energy, peak_current, extremes] = state.run_memory;
+  auto& [past, usable, next_step, peak_energy, peak_current, extremes, supports] = state.run_memory;
   transfer_instant(archive, past.at(0));
   transfer_instant(archive, past.at(1));
   archive.integer(usable, 2);
@@ -72,6 +72,12 @@ void transfer_state(Archive& archive, State& state) {
     for (auto& [coldest, hottest, weakest, strongest] : stack) {
       for (auto* value : {&coldest, &hottest, &weakest, &strongest}) archive.number(*value);
     }
+  });
+  if (format < 2) return;
+  archive.list(supports, [&](auto& stack) {
+    auto& [forces, bottom_time, top_time] = stack;
+    auto& [bottom, top, negligible] = forces;
+    for (auto* value : {&bottom, &top, &negligible, &bottom_time, &top_time}) archive.finite(*value);
   });
 }
 

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "htsmag/coupling/pulling_supports.hpp"
 #include "htsmag/coupling/ranges.hpp"
 #include "htsmag/io/run_record.hpp"
 
@@ -15,6 +16,8 @@ inline std::vector<std::string> run_warnings(const MagnetModel<>& model, const M
   std::vector<std::string> warnings;
   for (const RangeExcursion<>& excursion : range_excursions(model, state))
     warnings.push_back(excursion.describe());
+  for (const PullingSupport<>& support : pulling_supports(model, state))
+    warnings.push_back(support.describe());
   const double energy = std::max(h.max_magnetic_energy, state.ledger.heat + state.ledger.heater_work);
   if (energy > 0 && h.max_unaccounted > std::max(0.02 * energy, 1e-6)) {
     warnings.push_back(message("up to ", h.max_unaccounted, " J of ", energy,
