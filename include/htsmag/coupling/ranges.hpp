@@ -26,11 +26,13 @@ struct RangeExcursion {
   std::string unit;   ///< "K" or "T".
   Scalar bound = 0;
   Scalar reached = 0;
+  std::string consequence{};  ///< What is known of the law out there, if anything.
 
   [[nodiscard]] std::string describe() const {
     const char* side = reached < bound ? "down" : "up";
     return detail::message(name, " holds ", side, " to ", bound, " ", unit, ", and was used ", side, " to ",
-                           reached, " ", unit, " in stack ", stack);
+                           reached, " ", unit, " in stack ", stack, consequence.empty() ? "" : "; ",
+                           consequence);
   }
 };
 
@@ -66,9 +68,10 @@ void add_excursions(std::vector<RangeExcursion<Scalar>>& found,
                     const std::vector<StatedRange<Scalar>>& ranges, const Extremes<Scalar>& e,
                     const std::string& stack) {
   for (const StatedRange<Scalar>& range : ranges) {
-    const auto check = [&](const char* unit, Scalar bound, Scalar reached, Scalar outwards) {
+    const auto check = [&](const char* unit, Scalar bound, Scalar reached, Scalar outwards,
+                           const std::string& consequence) {
       if (!((reached - bound) * outwards > constant<Scalar>(1e-3L) * bound)) return;
-      const RangeExcursion<Scalar> excursion{range.name, stack, unit, bound, reached};
+      const RangeExcursion<Scalar> excursion{range.name, stack, unit, bound, reached, consequence};
       for (RangeExcursion<Scalar>& known : found) {
         if (known.name != range.name || known.unit != unit || (known.reached - known.bound) * outwards < 0)
           continue;
@@ -77,10 +80,12 @@ void add_excursions(std::vector<RangeExcursion<Scalar>>& found,
       }
       found.push_back(excursion);
     };
-    check("K", range.min_temperature, e.min_temperature, -1);
-    check("K", range.max_temperature, e.max_temperature, 1);
-    check("T", range.min_field, e.min_field, -1);
-    check("T", range.max_field, e.max_field, 1);
+    check("K", range.min_temperature, range.held_temperature.value_or(e.min_temperature), -1, {});
+    if (e.max_field >= range.warm_from_field)
+      check("K", range.max_temperature, range.held_temperature.value_or(e.max_temperature), 1,
+            range.when_warmer);
+    check("T", range.min_field, e.min_field, -1, range.when_weaker);
+    check("T", range.max_field, e.max_field, 1, range.when_stronger);
   }
 }
 

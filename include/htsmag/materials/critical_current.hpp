@@ -137,8 +137,9 @@ class EllipticKc {
   Scalar decay_rate_{0}, taper_rate_{0};
 };
 
-/// THEVA APC tape, for 10 T and more: far off in self-field and in liquid nitrogen. Pardo, Dadhich, Jerance
-/// and Fazilleau, arXiv:2509.06621, appendix A [1, second-hand]. The tilt's sign is which way up it is wound.
+/// THEVA APC tape, for 10 T and more, up to 40 K; docs/materials.md holds it against measured tape. Pardo,
+/// Dadhich, Jerance and Fazilleau, arXiv:2509.06621, appendix A [1, second-hand]. The tilt's sign is which
+/// way up it is wound.
 template <Real Scalar = double>
 EllipticKc<Scalar> theva_apc(const std::type_identity_t<Scalar>& tilt_deg = Scalar(30)) {
   const auto c = [](long double value) { return Scalar(detail::constant<Scalar>(value)); };
@@ -152,7 +153,13 @@ EllipticKc<Scalar> theva_apc(const std::type_identity_t<Scalar>& tilt_deg = Scal
        .t_decay = c(20),
        .tc = c(92),
        .range = StatedRange<Scalar>{
-           .name = "THEVA APC critical current", .max_temperature = 92, .min_field = 10}});
+           .name = "THEVA APC critical current",
+           .max_temperature = 40,
+           .min_field = 10,
+           .when_warmer = "the fit is known to fail when warm: at 77 K it gives a fifth of a real tape's "
+                          "current in self-field, and 3 to 19 times it in 8 T",
+           .when_weaker = "the fit is known to fail in low field: at 20 K and 1 T it gives a third of a real "
+                          "tape's current"}});
 }
 
 /// Makes a CriticalCurrentLaw of `kc(|B| in T, temperature in K, θ in radians from −π to π)`.

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <concepts>
+#include <optional>
 #include <string>
 #include <type_traits>
 #include <vector>
@@ -85,6 +86,13 @@ struct StatedRange {
   Primal<Scalar> max_temperature = infinity<Scalar>;
   Primal<Scalar> min_field = 0;
   Primal<Scalar> max_field = infinity<Scalar>;
+  /// `max_temperature` binds only a run that reaches this field, T: for a fit that fails when warm and in
+  /// field.
+  Primal<Scalar> warm_from_field = 0;
+  /// What is known of a use past `max_temperature`, `min_field` and `max_field`. It ends the warning.
+  std::string when_warmer{}, when_weaker{}, when_stronger{};
+  /// Where the data are taken at one temperature, whatever the run's, K.
+  std::optional<Primal<Scalar>> held_temperature{};
 };
 
 }  // namespace htsmag

@@ -36,6 +36,18 @@ void add_table_ranges(std::vector<StatedRange<Scalar>>& ranges,
   }
 }
 
+/// Adds the ranges that data taken at one `temperature` are outside of.
+template <Real Scalar, class LayerMaterial>
+void add_held_ranges(std::vector<StatedRange<Scalar>>& ranges,
+                     const Homogenizer<Scalar, LayerMaterial>& layers, PropertyKind kind,
+                     Primal<Scalar> temperature) {
+  for (StatedRange<Scalar>& range : layers.stated_ranges(kind)) {
+    if (temperature >= range.min_temperature && temperature <= range.max_temperature) continue;
+    range.held_temperature = temperature;
+    ranges.push_back(std::move(range));
+  }
+}
+
 }  // namespace detail
 
 /// A ThermalMaterial. Its enthalpy is the exact integral, from 0 K, of the heat capacity that it returns.
@@ -156,6 +168,8 @@ class ElasticTable {
       data.stiffnesses = {stiffness(*options.constants)};
     } else if (options.stiffness_temperature) {
       data.stiffnesses = {stiffness(layers.elastic_constants(*options.stiffness_temperature))};
+      detail::add_held_ranges(data.ranges, layers, PropertyKind::elastic,
+                              primal(*options.stiffness_temperature));
     } else {
       data.stiffnesses = tabulate_stiffness(layers);
       detail::add_table_ranges(data.ranges, layers, PropertyKind::elastic);
@@ -165,6 +179,8 @@ class ElasticTable {
       data.strains = {{.slope = *options.expansion}};
     } else if (options.expansion_temperature) {
       data.strains = {{.slope = layers.expansion(*options.expansion_temperature)}};
+      detail::add_held_ranges(data.ranges, layers, PropertyKind::expansion,
+                              primal(*options.expansion_temperature));
     } else {
       data.strains = tabulate_strain(layers);
       detail::add_table_ranges(data.ranges, layers, PropertyKind::expansion);
@@ -197,7 +213,7 @@ class ElasticTable {
   /// Whether the stiffness is the same at all temperatures, by choice or because the layers' is.
   [[nodiscard]] bool constant_stiffness() const { return data_->stiffnesses.size() == 1; }
 
-  /// Of the layers' data that follow the temperature.
+  /// Of the layers' data that follow the temperature, or are held at one outside their range.
   [[nodiscard]] std::vector<StatedRange<Scalar>> stated_ranges() const { return data_->ranges; }
 
  private:

@@ -1,4 +1,4 @@
-// The two-branch critical current fit (Fleiter-Ballarino form), from 4.2 K to the critical temperature.
+// The two-branch critical current fit (Fleiter-Ballarino form), and two published sets of its coefficients.
 #pragma once
 
 #include <cmath>
@@ -117,10 +117,17 @@ class TwoBranchKc {
 
 namespace detail {
 
-/// Neither source states a field range; beyond 30 T the fits are taken to extrapolate.
+/// Neither source states a range. These are from measured tapes, as docs/materials.md sets out.
 template <Real Scalar>
-StatedRange<Scalar> two_branch_range(const std::string& maker) {
-  return {.name = maker + " critical current", .min_temperature = constant<Scalar>(4.2L), .max_field = 30};
+StatedRange<Scalar> two_branch_range(const std::string& maker, Primal<Scalar> max_temperature,
+                                     Primal<Scalar> warm_from_field, const std::string& when_warmer) {
+  return {.name = maker + " critical current",
+          .min_temperature = constant<Scalar>(4.2L),
+          .max_temperature = max_temperature,
+          .max_field = 30,
+          .warm_from_field = warm_from_field,
+          .when_warmer = when_warmer,
+          .when_stronger = "the fit has not been compared with a real tape there"};
 }
 
 }  // namespace detail
@@ -144,7 +151,10 @@ TwoBranchKc<Scalar> fujikura(
                               .g3 = c(0.058L),
                               .nu = c(1.85L),
                               .field_floor = c(0.1L),
-                              .range = detail::two_branch_range<Scalar>("Fujikura")});
+                              .range = detail::two_branch_range<Scalar>(
+                                  "Fujikura", 40, 2,
+                                  "the fit is known to fail when warm in more than 2 T: at 70 K and 8 T it "
+                                  "gives no current, where 4 mm of real tape carry 20 A")});
 }
 
 /// CERN STEAM's SuperPower fit [1]. The 1 µm is [unverified].
@@ -152,21 +162,24 @@ template <Real Scalar = double>
 TwoBranchKc<Scalar> superpower(
     const std::type_identity_t<Scalar>& layer_thickness = Scalar(detail::constant<Scalar>(1e-6L))) {
   const auto c = [](long double value) { return Scalar(detail::constant<Scalar>(value)); };
-  return TwoBranchKc<Scalar>({.layer_thickness = layer_thickness,
-                              .c = {c(2.99996e12L), c(140), c(0.400003L), c(2.940671L), c(2.999951L)},
-                              .ab = {c(7.10415e13L), c(250), c(0.825414L), c(5.495926L), c(4.998961L)},
-                              .n0 = c(1.169541L),
-                              .n1 = c(1.599990L),
-                              .n2 = c(1.131993L),
-                              .a = c(2.05e-5L),
-                              .g0 = c(0.0394457L),
-                              .g1 = c(0.276599L),
-                              .g2 = c(0.0476993L),
-                              .g3 = c(0.0558784L),
-                              .nu = c(1.720056L),
-                              .shift_deg = c(2.179825L),
-                              .field_floor = c(0.01L),
-                              .range = detail::two_branch_range<Scalar>("SuperPower")});
+  return TwoBranchKc<Scalar>(
+      {.layer_thickness = layer_thickness,
+       .c = {c(2.99996e12L), c(140), c(0.400003L), c(2.940671L), c(2.999951L)},
+       .ab = {c(7.10415e13L), c(250), c(0.825414L), c(5.495926L), c(4.998961L)},
+       .n0 = c(1.169541L),
+       .n1 = c(1.599990L),
+       .n2 = c(1.131993L),
+       .a = c(2.05e-5L),
+       .g0 = c(0.0394457L),
+       .g1 = c(0.276599L),
+       .g2 = c(0.0476993L),
+       .g3 = c(0.0558784L),
+       .nu = c(1.720056L),
+       .shift_deg = c(2.179825L),
+       .field_floor = c(0.01L),
+       .range = detail::two_branch_range<Scalar>("SuperPower", 50, 0,
+                                                 "the fit is known to fail when warm: at 77 K in self-field "
+                                                 "it gives a tenth of a real tape's current")});
 }
 
 }  // namespace htsmag
