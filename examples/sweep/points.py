@@ -8,6 +8,7 @@ import math
 import os
 import re
 from pathlib import Path
+from typing import Any
 
 Settings = dict[str, str]
 
@@ -80,11 +81,22 @@ def quench(history: Path, temperature: float) -> dict[str, float | None]:
     return {"quench_current_A": None, "quench_time_s": None}
 
 
+def read_summary(run: Path) -> Any:
+    try:
+        summary = json.loads((run / "summary.json").read_text(encoding="utf-8"))
+    except (OSError, ValueError):
+        summary = {}
+    if summary.get("outcome") != "finished":
+        raise ValueError(f"{run} has no summary of a finished run; remove {run.parent / 'finished'} to have "
+                         "the point checked and mended")
+    return summary
+
+
 def write_table(table: Path, points: dict[str, Settings], keys: list[str], quench_temperature: float) -> None:
     rows = []
     for name, settings in points.items():
         folder = Path("points", name, "run")
-        summary = json.loads((table.parent / folder / "summary.json").read_text(encoding="utf-8"))
+        summary = read_summary(table.parent / folder)
         rows.append({**{key: settings[key] for key in keys},
                      **quench(table.parent / folder / "history.csv", quench_temperature),
                      **summary["results"], "warnings": len(summary["warnings"]), "folder": folder})

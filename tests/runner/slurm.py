@@ -143,6 +143,8 @@ def cancel(runner: str) -> None:
 
 
 def main(runner: str) -> None:
+    # A shell's background job ignores SIGINT, and Snakemake would inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         folder.chmod(0o755)  # As munged demands of its socket's folder.

@@ -61,7 +61,7 @@ class Sweep:
             (folder / name).write_text(f"#!/bin/sh\n{text}\n")
             (folder / name).chmod(0o755)
 
-    def run(self, laws: list[str], *options: str) -> list[str]:
+    def run(self, laws: list[str], *options: str, error: str = "") -> list[str]:
         """Returns how each call of the runner began."""
         (self.folder / "calls").write_text("")
         (self.folder / "sweep.json").write_text(json.dumps({
@@ -71,7 +71,7 @@ class Sweep:
             [self.snakemake, "--snakefile", WORKFLOW / "Snakefile", "--configfile", "sweep.json",
              "--cores", "1", "--scheduler", "greedy", *options],
             cwd=self.folder, env=self.environment, capture_output=True, text=True, timeout=100)
-        assert result.returncode == 0, result.stderr
+        assert result.returncode == bool(error) and error in result.stderr, result.stderr
         return (self.folder / "calls").read_text().split()
 
     def call(self, script: str, *words: str, **variables: str) -> subprocess.CompletedProcess[str]:
@@ -142,6 +142,14 @@ def main(runner: str, snakemake: str) -> None:
         written = table.stat().st_mtime_ns
         assert sweep.run(["conservative", "none"]) == []
         assert table.stat().st_mtime_ns == written
+
+        # No table is made from a summary that a crash has emptied.
+        summary = next(Path(folder).rglob("summary.json"))
+        summary.write_text("")
+        table.unlink()
+        sweep.run(["conservative", "none"], error="checked and mended")
+        (summary.parents[1] / "finished").unlink()
+        assert sweep.run(["conservative", "none"]) == ["resumed"] and sweep.quench_currents() == first
 
         # The grid grows by one point, whose first job is cut short.
         Path(folder, "interrupt").touch()

@@ -13,5 +13,3 @@ max-status-checks-per-second: 1
 keep-going: true
 # A job that meets its time limit is submitted again, and resumes from its checkpoint.
 retries: 3
-# After Snakemake itself has stopped, the same command goes on.
-rerun-incomplete: true
