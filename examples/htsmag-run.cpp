@@ -66,16 +66,18 @@ ExitStatus complain(ExitStatus status, const std::string& text) {
   return status;
 }
 
-ExitStatus run(const htsmag::Case& job, const std::string& out, htsmag::EarlierResults earlier, bool quiet) {
+ExitStatus run(const htsmag::Case& job, const std::string& out, htsmag::RunOptions options, bool quiet) {
   for (const int number : {SIGINT, SIGTERM}) std::signal(number, on_signal);
   // A file past its size limit is then an error like a full disk, and a closed log costs no results.
   for (const int number : {SIGXFSZ, SIGPIPE}) std::signal(number, SIG_IGN);
   const htsmag::RunResult result = [&] {
     ProgressLine progress(job.end);
-    const auto observe = [&](const htsmag::Summary<>& summary, htsmag::Index step) {
+    options.observe = [&](const htsmag::Summary<>& summary, htsmag::Index step) {
       if (!quiet) progress.show(summary, step);
     };
-    return htsmag::run_case(job, out, {earlier, observe, [] { return signalled_at != 0; }});
+    options.stop = [] { return signalled_at != 0; };
+    options.warn = [](const std::string& text) { warn({text}); };
+    return htsmag::run_case(job, out, options);
   }();
   warn(result.warnings);
   if (result.outcome == htsmag::RunOutcome::failed) return complain(failure, result.message);
@@ -100,7 +102,7 @@ ExitStatus run(const htsmag::Case& job, const std::string& out, htsmag::EarlierR
 int main(int argc, char** argv) {
   std::string file, out;
   std::vector<std::string> settings;
-  bool check = false, force = false, resume = false, quiet = false;
+  bool check = false, force = false, resume = false, skip = false, quiet = false;
   CLI::App app("Simulates the currents, heat and stress of a REBCO pancake magnet.", "htsmag-run");
   app.add_option("case", file, "The case file")->required()->type_name("CASE.toml");
   app.add_option("-o,--out", out, "The folder for the results")->type_name("DIR");
@@ -111,7 +113,11 @@ int main(int argc, char** argv) {
       ->trigger_on_parse();
   app.add_flag("--check", check, "Checks the case, prints its main figures, and stops");
   CLI::Option* const forced = app.add_flag("--force", force, "Replaces earlier results in DIR");
-  app.add_flag("--resume", resume, "Goes on from the checkpoint in DIR, if there is one")->excludes(forced);
+  CLI::Option* const resumed =
+      app.add_flag("--resume", resume, "Goes on from the checkpoint in DIR, if there is one")
+          ->excludes(forced);
+  app.add_flag("--skip-damaged-snapshots", skip, "Goes on without those that it would have to compute again")
+      ->needs(resumed);
   app.add_flag("-q,--quiet", quiet, "Prints only warnings and errors");
   app.set_version_flag("--version", "htsmag-run " + std::string(htsmag::version));
   app.footer(
@@ -128,11 +134,10 @@ int main(int argc, char** argv) {
     const htsmag::Case job = htsmag::read_case(file, settings);
     warn(job.warnings);
     if (!check) {
-      return run(job, out,
-                 resume  ? EarlierResults::resume
-                 : force ? EarlierResults::replace
-                         : EarlierResults::refuse,
-                 quiet);
+      const EarlierResults earlier = resume  ? EarlierResults::resume
+                                     : force ? EarlierResults::replace
+                                             : EarlierResults::refuse;
+      return run(job, out, {.earlier = earlier, .skip_damaged_snapshots = skip}, quiet);
     }
     std::fputs(htsmag::case_figures(job.model).describe().c_str(), stdout);
     return std::fflush(stdout) == 0 ? success : complain(failure, "cannot write to standard output");

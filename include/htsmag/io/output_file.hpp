@@ -45,25 +45,40 @@ inline std::error_code sync_to_disk([[maybe_unused]] const std::filesystem::path
 #if __has_include(<unistd.h>)
   const int descriptor = ::open(path.c_str(), O_RDONLY | O_CLOEXEC);
   if (descriptor < 0) return last_system_error();
-  if (::fsync(descriptor) != 0 && errno != EINVAL && errno != ENOTSUP) error = last_system_error();
-  ::close(descriptor);
+  int status = ::fsync(descriptor);
+  while (status != 0 && errno == EINTR) status = ::fsync(descriptor);
+  if (status != 0 && errno != EINVAL && errno != ENOTSUP && errno != ENOSYS) error = last_system_error();
+  if (::close(descriptor) != 0 && errno != EINTR && !error) error = last_system_error();
 #endif
   return error;
 }
 
-inline void make_directories(const std::filesystem::path& path) {
-  std::error_code error;
-  std::filesystem::create_directories(path, error);
-  if (error) throw OutputError(path, error);
+inline void sync_file(const std::filesystem::path& path) {
+  if (const std::error_code error = sync_to_disk(path)) throw OutputError(path, error);
 }
 
-}  // namespace detail
+/// A file's making, renaming or removal is on the disk once its directory is. One that we may write to but
+/// not read cannot be asked.
+inline void sync_directory(const std::filesystem::path& path) {
+  const std::error_code error = sync_to_disk(path.empty() ? "." : path);
+  if (error && error != std::errc::permission_denied) throw OutputError(path.empty() ? "." : path, error);
+}
 
-/// `write` fills PATH.partial, which then takes the place of `path`. The stream is binary, in the "C" locale.
-/// On any failure, a full disk included, an older file stays as it was and the partial one is removed.
-inline void write_atomically(const std::filesystem::path& path,
-                             const std::function<void(std::ostream&)>& write,
-                             Durability durability = Durability::cached) {
+/// Each new one is on the disk after this.
+inline void make_directories(const std::filesystem::path& path) {
+  std::filesystem::path reached;
+  for (const std::filesystem::path& part : path) {
+    std::error_code error;
+    if (is_directory(reached /= part, error)) continue;
+    create_directories(reached, error);
+    if (error) throw OutputError(path, error);
+    sync_directory(reached.parent_path());
+  }
+}
+
+/// `write_atomically`, but the caller syncs the directory, once for many files.
+inline void replace_file(const std::filesystem::path& path, const std::function<void(std::ostream&)>& write,
+                         Durability durability = Durability::synced) {
   namespace fs = std::filesystem;
   const fs::path partial = fs::path(path) += ".partial";
   std::error_code error;
@@ -74,17 +89,25 @@ inline void write_atomically(const std::filesystem::path& path,
     out.open(partial, std::ios::binary);
     if (out) write(out);
     if (out) out.close();
-    if (!out) throw OutputError(path, detail::last_system_error());
-    if (durability == Durability::synced) error = detail::sync_to_disk(partial);
+    if (!out) throw OutputError(path, last_system_error());
+    if (durability == Durability::synced) error = sync_to_disk(partial);
     if (!error) fs::rename(partial, path, error);
     if (error) throw OutputError(path, error);
   } catch (...) {
     fs::remove(partial, error);
     throw;
   }
-  // The rename is on the disk once the directory is. Without that the older file survives, which is as safe.
-  if (durability == Durability::synced)
-    detail::sync_to_disk(path.has_parent_path() ? path.parent_path() : ".");
+}
+
+}  // namespace detail
+
+/// `write` fills PATH.partial, which then takes the place of `path`. The stream is binary, in the "C" locale.
+/// If that fails, a full disk included, an older file stays as it was and the partial one is removed.
+inline void write_atomically(const std::filesystem::path& path,
+                             const std::function<void(std::ostream&)>& write,
+                             Durability durability = Durability::cached) {
+  detail::replace_file(path, write, durability);
+  if (durability == Durability::synced) detail::sync_directory(path.parent_path());
 }
 
 }  // namespace htsmag

@@ -40,30 +40,38 @@ inline void embed_file(std::ostream& out, std::string_view role, const std::file
   out << "</script>\n";
 }
 
+inline void embed_results(std::ostream& out, const std::filesystem::path& directory) {
+  std::error_code ignored;
+  for (const std::string_view name : {"history.csv", "summary.json"}) {
+    if (!std::filesystem::exists(directory / name, ignored)) continue;
+    embed_file(out, name.substr(0, name.find('.')), directory / name);
+  }
+  for (const auto& entry : read_snapshot_index(directory)) {
+    embed_file(out, "snapshot", directory / snapshot_folder(entry.first) / snapshot_maps_name);
+  }
+}
+
+inline void write_report_page(std::ostream& out, const std::filesystem::path& directory,
+                              std::string_view title) {
+  namespace page = report;
+  const std::string heading = xml_text(title);
+  out << page::head << "<title>" << heading << "</title>\n<style>" << page::uplot_style << page::style
+      << "</style>\n</head>\n<body>\n<h1>" << heading << "</h1>" << page::body;
+  embed_results(out, directory);
+  out << "<script>";
+  for (const std::string_view piece : page::uplot_script) out << piece;
+  out << "</script>\n<script>" << page::common_script << page::history_script << page::map_picture_script
+      << page::map_panel_script << page::main_script << "</script>\n</body>\n</html>\n";
+}
+
 }  // namespace detail
 
 /// Writes report.html into a result directory, from what is there: history.csv, summary.json, and the
 /// snapshots of `write_snapshot`. Any of these may be absent, and so may any column but `time_s`.
 inline void write_report(const std::filesystem::path& directory, std::string_view title) {
-  namespace page = detail::report;
-  write_atomically(directory / "report.html", [&](std::ostream& out) {
-    const std::string heading = detail::xml_text(title);
-    out << page::head << "<title>" << heading << "</title>\n<style>" << page::uplot_style << page::style
-        << "</style>\n</head>\n<body>\n<h1>" << heading << "</h1>" << page::body;
-    std::error_code ignored;
-    for (const std::string_view name : {"history.csv", "summary.json"}) {
-      if (!std::filesystem::exists(directory / name, ignored)) continue;
-      detail::embed_file(out, name.substr(0, name.find('.')), directory / name);
-    }
-    for (const auto& entry : detail::read_snapshot_index(directory)) {
-      detail::embed_file(out, "snapshot",
-                         directory / detail::snapshot_folder(entry.first) / detail::snapshot_maps_name);
-    }
-    out << "<script>";
-    for (const std::string_view piece : page::uplot_script) out << piece;
-    out << "</script>\n<script>" << page::common_script << page::history_script << page::map_picture_script
-        << page::map_panel_script << page::main_script << "</script>\n</body>\n</html>\n";
-  });
+  write_atomically(
+      directory / "report.html", [&](std::ostream& out) { detail::write_report_page(out, directory, title); },
+      Durability::synced);
 }
 
 }  // namespace htsmag

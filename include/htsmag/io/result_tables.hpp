@@ -58,6 +58,48 @@ inline Index pancake_of_row(const Stack<>& stack, Index j) {
   return j % period < stack.slices() ? j / period + 1 : 0;
 }
 
+inline void write_cell_rows(std::ostream& out, const Magnet<>& magnet, const Snapshot<>& snapshot) {
+  CsvRows rows(true);
+  for (Index s = 0; s < magnet.stack_count(); ++s) {
+    const Stack<>& stack = magnet.stack(s);
+    const Grid<>& grid = stack.grid();
+    const StackSnapshot<>& f = snapshot.stacks[s];
+    require(std::ssize(f.temperature) == grid.size(), "the snapshot is of another mesh");
+    const std::string name = csv_text(stack.name());
+    for (Index i = 0; i < grid.nr(); ++i) {
+      for (Index j = 0; j < grid.nz(); ++j) {
+        const auto put = [&](std::string_view heading, const Field<double>& field) {
+          rows.number(heading, field.data()[grid.index(i, j)]);
+        };
+        const bool winding = grid.region(i, j) == region::winding;
+        rows.cell("stack", name);
+        rows.number("r_m", grid.r(i));
+        rows.number("z_m", grid.z(j));
+        rows.number("dr_m", grid.dr(i));
+        rows.number("dz_m", grid.dz(j));
+        rows.count("winding", winding ? 1 : 0);
+        put("j_A_per_m2", f.current_density);
+        put("br_T", f.br);
+        put("bz_T", f.bz);
+        put("temperature_K", f.temperature);
+        put("hoop_strain", f.mechanical_strain.hoop);
+        put("srr_Pa", f.stress.rr);
+        put("stt_Pa", f.stress.hoop);
+        put("szz_Pa", f.stress.zz);
+        put("srz_Pa", f.stress.rz);
+        put("jc_A_per_m2", f.critical_current_density);
+        put("largest_strain", f.largest_strain);
+        put("strain_factor", f.strain_factor);
+        rows.count("pancake", winding ? pancake_of_row(stack, j) : 0);
+        rows.count("first_turn", winding ? stack.turns_before(i) + 1 : 0);
+        rows.count("last_turn", winding ? stack.turns_before(i + 1) : 0);
+        rows.end_row();
+      }
+      out << rows.take();
+    }
+  }
+}
+
 }  // namespace detail
 
 /// The row of history.csv for the step numbered `step`. That of step 0, the start, comes with the header.
@@ -124,47 +166,8 @@ inline std::string pancake_rows(const Magnet<>& magnet, const Summary<>& summary
 inline void write_cells(const std::filesystem::path& path, const Magnet<>& magnet,
                         const Snapshot<>& snapshot) {
   detail::require(std::ssize(snapshot.stacks) == magnet.stack_count(), "the snapshot is of another magnet");
-  write_atomically(path, [&](std::ostream& out) {
-    detail::CsvRows rows(true);
-    for (Index s = 0; s < magnet.stack_count(); ++s) {
-      const Stack<>& stack = magnet.stack(s);
-      const Grid<>& grid = stack.grid();
-      const StackSnapshot<>& f = snapshot.stacks[s];
-      detail::require(std::ssize(f.temperature) == grid.size(), "the snapshot is of another mesh");
-      const std::string name = detail::csv_text(stack.name());
-      for (Index i = 0; i < grid.nr(); ++i) {
-        for (Index j = 0; j < grid.nz(); ++j) {
-          const auto put = [&](std::string_view heading, const Field<double>& field) {
-            rows.number(heading, field.data()[grid.index(i, j)]);
-          };
-          const bool winding = grid.region(i, j) == region::winding;
-          rows.cell("stack", name);
-          rows.number("r_m", grid.r(i));
-          rows.number("z_m", grid.z(j));
-          rows.number("dr_m", grid.dr(i));
-          rows.number("dz_m", grid.dz(j));
-          rows.count("winding", winding ? 1 : 0);
-          put("j_A_per_m2", f.current_density);
-          put("br_T", f.br);
-          put("bz_T", f.bz);
-          put("temperature_K", f.temperature);
-          put("hoop_strain", f.mechanical_strain.hoop);
-          put("srr_Pa", f.stress.rr);
-          put("stt_Pa", f.stress.hoop);
-          put("szz_Pa", f.stress.zz);
-          put("srz_Pa", f.stress.rz);
-          put("jc_A_per_m2", f.critical_current_density);
-          put("largest_strain", f.largest_strain);
-          put("strain_factor", f.strain_factor);
-          rows.count("pancake", winding ? detail::pancake_of_row(stack, j) : 0);
-          rows.count("first_turn", winding ? stack.turns_before(i) + 1 : 0);
-          rows.count("last_turn", winding ? stack.turns_before(i + 1) : 0);
-          rows.end_row();
-        }
-        out << rows.take();
-      }
-    }
-  });
+  write_atomically(
+      path, [&](std::ostream& out) { detail::write_cell_rows(out, magnet, snapshot); }, Durability::synced);
 }
 
 }  // namespace htsmag

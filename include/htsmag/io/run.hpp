@@ -8,55 +8,57 @@
 #include <optional>
 #include <string>
 #include <utility>
+#include <vector>
 
+#include "htsmag/io/detail/mend_final_files.hpp"
+#include "htsmag/io/detail/mend_snapshots.hpp"
 #include "htsmag/io/detail/resume.hpp"
 #include "htsmag/io/detail/run_warnings.hpp"
 #include "htsmag/io/report.hpp"
 #include "htsmag/io/result_tables.hpp"
+#include "htsmag/io/run_options.hpp"
 #include "htsmag/io/run_result.hpp"
 
 namespace htsmag {
 
-struct RunOptions {
-  EarlierResults earlier = EarlierResults::refuse;
-  /// Told of the first state and of every step, with its number.
-  std::function<void(const Summary<>&, Index)> observe{};
-  /// Asked before every step. If it says yes, the run saves a checkpoint and ends as interrupted.
-  std::function<bool()> stop{};
-};
-
 namespace detail {
 
-/// Files are written in such an order that the program may die at any moment: all that a checkpoint counts
-/// is there before it, and all that it does not count is removed on resuming.
+/// Files are written in such an order that the machine may fail at any moment: all that a checkpoint counts
+/// is on the disk before it, and all that it does not count is removed on resuming.
 template <class Solver>
 class Run {
   using Folder = ResultFolder;
   using Clock = std::chrono::steady_clock;
 
  public:
-  /// The folder is still untouched after this.
+  /// Damaged snapshots are mended before the solver is made, since that may take a solver of its own.
   Run(const Case& job, Folder& folder, const RunOptions& options, std::optional<Checkpoint> saved)
       : job_(job),
         folder_(folder),
         options_(options),
+        snapshots_(saved ? SnapshotMender<Solver>(job, folder, options, *saved)() : MendedSnapshots()),
         solver_(job.model, job.options),
         resumed_(saved.has_value()),
         complete_(saved && is_complete(*saved, job, folder)),
-        state_(saved                  ? std::move(saved->state)
-               : job.start.checkpoint ? solver_.initial_state(job.start.checkpoint->state, job.start.carry)
-                                      : solver_.initial_state()),
+        state_(saved ? std::move(saved->state) : first_state(solver_, job)),
         record_(saved ? std::move(saved->record) : RunRecord()) {
     record_.inputs = job.inputs;
+    result_.outcome = snapshots_.outcome;
+    result_.message = snapshots_.message;
     result_.last = solver_.summary(state_);
   }
 
   RunResult operator()() {
-    if (complete_) return concluded();
+    if (result_.outcome != RunOutcome::finished) return concluded();
     try {
-      begin();
-      advance();
-      end();
+      folder_.accept();
+      if (complete_) {
+        check_ending();
+      } else {
+        begin();
+        advance();
+        end();
+      }
     } catch (const OutputError& error) {
       result_.message =
           result_.outcome == RunOutcome::failed ? message(result_.message, "\n", error.what()) : error.what();
@@ -73,8 +75,10 @@ class Run {
 
   void begin() {
     folder_.rewind(resumed_ ? std::optional(std::ssize(record_.snapshot_times)) : std::nullopt);
+    folder_.list_snapshots(snapshots_.whole);
     history_.emplace(folder_ / Folder::history, record_.history);
     pancakes_.emplace(folder_ / Folder::pancakes, record_.pancakes);
+    sync_directory(folder_.path());
     if (!resumed_) write_step({}, state_.currents.supply);
     if (options_.observe) options_.observe(result_.last, state_.steps);
     saved_at_ = Clock::now();
@@ -115,10 +119,26 @@ class Run {
     const Snapshot<> last = solver_.snapshot(state_);
     if (job_.output.final_snapshot) add_snapshot(last);
     if (finished) save(state_, record_);
+    for (GrowingFile* file : {&*history_, &*pancakes_}) {
+      file->sync();
+      file->close();
+    }
     write_cells(folder_ / Folder::cells, solver_.magnet(), last);
-    write_atomically(folder_ / Folder::summary,
-                     [&](std::ostream& out) { write_summary(out, job_, solver_, state_, concluded()); });
+    write_atomically(
+        folder_ / Folder::summary, [&](std::ostream& out) { out << summary_text(); }, Durability::synced);
     if (job_.output.report) write_report(folder_.path(), job_.title);
+  }
+
+  void check_ending() {
+    for (const std::string_view name : {Folder::history, Folder::pancakes, Folder::checkpoint})
+      sync_file(folder_ / name);
+    folder_.list_snapshots(snapshots_.whole);
+    mend_final_files(folder_, job_, solver_.magnet(), solver_.snapshot(state_), summary_text());
+    sync_directory(folder_.path());
+  }
+
+  [[nodiscard]] std::string summary_text() const {
+    return written_bytes([&](std::ostream& out) { write_summary(out, job_, solver_, state_, concluded()); });
   }
 
   [[nodiscard]] double next_stop() const {
@@ -179,6 +199,7 @@ class Run {
   const Case& job_;
   Folder& folder_;
   const RunOptions& options_;
+  MendedSnapshots snapshots_;
   Solver solver_;
   bool resumed_, complete_;
   CoupledState<> state_;
@@ -192,15 +213,22 @@ class Run {
 }  // namespace detail
 
 /// Throws InvalidInput, with the folder as it was, if the run may not start. Once it has, a failure is an
-/// outcome, and the results so far are kept.
+/// outcome, and the results so far are kept. The outcome is `finished` only with every file whole on the
+/// disk.
 template <class Solver = CoupledSolver<>>
 [[nodiscard]] RunResult run_case(const Case& job, const std::filesystem::path& directory,
                                  const RunOptions& options = {}) {
   const std::vector<double>& times = job.output.snapshots;
   detail::require_positive("the end time", job.end);
   detail::require(std::is_sorted(times.begin(), times.end()), "the snapshot times must rise");
-  detail::ResultFolder folder(directory);
-  return detail::Run<Solver>(job, folder, options, detail::resume_point(job, folder, options.earlier))();
+  std::vector<std::string> untold;
+  detail::ResultFolder folder(directory, [&](const std::string& text) {
+    options.warn ? options.warn(text) : untold.push_back(text);
+  });
+  RunResult result =
+      detail::Run<Solver>(job, folder, options, detail::resume_point(job, folder, options.earlier))();
+  result.warnings.insert(result.warnings.end(), untold.begin(), untold.end());
+  return result;
 }
 
 }  // namespace htsmag

@@ -1,13 +1,17 @@
 // Snapshots on disk, for ParaView, NumPy and the report.
 #pragma once
 
+#include <cstdint>
 #include <filesystem>
+#include <optional>
 #include <ostream>
 #include <string>
 #include <system_error>
+#include <vector>
 
 #include "htsmag/coupling/summary.hpp"
 #include "htsmag/geometry/magnet.hpp"
+#include "htsmag/io/detail/file_content.hpp"
 #include "htsmag/io/detail/json_writer.hpp"
 #include "htsmag/io/detail/npy.hpp"
 #include "htsmag/io/detail/report/map_data.hpp"
@@ -49,7 +53,34 @@ inline void write_arrays(const std::filesystem::path& folder, const Grid<double>
   }
 }
 
-inline void write_snapshot_info(std::ostream& out, const Magnet<double>& magnet, double time) {
+inline std::vector<std::filesystem::path> array_paths(const std::filesystem::path& folder,
+                                                      const Magnet<double>& magnet) {
+  const StackSnapshot<double> blank{};
+  std::vector<std::string_view> names{"r_edges_m", "z_edges_m", "region"};
+  for (const NamedField& field : named_fields(blank)) names.push_back(field.name);
+  std::vector<std::filesystem::path> paths;
+  for (Index s = 0; s < magnet.stack_count(); ++s) {
+    for (const std::string_view name : names)
+      paths.push_back(folder / stack_folder(s) / message(name, ".npy"));
+  }
+  return paths;
+}
+
+struct SnapshotChecksums {
+  std::uint32_t arrays, vtu, maps;
+};
+
+/// Of the files as they are.
+inline SnapshotChecksums snapshot_checksums(const std::filesystem::path& folder,
+                                            const Magnet<double>& magnet) {
+  FileMark arrays;
+  for (const std::filesystem::path& path : array_paths(folder, magnet)) arrays = mark_of_file(path, arrays);
+  return {arrays.checksum, mark_of_file(vtu_path(folder)).checksum,
+          mark_of_file(folder / snapshot_maps_name).checksum};
+}
+
+inline void write_snapshot_info(std::ostream& out, const Magnet<double>& magnet, double time,
+                                const std::optional<SnapshotChecksums>& sums) {
   JsonWriter json(out);
   json.object([&] {
     json.member("time_s", time);
@@ -61,7 +92,35 @@ inline void write_snapshot_info(std::ostream& out, const Magnet<double>& magnet,
         });
       }
     });
+    if (!sums) return;
+    json.key("crc32").object([&] {
+      json.member("arrays", sums->arrays);
+      json.member("vtu", sums->vtu);
+      json.member("maps", sums->maps);
+    });
   });
+}
+
+inline void sync_snapshot_folders(const std::filesystem::path& folder, const Magnet<double>& magnet) {
+  for (Index s = 0; s < magnet.stack_count(); ++s) sync_directory(folder / stack_folder(s));
+  sync_directory(folder);
+  sync_directory(folder.parent_path());
+}
+
+/// All but the index, and onto the disk. Other files in the snapshot's folder stay.
+inline void write_snapshot_files(const std::filesystem::path& directory, const Magnet<double>& magnet,
+                                 const Snapshot<double>& snapshot, Index number) {
+  const std::filesystem::path folder = directory / snapshot_folder(number);
+  for (Index s = 0; s < magnet.stack_count(); ++s) {
+    write_arrays(folder / stack_folder(s), magnet.stack(s).grid(), snapshot.stacks[s]);
+  }
+  replace_file(folder / snapshot_maps_name,
+               [&](std::ostream& out) { write_map_data(out, magnet, snapshot); });
+  replace_file(vtu_path(folder), [&](std::ostream& out) { VtuWriter(out, magnet).write(snapshot); });
+  const SnapshotChecksums sums = snapshot_checksums(folder, magnet);
+  replace_file(folder / snapshot_info_name,
+               [&](std::ostream& out) { write_snapshot_info(out, magnet, snapshot.time, sums); });
+  sync_snapshot_folders(folder, magnet);
 }
 
 }  // namespace detail
@@ -73,8 +132,9 @@ inline void remove_snapshots(const std::filesystem::path& directory, Index first
   detail::require_non_negative("a snapshot's number", first);
   const auto erase = [](const fs::path& path) {
     std::error_code error;
-    fs::remove_all(path, error);
+    const bool found = fs::remove_all(path, error) > 0;
     if (error) throw OutputError(path, error);
+    if (found) detail::sync_directory(path.parent_path());
   };
   detail::SnapshotIndex index = detail::read_snapshot_index(directory);
   detail::SnapshotIndex removed(index.lower_bound(first), index.end());
@@ -84,11 +144,11 @@ inline void remove_snapshots(const std::filesystem::path& directory, Index first
   } else if (!removed.empty()) {
     detail::write_snapshot_index(directory, index);
   }
-  // A program that was killed while it wrote leaves one that the index does not list.
-  removed.emplace(removed.empty() ? first : removed.rbegin()->first + 1, 0);
-  for (const auto& entry : removed) {
-    const std::string folder = detail::snapshot_folder(entry.first);
-    for (const char* suffix : {"", ".vtu", ".vtu.partial"}) erase(directory / (folder + suffix));
+  // A crash leaves some that the index does not list. The last goes first, so that another leaves no gap.
+  for (Index n = first; removed.contains(n) || detail::has_snapshot(directory, n); ++n) removed.emplace(n, 0);
+  for (auto entry = removed.rbegin(); entry != removed.rend(); ++entry) {
+    const std::string folder = detail::snapshot_folder(entry->first);
+    for (const char* suffix : {".vtu.partial", ".vtu", ""}) erase(directory / (folder + suffix));
   }
 }
 
@@ -96,26 +156,17 @@ inline void remove_snapshots(const std::filesystem::path& directory, Index first
 ///
 ///     snapshots.pvd                   the time index, for ParaView
 ///     snapshots/0003.vtu              all stacks, in single precision
-///     snapshots/0003/snapshot.json    the time, and the folder of each stack
+///     snapshots/0003/snapshot.json    the time, the folder of each stack, and checksums
 ///     snapshots/0003/stack1/NAME.npy  an (nr, nz) array per field, the cell edges and the regions
 ///     snapshots/0003/maps.json        for `write_report`
 ///
 /// Numbers start at 0 and rise with time. Snapshots from `number` on are removed first, so a resumed run just
-/// writes on. The index lists a snapshot only once all its files are whole.
+/// writes on. The index lists a snapshot only once all its files are on the disk.
 inline void write_snapshot(const std::filesystem::path& directory, const Magnet<double>& magnet,
                            const Snapshot<double>& snapshot, Index number) {
   detail::require_snapshot_fits(magnet, snapshot);
   remove_snapshots(directory, number);
-  const std::filesystem::path folder = directory / detail::snapshot_folder(number);
-  for (Index s = 0; s < magnet.stack_count(); ++s) {
-    detail::write_arrays(folder / detail::stack_folder(s), magnet.stack(s).grid(), snapshot.stacks[s]);
-  }
-  write_atomically(folder / "snapshot.json",
-                   [&](std::ostream& out) { detail::write_snapshot_info(out, magnet, snapshot.time); });
-  write_atomically(folder / detail::snapshot_maps_name,
-                   [&](std::ostream& out) { detail::write_map_data(out, magnet, snapshot); });
-  write_atomically(std::filesystem::path(folder) += ".vtu",
-                   [&](std::ostream& out) { detail::VtuWriter(out, magnet).write(snapshot); });
+  detail::write_snapshot_files(directory, magnet, snapshot, number);
   detail::SnapshotIndex index = detail::read_snapshot_index(directory);
   index[number] = snapshot.time;
   detail::write_snapshot_index(directory, index);

@@ -5,17 +5,15 @@
 #include <array>
 #include <filesystem>
 #include <fstream>
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
 
 #include "htsmag/io/checkpoint.hpp"
+#include "htsmag/io/detail/folder_lock.hpp"
 #include "htsmag/io/snapshot_files.hpp"
-
-#if __has_include(<sys/file.h>)
-#include <sys/file.h>
-#endif
 
 namespace htsmag::detail {
 
@@ -42,25 +40,23 @@ class GrowingFile {
       std::filesystem::resize_file(path_, mark_.size, ignored);
       throw OutputError(path_, cause);
     }
-    mark_ = {mark_.size + std::ssize(rows), checksum(rows, mark_.checksum)};
+    mark_ = extended(mark_, rows);
   }
 
-  void sync() const {
-    if (const std::error_code error = sync_to_disk(path_)) throw OutputError(path_, error);
+  void sync() const { sync_file(path_); }
+
+  /// NFS may report a failed write only now.
+  void close() {
+    errno = 0;
+    out_.close();
+    if (!out_) throw OutputError(path_, last_system_error());
   }
 
   [[nodiscard]] FileMark mark() const { return mark_; }
 
   /// Whether a file still begins as it did at `mark`.
   static bool holds(const std::filesystem::path& path, FileMark mark) {
-    std::ifstream in(path, std::ios::binary);
-    std::string buffer(std::size_t{1} << 16, '\0');
-    FileMark found;
-    while (in && found.size < mark.size) {
-      const Index got = in.read(buffer.data(), std::min(std::ssize(buffer), mark.size - found.size)).gcount();
-      found = {found.size + got, checksum({buffer.data(), buffer.data() + got}, found.checksum)};
-    }
-    return found == mark;
+    return mark_of_file(path, {}, mark.size) == mark;
   }
 
  private:
@@ -76,28 +72,18 @@ class ResultFolder {
                                     checkpoint = checkpoint_file_name, history = "history.csv",
                                     pancakes = "pancakes.csv";
 
-  /// Makes nothing yet.
-  explicit ResultFolder(std::filesystem::path path) : path_(std::move(path)) {
+  /// Locks a folder that exists. One that does not is not made yet.
+  ResultFolder(std::filesystem::path path, std::function<void(const std::string&)> warn)
+      : path_(std::move(path)), warn_(std::move(warn)) {
     require(!path_.empty(), "the name of the output folder is empty");
     std::error_code ignored;
     const std::filesystem::file_status status = std::filesystem::status(path_, ignored);
     require(!exists(status) || is_directory(status), path_.string(), " is a file; the output needs a folder");
     if (exists(status)) lock();
   }
-  ResultFolder(const ResultFolder&) = delete;
-  ResultFolder& operator=(const ResultFolder&) = delete;
-  ~ResultFolder() {
-#if __has_include(<sys/file.h>)
-    if (descriptor_ >= 0) ::close(descriptor_);
-#endif
-  }
 
-  [[nodiscard]] const std::filesystem::path& path() const {
-    return path_;
-  }
-  [[nodiscard]] std::filesystem::path operator/(std::string_view name) const {
-    return path_ / name;
-  }
+  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+  [[nodiscard]] std::filesystem::path operator/(std::string_view name) const { return path_ / name; }
 
   [[nodiscard]] bool has(std::string_view name) const {
     std::error_code ignored;
@@ -107,16 +93,48 @@ class ResultFolder {
   [[nodiscard]] bool has_results() const {
     const std::array names{summary, report, cells, checkpoint, history, pancakes, snapshot_index_name};
     return std::any_of(names.begin(), names.end(), [&](std::string_view name) { return has(name); }) ||
-           has(snapshot_folder(0)) || has(snapshot_folder(0) + ".vtu");
+           has_snapshot(path_, 0);
+  }
+
+  void warn(const std::string& text) const { warn_(text); }
+
+  /// Once the run is sure not to be refused: makes the folder, and keeps its lock file no longer than the
+  /// run.
+  void accept() {
+    if (!lock_) {
+      make_directories(path_);
+      lock();
+      require(!has_results(), "another run has just written to ", path_.string());
+    }
+    if (lock_) lock_->adopt();
+  }
+
+  /// A folder whose lock has failed, such as a read-only one, may be checked but not changed.
+  void prepare_to_write() const {
+    const std::error_code error = lock_ ? lock_->error() : std::error_code();
+    if (error && !means_no_locks(error))
+      throw OutputError(message("cannot lock ", (path_ / lock_file_name).string(), ": ", error.message()));
+  }
+
+  /// Either way, the file is whole on the disk after this.
+  void keep_or_write(std::string_view name, const FileWriter& write, bool keep) const {
+    if (keep) return sync_file(path_ / name);
+    warn(message((path_ / name).string(), " is missing, damaged or out of date, and is written again"));
+    prepare_to_write();
+    write_atomically(path_ / name, write, Durability::synced);
+  }
+
+  /// Makes the index list these snapshots and no others.
+  void list_snapshots(const SnapshotIndex& index) const {
+    if (index.empty() && !has(snapshot_index_name)) return;
+    const FileWriter write = [&](std::ostream& out) { write_snapshot_list(out, index); };
+    keep_or_write(snapshot_index_name, write, file_matches(path_ / snapshot_index_name, write));
   }
 
   /// Removes what was written after a checkpoint with so many snapshots, or with none given, all results.
   /// The summary goes first, as it marks a run's end, and the checkpoint goes before what it counts.
-  void rewind(std::optional<Index> snapshots_kept) {
-    if (descriptor_ < 0) {
-      make_directories(path_);
-      lock();
-    }
+  void rewind(std::optional<Index> snapshots_kept) const {
+    prepare_to_write();
     for (const std::string_view name : {summary, report, cells}) remove(name);
     remove(message(checkpoint, ".partial"));
     if (!snapshots_kept) {
@@ -130,23 +148,21 @@ class ResultFolder {
     for (const char* suffix : {"", ".partial"}) {
       const std::filesystem::path file = path_ / message(name, suffix);
       std::error_code error;
-      std::filesystem::remove(file, error);
+      if (std::filesystem::remove(file, error)) sync_directory(path_);
       if (error) throw OutputError(file, error);
     }
   }
 
-  /// The system lifts the lock when the program ends, however it does. Without locks, there is no check.
   void lock() {
-#if __has_include(<sys/file.h>)
-    descriptor_ = ::open(path_.c_str(), O_RDONLY | O_CLOEXEC);
-    if (descriptor_ < 0 || ::flock(descriptor_, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK) return;
-    ::close(std::exchange(descriptor_, -1));
-    throw InvalidInput(message("another run is writing to ", path_.string()));
-#endif
+    const std::error_code error = lock_.emplace(path_).error();
+    if (!means_no_locks(error)) return;
+    warn(message("cannot lock ", (path_ / lock_file_name).string(), ": ", error.message(),
+                 ". This file system has no locks, so see that no run on another node writes to the folder"));
   }
 
   std::filesystem::path path_;
-  int descriptor_ = -1;
+  std::function<void(const std::string&)> warn_;
+  std::optional<FolderLock> lock_;
 };
 
 }  // namespace htsmag::detail

@@ -4,17 +4,14 @@
 #include <map>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "htsmag/io/case.hpp"
 #include "htsmag/io/detail/result_folder.hpp"
+#include "htsmag/io/run_options.hpp"
 
-namespace htsmag {
-
-/// What to do with the results that a folder holds.
-enum class EarlierResults { refuse, replace, resume };
-
-namespace detail {
+namespace htsmag::detail {
 
 /// The end, the title and the choice of outputs may change from one part of a run to the next.
 inline void require_same_inputs(const Checkpoint& saved, const std::vector<CaseInput>& inputs) {
@@ -67,17 +64,23 @@ inline std::optional<Checkpoint> resume_point(const Case& job, const ResultFolde
   return saved;
 }
 
-/// Whether the run that saved this had the same end, reached it, and wrote all its files.
+/// Whether the run that saved this had the same end and reached it, and nothing has been added since.
 inline bool is_complete(const Checkpoint& saved, const Case& job, const ResultFolder& folder) {
   const auto end_of = [](const std::vector<CaseInput>& inputs) {
     const auto end =
         std::find_if(inputs.begin(), inputs.end(), [](const auto& x) { return x.key == "time.end"; });
     return end == inputs.end() ? "" : end->value;
   };
-  return saved.state.time == job.end && end_of(saved.record.inputs) == end_of(job.inputs) &&
-         folder.has(ResultFolder::summary) && folder.has(ResultFolder::cells) &&
-         (!job.output.report || folder.has(ResultFolder::report));
+  const auto ends_at = [&](std::string_view name, FileMark mark) {
+    std::error_code ignored;
+    return std::cmp_equal(file_size(folder / name, ignored), mark.size);
+  };
+  const RunRecord& record = saved.record;
+  const std::vector<double>& times = record.snapshot_times;
+  return saved.state.time == job.end && end_of(record.inputs) == end_of(job.inputs) &&
+         ends_at(ResultFolder::history, record.history) && ends_at(ResultFolder::pancakes, record.pancakes) &&
+         !has_snapshot(folder.path(), std::ssize(times)) &&
+         (!job.output.final_snapshot || (!times.empty() && times.back() == job.end));
 }
 
-}  // namespace detail
-}  // namespace htsmag
+}  // namespace htsmag::detail

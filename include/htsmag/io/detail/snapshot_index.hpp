@@ -19,12 +19,24 @@ namespace htsmag::detail {
 using SnapshotIndex = std::map<Index, double>;
 
 inline constexpr std::string_view snapshot_index_name = "snapshots.pvd";
+inline constexpr std::string_view snapshot_info_name = "snapshot.json";
 inline constexpr std::string_view snapshot_maps_name = "maps.json";
 
 /// Relative to the result directory. With ".vtu" added, it is the snapshot's VTK file.
 inline std::string snapshot_folder(Index number) {
   const std::string digits = std::to_string(number);
   return "snapshots/" + std::string(digits.size() < 4 ? 4 - digits.size() : 0, '0') + digits;
+}
+
+inline std::filesystem::path vtu_path(std::filesystem::path folder) {
+  return folder += ".vtu";
+}
+
+/// Whether any part of a snapshot is there.
+inline bool has_snapshot(const std::filesystem::path& directory, Index number) {
+  const std::filesystem::path folder = directory / snapshot_folder(number);
+  std::error_code ignored;
+  return exists(folder, ignored) || exists(vtu_path(folder), ignored);
 }
 
 /// Reads what `write_snapshot_index` wrote. Empty where there is no index.
@@ -47,15 +59,19 @@ inline SnapshotIndex read_snapshot_index(const std::filesystem::path& directory)
   return index;
 }
 
+inline void write_snapshot_list(std::ostream& out, const SnapshotIndex& index) {
+  out << "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"1.0\">\n<Collection>\n";
+  for (const auto& [number, time] : index) {
+    out << "<DataSet timestep=\"" << exact_text(time) << "\" file=\"" << snapshot_folder(number)
+        << ".vtu\"/>\n";
+  }
+  out << "</Collection>\n</VTKFile>\n";
+}
+
 inline void write_snapshot_index(const std::filesystem::path& directory, const SnapshotIndex& index) {
-  write_atomically(directory / snapshot_index_name, [&](std::ostream& out) {
-    out << "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"1.0\">\n<Collection>\n";
-    for (const auto& [number, time] : index) {
-      out << "<DataSet timestep=\"" << exact_text(time) << "\" file=\"" << snapshot_folder(number)
-          << ".vtu\"/>\n";
-    }
-    out << "</Collection>\n</VTKFile>\n";
-  });
+  write_atomically(
+      directory / snapshot_index_name, [&](std::ostream& out) { write_snapshot_list(out, index); },
+      Durability::synced);
 }
 
 }  // namespace htsmag::detail
