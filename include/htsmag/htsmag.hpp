@@ -7,6 +7,7 @@
 #include "htsmag/core/solve_report.hpp"
 #include "htsmag/core/version.hpp"
 #include "htsmag/core/waveform.hpp"
+#include "htsmag/core/waveform_checks.hpp"
 #include "htsmag/coupling/body.hpp"
 #include "htsmag/coupling/layered_stack.hpp"
 #include "htsmag/coupling/model.hpp"

@@ -70,13 +70,19 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   options.law.above_field = static_cast<AboveField>(size % 4);
   options.law.above_temperature = static_cast<AboveTemperature>(size / 4 % 4);
   options.law.below_temperature = static_cast<BelowTemperature>(size / 16 % 3);
-  options.law.repeated_points = static_cast<RepeatedPoints>(size % 3);
+  options.law.repeated_points = static_cast<RepeatedPoints>(size / 2 % 4);
+  options.tape_thickness = 1e-4;
   options.csv.decimal_mark = static_cast<DecimalMark>(size % 7 % 3);
   attempt([&] {
     return size % 5 == 0 ? parse_critical_current(file, file, options)
                          : parse_critical_current(file, options);
   });
   attempt([&] { return parse_waveform(file, static_cast<WaveformQuantity>(size % 3), options.csv); });
+  attempt([&] {
+    return parse_waveform(file, WaveformQuantity::current,
+                          {.columns = {{"time", "", 1, size % 2 == 0 ? "s" : ""}, {"current", "", 2, "A"}}},
+                          {size % 3 == 0 ? "first_row" : "2025-03-04 09:15"});
+  });
   attempt([&] { return parse_material_table(file, options.csv); });
   attempt([&] { return parse_field_map(file, {.map = {.mirror = size % 2 == 0}, .csv = options.csv}); });
   return 0;

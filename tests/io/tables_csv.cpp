@@ -104,7 +104,7 @@ TEST_CASE("An ambiguous or broken table names the file, the line and the cause")
        {"t (s),I (A)\n0,1\n2", "line 3: the row has 1 cells"},
        {"t (s),I (A),Current (kA)\n0,1,1\n", "line 1: both \"I (A)\" and \"Current (kA)\""},
        {"title\nt (s),Current\n0,1\n", "line 2: column \"Current\" has no unit"},
-       {"t (days),I (A)\n0,1\n", "unknown unit \"days\""},
+       {"t (ticks),I (A)\n0,1\n", "unknown unit \"ticks\""},
        {"t (s),I (MA)\n0,1\n", "unknown unit \"MA\""},
        {"t (s),I (A)\nms,A\n0,1\n", "line 2: \"ms\" is neither a number nor the unit"},
        {"t (s),I (A)\n0,1 kA\n", "line 2: column \"I (A)\" holds \"1 kA\""},

@@ -103,4 +103,46 @@ TEST_CASE("A field map is read in any row order, and may be mirrored") {
                   {good + "100,0,1,0\n", "line 79: line 2 gives another field"}});
 }
 
+/// As COMSOL exports it, with lengths in `unit`, which is `size` m. The node at r = z = 20 mm may have
+/// failed.
+std::string comsol_text(const std::string& unit, double size, const std::string& header,
+                        const std::string& failed = "") {
+  const char* separator = header.starts_with("% r,") ? "," : "    ";
+  std::string text = detail::message(
+      "% Model:  outsert.mph\n% Nodes:  77\n% Description:  Magnetic flux density, r component, Magnetic "
+      "flux density, z component\n",
+      "% Length unit", *separator == ',' ? "," : ":   ", unit, '\n', header, '\n');
+  for (int node = 0; node < 77; ++node) {
+    const Index i = node % 7, j = node / 7 - 5;
+    const double r = 0.01 * static_cast<double>(i), z = 0.01 * static_cast<double>(j);
+    const Dipoles b(r, z);
+    const std::string br = i == 2 && j == 2 && !failed.empty() ? failed : std::to_string(b.br);
+    text +=
+        detail::message(r / size, separator, z / size, separator, br, separator, std::to_string(b.bz), '\n');
+  }
+  return text;
+}
+
+TEST_CASE("COMSOL's header gives the unit of length, and a failed node is interpolated") {
+  const Dipoles exact(0.02, 0.02);
+  const auto warnings = [&](const std::string& text, double tolerance = 1e-5) {
+    INFO(text.substr(0, 300));
+    const FieldMap<> map = parse_field_map(table(text));
+    CHECK(map.field(0.02, 0.02).r == within(tolerance, exact.br));
+    CHECK(map.field(0.02, 0.02).z == within(tolerance, exact.bz));
+    return joined(map.warnings());
+  };
+  const std::string header = "% r    z    mf.Br (T)    mf.Bz (T)";
+  for (const auto& [unit, size] : {std::pair{"m", 1.0}, {"mm", 1e-3}, {"cm", 1e-2}, {"µm", 1e-6}})
+    CHECK(warnings(comsol_text(unit, size, header)) == "");
+  CHECK(warnings(comsol_text("mm", 1e-3, "% r,z,mf.Br (T),mf.Bz (T)")) == "");
+  CHECK(warnings(comsol_text("mm", 1e-3, "% R  Z  mf.Br (T) @ t=0.5  mf.Bz (T) @ t=0.5")) == "");
+  CHECK(warnings(comsol_text("m", 1e-3, "% r (mm)  z (mm)  mf.Br (T)  mf.Bz (T)")) == "");
+  CHECK_THAT(warnings(comsol_text("mm", 1e-3, "% r  z  comp1.mfh2.Br (T)  comp1.mfh2.Bz (T)")),
+             Contains("is taken for the radial field"));
+  CHECK_THAT(warnings(comsol_text("mm", 1e-3, header, "NaN"), 1e-3),
+             Contains("r = 0.02 m, z = 0.02 m; it is interpolated"));
+  CHECK_THROWS_WITH(warnings(comsol_text("mil", 1e-3, header)), Contains("unknown unit \"mil\""));
+}
+
 }  // namespace tables_field_map

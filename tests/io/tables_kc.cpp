@@ -225,7 +225,7 @@ TEST_CASE("Units per width, per sample and per layer are told apart by the heade
                     Contains("sample_width is 4 m"));
   check_refusals([](const std::string& text) { parse_critical_current(table(text)); },
                  {{repeated, "t.csv, line 4: 7 A/m conflicts with 5 A/m in line 3"},
-                  {head + "20,3,0,-1\n", "line 4: the critical current is -1"},
+                  {head + "20,3,0,-1\n20,4,0,-1\n", "line 4: the critical current is -1"},
                   {head + "30,0,0,4\n", "the scan at 30 K has one field only"},
                   {head + "95,1,0,1\n", "critical_temperature must be higher"},
                   {"T (K),B (T),Ic (A/m)\n20,0,9\n20,1,5\n", "no power law can be fitted"},

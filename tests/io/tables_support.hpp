@@ -5,6 +5,7 @@
 #include <string>
 #include <string_view>
 #include <utility>
+#include <vector>
 
 #include "htsmag/io/text_file.hpp"
 #include "support/catch.hpp"
@@ -13,6 +14,13 @@ namespace tables_support {
 
 inline htsmag::TextFile table(const std::string& bytes) {
   return htsmag::decode_text(bytes, "t.csv");
+}
+
+/// One to a line.
+inline std::string joined(const std::vector<std::string>& warnings) {
+  std::string all;
+  for (const std::string& warning : warnings) all += warning + '\n';
+  return all;
 }
 
 /// Each input must throw InvalidInput with the words that stand beside it.

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <initializer_list>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -51,6 +52,10 @@ class Waveform {
 
   [[nodiscard]] const std::vector<Point>& points() const { return points_; }
 
+  /// What was skipped, guessed or mended in making it, as sentences for the user.
+  [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
+  void add_warning(std::string text) { warnings_.push_back(std::move(text)); }
+
  private:
   auto first_after(Scalar time) const {
     return std::upper_bound(points_.begin(), points_.end(), time,
@@ -58,6 +63,7 @@ class Waveform {
   }
 
   std::vector<Point> points_;
+  std::vector<std::string> warnings_;
 };
 
 }  // namespace htsmag

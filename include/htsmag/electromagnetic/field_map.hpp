@@ -5,6 +5,7 @@
 #include <array>
 #include <cmath>
 #include <concepts>
+#include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
@@ -82,8 +83,8 @@ class FieldMap {
  public:
   /// `radii` rise from 0 and `heights` rise, m. `field[i·heights.size() + j]` is at radii[i], heights[j].
   FieldMap(std::vector<Scalar> radii, std::vector<Scalar> heights, std::vector<FluxDensity<Scalar>> field,
-           const FieldMapOptions<Scalar>& options = {})
-      : r_(std::move(radii)), z_(std::move(heights)) {
+           const FieldMapOptions<Scalar>& options = {}, std::vector<std::string> warnings = {})
+      : r_(std::move(radii)), z_(std::move(heights)), warnings_(std::move(warnings)) {
     detail::require_positive("divergence_tolerance", options.divergence_tolerance);
     require_rising("radii", r_);
     require_rising("heights", z_);
@@ -133,6 +134,8 @@ class FieldMap {
   [[nodiscard]] Scalar divergence_error() const { return divergence_error_; }
   [[nodiscard]] const std::vector<Scalar>& radii() const { return r_; }
   [[nodiscard]] const std::vector<Scalar>& heights() const { return z_; }
+  /// What was skipped, guessed or mended in reading it from a file, as sentences for the user.
+  [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
 
  private:
   using Weights = detail::HermiteWeights<Scalar>;
@@ -281,6 +284,7 @@ class FieldMap {
   }
 
   std::vector<Scalar> r_, z_;
+  std::vector<std::string> warnings_;
   std::vector<Node> br_, bz_;
   std::vector<Scalar> disc_;                 ///< ∫ Bz·r dr in the middle plane, to each radius.
   std::vector<std::array<Scalar, 2>> wall_;  ///< ∫ Br dz from the middle plane to each node, and its ∂/∂r.

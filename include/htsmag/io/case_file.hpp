@@ -180,9 +180,9 @@ inline Case parse_case(const TextFile& file, const std::filesystem::path& folder
   MagnetModel<>& model = job.model;
   job.title = root.text("title", std::filesystem::path(file.name).stem().string()).value_or("");
   read_magnet(root, model);
-  read_background(root.table("background"), model);
-  model.supply = read_supply(root.table("supply"));
   read_time(root.table("time"), job);
+  read_background(root.table("background"), model, job.end);
+  model.supply = read_supply(root.table("supply"), job.end);
   read_faults(root, model, job.end);
   read_output(root.table("output"), job);
   require_modest_size(root, model);
@@ -191,7 +191,9 @@ inline Case parse_case(const TextFile& file, const std::filesystem::path& folder
   read_start(root.table("start"), root.sound(), job);
   root.attempt("supply", [&] {
     const bool carried = job.start.checkpoint && job.start.carry == Carry::everything;
-    require_no_jump(model, carried ? job.start.checkpoint->state.currents.supply : 0.0);
+    const double present = carried ? job.start.checkpoint->state.currents.supply : 0.0;
+    remove_sensor_offset(root, model, present);
+    require_no_jump(model, present);
   });
   context.note_unknown_keys();
   context.throw_errors();

@@ -7,98 +7,141 @@
 #include <filesystem>
 #include <optional>
 #include <string>
+#include <string_view>
+#include <tuple>
 #include <vector>
 
 #include "htsmag/io/csv.hpp"
+#include "htsmag/io/detail/tables/kc_quantities.hpp"
+#include "htsmag/io/detail/tables/kc_readings.hpp"
 #include "htsmag/materials/tabulated_kc.hpp"
 
 namespace htsmag {
+
+/// What a table's angles count from. `detect` takes the plane only where the heading says so.
+enum class AngleOrigin { detect, normal, plane };
 
 struct CriticalCurrentFileOptions {
   std::optional<double> sample_width{};     ///< m; for a column in A.
   std::optional<double> layer_thickness{};  ///< Of the superconductor, m; for a column in A/m² or the like.
   std::optional<double> temperature{};      ///< K; for a file without a temperature column.
   TabulatedKcOptions<> law{};
+  /// Its columns are temperature, field, angle, n_value and critical_current; or jc or je for that one.
   CsvOptions csv{};
+  std::optional<double> tape_thickness{};  ///< Of the whole tape, m; for an engineering current density.
+  AngleOrigin angle_from = AngleOrigin::detect;
 };
 
 namespace detail {
 
-inline constexpr Unit angle_units[] = {{"deg", pi<double> / 180},
-                                       {"degree", pi<double> / 180},
-                                       {"degrees", pi<double> / 180},
-                                       {"rad"},
-                                       {"radians"}};
-inline constexpr Unit per_width_units[] = {{"A/cm", 100},  {"A/m"},         {"A/mm", 1e3},      {"kA/m", 1e3},
-                                           {"kA/cm", 1e5}, {"A/cm-w", 100}, {"A/cm-width", 100}};
-inline constexpr Unit per_area_units[] = {{"A/m2"},        {"A/cm2", 1e4},   {"A/mm2", 1e6}, {"kA/cm2", 1e7},
-                                          {"kA/mm2", 1e9}, {"MA/cm2", 1e10}, {"MA/m2", 1e6}, {"GA/m2", 1e9}};
-
-struct KcColumn {
-  enum : Index { temperature, field, angle, per_width, per_sample, per_area, n_value };
-};
-
-inline constexpr std::array<Quantity, 7> kc_quantities{{
-    {"temperature", "temperature temp t", temperature_units},
-    {"field", "field b h u0h mu0h bapp bext externalfield fluxdensity", field_units},
-    {"angle", "angle fieldangle theta", angle_units},
-    {"critical current per width",
-     "ic icw icwidth icperwidth kc jc criticalcurrent criticalcurrentperwidth criticalcurrentpercmwidth "
-     "criticalcurrentperunitwidth criticalcurrentdensity",
-     per_width_units, true},
-    {"critical current", "ic criticalcurrent", current_units, true},
-    {"critical current density", "jc criticalcurrentdensity", per_area_units, true},
-    {"n-value", "n nvalue nindex nfactor exponent powerlawexponent", no_units, true},
-}};
-
-/// The rows that have a value in `column`, times `scale`.
-inline Measurements<> measured_points(const CsvTable& table, Index column, double scale,
-                                      const CriticalCurrentFileOptions& options) {
-  const Column& temperatures = table[KcColumn::temperature];
-  const Column& angles = table[KcColumn::angle];
-  if (!temperatures.found() && !options.temperature) {
-    table.fail_for_lack_of("temperature", "; add one, or set the option temperature");
-  }
-  if (temperatures.found() && options.temperature) {
-    table.fail_in_header("both ", in_quotes(temperatures.heading),
-                         " and the option temperature give the temperature");
-  }
-  const std::vector<double>& fields = table.required(KcColumn::field);
-  const std::vector<double>& values = table.required(column);
-  Measurements<> measured{table.name(), {}};
-  for (Index row = 0; row < table.rows(); ++row) {
-    // A failed fit of n is written as 0, as where the sample carries no current.
-    if (std::isnan(values[row]) || (column == KcColumn::n_value && values[row] == 0)) continue;
-    measured.points.push_back({options.temperature ? *options.temperature : temperatures.values[row],
-                               fields[row], angles.found() ? angles.values[row] : 0, values[row] * scale,
-                               table.line(row)});
-  }
-  if (measured.points.empty() && column != KcColumn::n_value) {
-    table.fail_in_header("column ", in_quotes(table[column].heading), " has no values");
-  }
-  return measured;
+/// What turns a column of critical currents into A/m, if the options have it.
+inline std::optional<double> kc_factor(Index column, const CriticalCurrentFileOptions& options) {
+  if (column == KcColumn::per_sample && options.sample_width) return 1 / *options.sample_width;
+  if (column == KcColumn::per_layer_area) return options.layer_thickness;
+  if (column == KcColumn::per_tape_area) return options.tape_thickness;
+  return column == KcColumn::per_width ? std::optional(1.0) : std::nullopt;
 }
 
-/// A column per width needs nothing more, so it is taken before the others.
-inline Measurements<> measured_kc(const CsvTable& table, const CriticalCurrentFileOptions& options) {
-  const Column& sample = table[KcColumn::per_sample];
-  const Column& layer = table[KcColumn::per_area];
-  if (table[KcColumn::per_width].found()) return measured_points(table, KcColumn::per_width, 1, options);
-  if (sample.found() && options.sample_width) {
-    return measured_points(table, KcColumn::per_sample, 1 / *options.sample_width, options);
+/// Of the columns of critical currents that the options make usable, the surest; among equals, the first.
+inline Index choose_kc_column(const CsvTable& table, const CriticalCurrentFileOptions& options) {
+  const auto rank = [&](Index column) {
+    const Column& c = table[column];
+    const bool sure = c.match.fit > Fit::guessed;
+    return std::tuple(c.found(), sure, kc_factor(column, options).has_value(), c.match.fit,
+                      c.match.usual_unit);
+  };
+  Index best = KcColumn::per_width;
+  for (Index column = best; column <= KcColumn::per_tape_area; ++column)
+    best = rank(column) > rank(best) ? column : best;
+  table.need(best);
+  if (kc_factor(best, options)) return best;
+  table.fail_in_header("column ", table[best].label(),
+                       best == KcColumn::per_sample ? " is the current of a sample; set sample_width"
+                       : best == KcColumn::per_layer_area
+                           ? " is the current density of the superconducting layer; set layer_thickness"
+                           : " is the current density of the whole tape; set tape_thickness",
+                       ", in m");
+}
+
+/// Settles where the temperature comes from, and leaves only the columns `values` and `also`.
+inline void keep_kc_columns(CsvTable& table, Index values, Index also,
+                            const CriticalCurrentFileOptions& options) {
+  const Column& temperatures = table[KcColumn::temperature];
+  if (options.temperature && temperatures.match.fit >= Fit::usual)
+    table.fail_in_header("both ", temperatures.label(), " and the option temperature give the temperature");
+  if (options.temperature) table.drop(KcColumn::temperature, "the option temperature is used");
+  if (!options.temperature) table.need(KcColumn::temperature, ", or set the option temperature");
+  table.need(KcColumn::field);
+  table.need(values);
+  for (Index column = KcColumn::per_width; column <= KcColumn::n_value; ++column) {
+    if (column != values && column != also) table.drop(column, "another column is used in its place");
   }
-  if (layer.found() && options.layer_thickness) {
-    return measured_points(table, KcColumn::per_area, *options.layer_thickness, options);
+}
+
+/// The one of "ab-plane" and "c-axis", or their like, that a heading names first.
+inline bool counts_from_plane(const std::string& heading) {
+  const std::vector<std::string> words = heading_words(heading);
+  return first_listed(words, "ab plane surface parallel") <
+         first_listed(words, "c normal perp perpendicular");
+}
+
+/// Each row's temperature, field and angle from the normal.
+inline std::vector<MeasuredPoint<>> row_places(const CsvTable& table,
+                                               const CriticalCurrentFileOptions& options,
+                                               std::vector<std::string>& warnings) {
+  const Column& angles = table[KcColumn::angle];
+  const bool detected = options.angle_from == AngleOrigin::detect && counts_from_plane(angles.heading);
+  if (detected) {
+    warnings.push_back(message(table.name(), ": column ", angles.label(),
+                               " is taken to count from the tape's plane, so that 90 deg is normal to the "
+                               "tape; angle_from can say which"));
   }
-  if (sample.found()) {
-    table.fail_in_header("column ", in_quotes(sample.heading),
-                         " is the current of a sample; set sample_width, in m");
+  std::vector<MeasuredPoint<>> places;
+  for (Index row = 0; row < table.rows(); ++row) {
+    double angle = angles.found() ? angles.values[row] : 0;
+    if (angles.found() && (detected || options.angle_from == AngleOrigin::plane))
+      angle = pi<double> / 2 - angle;
+    places.push_back({options.temperature ? *options.temperature : table[KcColumn::temperature].values[row],
+                      table[KcColumn::field].values[row], angle, 0, table.line(row)});
   }
-  if (layer.found()) {
-    table.fail_in_header("column ", in_quotes(layer.heading),
-                         " is the current density of the superconducting layer; set layer_thickness, in m");
+  return places;
+}
+
+/// The critical currents of a file in A/m, its n-values, or both. The first of them has the warnings.
+struct MeasuredTable {
+  Measurements<> kc{}, n_values{};
+
+  MeasuredTable(const TextFile& file, bool with_kc, bool with_n, CriticalCurrentFileOptions options) {
+    std::erase_if(options.csv.columns, [&](const ColumnChoice& choice) {
+      return choice.quantity == "n_value" ? !with_n
+                                          : !with_kc && is_listed(choice.quantity, "critical_current jc je");
+    });
+    CsvTable table(file, kc_quantities, options.csv);
+    const Index values = with_kc ? choose_kc_column(table, options) : Index{KcColumn::n_value};
+    keep_kc_columns(table, values, with_n ? KcColumn::n_value : values, options);
+    table.read_rows();
+    std::vector<std::string> warnings = table.warnings();
+    if (values == KcColumn::per_tape_area) {
+      warnings.push_back(message(file.name, ": column ", table[values].label(),
+                                 " is taken over a tape that is ", kc_factor(values, options).value_or(0),
+                                 " m thick; tape_thickness must leave out whatever is co-wound"));
+    }
+    const KcReadings readings(table, row_places(table, options, warnings), options.law, warnings);
+    if (with_kc) kc = readings.critical_currents(values, kc_factor(values, options).value_or(1), warnings);
+    if (table[KcColumn::n_value].found()) n_values = readings.n_values(warnings);
+    if (!with_kc && n_values.points.empty()) table.fail_in_header("the n-value column has no values");
+    (with_kc ? kc : n_values).warnings = warnings;
   }
-  table.fail_for_lack_of("critical current");
+};
+
+inline TabulatedKc<> tabulated(const Measurements<>& kc, const Measurements<>& n_values,
+                               const TabulatedKcOptions<>& options) {
+  try {
+    return {kc, n_values, options};
+  } catch (const InvalidInput& error) {
+    const bool of_n = !n_values.points.empty() && std::string_view(error.what()).starts_with(n_values.name);
+    throw InvalidInput(error.what() + (of_n ? n_values : kc).caveat);
+  }
 }
 
 /// The upper bounds catch a length given in mm or µm.
@@ -110,32 +153,26 @@ inline void validate(const CriticalCurrentFileOptions& options) {
   };
   length("sample_width", options.sample_width, 0.2);
   length("layer_thickness", options.layer_thickness, 1e-3);
+  length("tape_thickness", options.tape_thickness, 1);
   if (options.temperature) require_positive("temperature", *options.temperature);
 }
 
 }  // namespace detail
 
-/// With the n-values of the same file, if it has any.
+/// With the n-values of the same file, if it has any. The reader's warnings are among the assumptions().
 inline TabulatedKc<> parse_critical_current(const TextFile& file,
                                             const CriticalCurrentFileOptions& options = {}) {
-  using detail::KcColumn;
   detail::validate(options);
-  const detail::CsvTable table(file, detail::kc_quantities, options.csv);
-  const Measurements<> kc = detail::measured_kc(table, options);
-  if (!table[KcColumn::n_value].found()) return TabulatedKc<>(kc, options.law);
-  return {kc, detail::measured_points(table, KcColumn::n_value, 1, options), options.law};
+  const detail::MeasuredTable table(file, true, true, options);
+  return detail::tabulated(table.kc, table.n_values, options.law);
 }
 
 /// With the n-values of a second file, in place of any in the first.
 inline TabulatedKc<> parse_critical_current(const TextFile& file, const TextFile& n_value_file,
                                             const CriticalCurrentFileOptions& options) {
-  using detail::KcColumn;
   detail::validate(options);
-  const Measurements<> kc = detail::measured_kc({file, detail::kc_quantities, options.csv}, options);
-  const detail::CsvTable table(n_value_file, detail::kc_quantities, options.csv);
-  const Measurements<> n_values = detail::measured_points(table, KcColumn::n_value, 1, options);
-  if (n_values.points.empty()) table.fail_in_header("the n-value column has no values");
-  return {kc, n_values, options.law};
+  const detail::MeasuredTable first(file, true, false, options), second(n_value_file, false, true, options);
+  return detail::tabulated(first.kc, second.n_values, options.law);
 }
 
 inline TabulatedKc<> read_critical_current(const std::filesystem::path& path,

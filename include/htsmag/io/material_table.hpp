@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "htsmag/io/csv.hpp"
+#include "htsmag/io/detail/tables/material_quantities.hpp"
 #include "htsmag/materials/material.hpp"
 
 namespace htsmag {
@@ -22,8 +23,10 @@ struct MaterialTable {
   Property<> youngs_modulus{};
   Property<> poisson_ratio{};
   Property<> expansion{};  ///< α; from a column of strains, their slope.
-  /// The headings that were not understood. Show them to the user: one may be a misspelt property.
+  /// The headings that were skipped. One may be a misspelt property.
   std::vector<std::string> unknown_columns{};
+  /// All that was skipped, guessed or mended, as sentences for the user.
+  std::vector<std::string> warnings{};
 
   /// Replaces the properties that the table has, in all directions. A table knows no field, so where it
   /// replaces a property that depends on one, as copper's resistivity does, its range ends at 0 T.
@@ -47,78 +50,71 @@ struct MaterialTable {
 
 namespace detail {
 
-inline constexpr Unit specific_heat_units[] = {
-    {"J/kg/K"}, {"kJ/kg/K", 1e3}, {"J/g/K", 1e3}, {"mJ/g/K"}, {"J/K/kg"}};
-inline constexpr Unit conductivity_units[] = {{"W/m/K"}, {"W/cm/K", 100}, {"mW/cm/K", 0.1}, {"W/K/m"}};
-inline constexpr Unit resistivity_units[] = {{"ohm m"},         {"ohm cm", 1e-2}, {"uohm m", 1e-6},
-                                             {"uohm cm", 1e-8}, {"nohm m", 1e-9}, {"ohm mm2/m", 1e-6}};
-inline constexpr Unit modulus_units[] = {{"Pa"}, {"MPa", 1e6}, {"GPa", 1e9}, {"N/m2"}, {"N/mm2", 1e6}};
-inline constexpr Unit expansion_units[] = {
-    {"1/K"}, {"ppm/K", 1e-6}, {"1e-6/K", 1e-6}, {"10^-6/K", 1e-6}, {"um/m/K", 1e-6}};
-inline constexpr Unit strain_units[] = {{"1"},          {"-"},          {"m/m"},      {"%", 1e-2},
-                                        {"mm/m", 1e-3}, {"um/m", 1e-6}, {"ppm", 1e-6}};
-
-struct MaterialColumn {
-  enum : Index {
-    temperature,
-    specific_heat,
-    conductivity,
-    resistivity,
-    modulus,
-    poisson,
-    alpha,
-    strain,
-    length_change,
-    contraction
-  };
-};
-
-inline constexpr std::array<Quantity, 10> material_quantities{{
-    {"temperature", "temperature temp t", temperature_units},
-    {"specific heat", "specificheat specificheatcapacity heatcapacity cp c", specific_heat_units, true},
-    {"thermal conductivity", "thermalconductivity conductivity k lambda kappa", conductivity_units, true},
-    {"resistivity", "resistivity electricalresistivity rho", resistivity_units, true},
-    {"Young's modulus", "youngsmodulus youngmodulus elasticmodulus modulus e", modulus_units, true},
-    {"Poisson ratio", "poissonratio poissonsratio poisson nu", no_units, true},
-    {"expansion coefficient",
-     "thermalexpansion expansion thermalexpansioncoefficient expansioncoefficient cte alpha", expansion_units,
-     true},
-    {"thermal strain", "thermalstrain", strain_units, true},
-    {"change of length", "thermalexpansion expansion linearexpansion dll dll0 dll293", strain_units, true},
-    {"contraction", "thermalcontraction contraction", strain_units, true},
-}};
-
 using PropertyPoints = std::vector<Property<>::Point>;
 
-/// A column's values by rising temperature. Each must lie strictly between `low` and `high`.
-inline PropertyPoints property_points(const CsvTable& table, Index column, double low, double high) {
-  const std::vector<double>& temperatures = table.required(MaterialColumn::temperature);
+/// What a property's values can be: strictly between `low` and `high`.
+struct PropertyLimits {
+  double low = 0, high = 0;
+  bool logarithmic = false;  ///< It is interpolated in log-log, so 0 K has no place.
+};
+
+/// The rows in which a column has a possible value, by rising temperature.
+inline std::vector<Index> possible_rows(const CsvTable& table, Index column, const PropertyLimits& limits,
+                                        std::vector<std::string>& warnings) {
+  const std::vector<double>& temperatures = table[MaterialColumn::temperature].values;
   const std::vector<double>& values = table[column].values;
-  const std::string_view title = material_quantities[column].title;
   std::vector<Index> rows;
+  BadReadings bad;
   for (Index row = 0; row < std::ssize(values); ++row) {
     if (std::isnan(values[row])) continue;
-    if (temperatures[row] < 0) table.fail(row, "the temperature is ", temperatures[row], " K");
-    if (values[row] <= low || values[row] >= high) {
-      table.fail(row, "the ", title, " is ", values[row], " in SI units; it must be above ", low,
-                 " and below ", high);
+    if (temperatures[row] < 0 || (temperatures[row] == 0 && limits.logarithmic)) {
+      bad.add(table.line(row), "column ", table[column].label(), " has a value at ", temperatures[row],
+              " K, which cannot be used");
+    } else if (values[row] <= limits.low || values[row] >= limits.high) {
+      bad.add(table.line(row), "the ", material_quantities[column].title, " is ", values[row],
+              " in SI units, and must be above ", limits.low, " and below ", limits.high);
+    } else {
+      rows.push_back(row);
     }
-    rows.push_back(row);
   }
+  table.require_few(bad, std::ssize(rows) + bad.count());
+  bad.report(warnings, table.name(), "it is left out");
   std::stable_sort(rows.begin(), rows.end(),
                    [&](Index a, Index b) { return temperatures[a] < temperatures[b]; });
+  return rows;
+}
+
+/// A column's values by rising temperature. Readings at one temperature give their mean. Many that lie far
+/// apart are no noise: they are for different fields or samples.
+inline PropertyPoints property_points(const CsvTable& table, Index column, const PropertyLimits& limits,
+                                      std::vector<std::string>& warnings) {
+  const std::vector<double>& temperatures = table[MaterialColumn::temperature].values;
+  const std::vector<double>& values = table[column].values;
+  const std::vector<Index> rows = possible_rows(table, column, limits, warnings);
   PropertyPoints points;
-  for (Index k = 0; k < std::ssize(rows); ++k) {
-    const Index row = rows[k];
-    if (k == 0 || temperatures[row] > points.back().temperature) {
-      points.push_back({temperatures[row], values[row]});
-    } else if (values[row] != points.back().value) {
-      table.fail(row, "line ", table.line(rows[k - 1]), " gives another ", title, " at ", temperatures[row],
-                 " K");
+  BadReadings repeats, far_apart;
+  for (std::size_t begin = 0, end = 0; begin < rows.size(); begin = end) {
+    const Index first = rows[begin];
+    Index farthest = first;
+    double excess = 0;
+    for (; end < rows.size() && temperatures[rows[end]] == temperatures[first]; ++end) {
+      excess += values[rows[end]] - values[first];
+      if (std::abs(values[rows[end]] - values[first]) > std::abs(values[farthest] - values[first]))
+        farthest = rows[end];
     }
+    points.push_back({temperatures[first], values[first] + excess / static_cast<double>(end - begin)});
+    if (farthest == first) continue;
+    const std::string fault =
+        message("line ", table.line(first), " gives another ", material_quantities[column].title, " at ",
+                temperatures[first], " K, ", values[first], " against ", values[farthest], " in SI units");
+    repeats.add(table.line(farthest), fault);
+    if (std::abs(values[farthest] - values[first]) > std::abs(points.back().value) / 4)
+      far_apart.add(table.line(farthest), fault);
   }
+  table.require_few(far_apart, std::ssize(points) + far_apart.count());
+  repeats.report(warnings, table.name(), "their mean is used" + table.caveat());
   if (points.size() < 2) {
-    table.fail_in_header("column ", in_quotes(table[column].heading),
+    table.fail_in_header("column ", table[column].label(),
                          " needs values at two temperatures or more; or name it in ignore_columns");
   }
   return points;
@@ -151,29 +147,38 @@ inline Property<> expansion_from_strain(PropertyPoints strains) {
   return alpha.with_range(slopes.front().temperature, slopes.back().temperature);
 }
 
-inline Property<> expansion_column(const CsvTable& table) {
-  Index column = -1;
+/// Leaves the surest of the columns that give the thermal expansion, and returns it; or -1.
+inline Index keep_one_expansion(CsvTable& table) {
+  const auto rank = [&](Index column) {
+    return std::pair(table[column].match.fit, table[column].match.usual_unit);
+  };
+  Index best = MaterialColumn::alpha;
+  for (Index column = best; column <= MaterialColumn::contraction; ++column)
+    best = rank(column) > rank(best) ? column : best;
+  if (!table[best].found()) return -1;
   for (Index other = MaterialColumn::alpha; other <= MaterialColumn::contraction; ++other) {
-    if (!table[other].found()) continue;
-    if (column >= 0) {
-      table.fail_in_header("both ", in_quotes(table[column].heading), " and ",
-                           in_quotes(table[other].heading),
-                           " give the thermal expansion; remove one, or name it in ignore_columns");
+    if (other == best) continue;
+    if (rank(other) == rank(best) && table[best].match.fit >= Fit::usual) {
+      table.fail_in_header("both ", table[best].label(), " and ", table[other].label(),
+                           " give the thermal expansion; name one in ignore_columns");
     }
-    column = other;
+    table.drop(other, "another column gives the thermal expansion");
   }
-  if (column < 0) return {};
-  if (column == MaterialColumn::alpha) return Property<>::table(property_points(table, column, -1e-3, 1e-3));
+  return best;
+}
+
+inline Property<> expansion_column(const CsvTable& table, Index column, std::vector<std::string>& warnings) {
+  if (column == MaterialColumn::alpha)
+    return Property<>::table(property_points(table, column, {-1e-3, 1e-3}, warnings));
 
   // Handbooks print a contraction with either sign, so only its name says that the material shrinks when
   // cooled.
-  PropertyPoints strains = property_points(table, column, -0.1, 0.1);
+  PropertyPoints strains = property_points(table, column, {-0.1, 0.1}, warnings);
   if (strains.front().value > strains.back().value && column != MaterialColumn::strain) {
     if (column == MaterialColumn::length_change) {
-      table.fail_in_header(
-          "column ", in_quotes(table[column].heading),
-          " is largest when cold; name it \"contraction\" if the material shrinks on cooling, "
-          "or \"thermal strain\" if it grows");
+      table.fail_in_header("column ", table[column].label(),
+                           " is largest when cold; name it as columns.contraction if the material shrinks on "
+                           "cooling, or as columns.thermal_strain if it grows");
     }
     for (auto& point : strains) point.value = -point.value;
   }
@@ -186,30 +191,31 @@ inline Property<> expansion_column(const CsvTable& table) {
 /// are held.
 inline MaterialTable parse_material_table(const TextFile& file, const CsvOptions& options = {}) {
   using detail::MaterialColumn;
-  const detail::CsvTable table(file, detail::material_quantities, options);
-  bool any = false;
-  const auto sourced = [&](const Property<>& property) {
-    any = any || property.given();
-    return property.with_source(file.name);
-  };
-  const auto property = [&](Index column, double low, double high, bool logarithmic) {
+  detail::CsvTable table(file, detail::material_quantities, options);
+  table.need(MaterialColumn::temperature);
+  const Index expansion = detail::keep_one_expansion(table);
+  table.read_rows();
+
+  MaterialTable material{.warnings = table.warnings()};
+  for (const detail::Column& column : table.skipped_columns())
+    material.unknown_columns.push_back(column.heading);
+  bool any = expansion >= 0;
+  const auto property = [&](Index column, const detail::PropertyLimits& limits) {
     if (!table[column].found()) return Property<>();
-    detail::PropertyPoints points = detail::property_points(table, column, low, high);
-    if (logarithmic && points.front().temperature == 0) {
-      table.fail_in_header("column ", detail::in_quotes(table[column].heading),
-                           " has a value at 0 K, which log-log interpolation cannot use; remove it");
-    }
-    return sourced(logarithmic ? Property<>::log_table(std::move(points))
-                               : Property<>::table(std::move(points)));
+    any = true;
+    detail::PropertyPoints points = detail::property_points(table, column, limits, material.warnings);
+    return (limits.logarithmic ? Property<>::log_table(std::move(points))
+                               : Property<>::table(std::move(points)))
+        .with_source(file.name);
   };
-  MaterialTable material{property(MaterialColumn::specific_heat, 0, 1e6, true),
-                         property(MaterialColumn::conductivity, 0, 1e6, true),
-                         property(MaterialColumn::resistivity, 0, infinity<double>, true),
-                         property(MaterialColumn::modulus, 0, 2e12, false),
-                         property(MaterialColumn::poisson, -1, 0.5, false),
-                         sourced(detail::expansion_column(table)),
-                         table.unknown_columns()};
-  if (!any) table.fail_for_lack_of("values of a material property");
+  material.specific_heat = property(MaterialColumn::specific_heat, {0, 1e6, true});
+  material.conductivity = property(MaterialColumn::conductivity, {0, 1e6, true});
+  material.resistivity = property(MaterialColumn::resistivity, {0, infinity<double>, true});
+  material.youngs_modulus = property(MaterialColumn::modulus, {0, 2e12});
+  material.poisson_ratio = property(MaterialColumn::poisson, {-1, 0.5});
+  if (expansion >= 0)
+    material.expansion = detail::expansion_column(table, expansion, material.warnings).with_source(file.name);
+  if (!any) table.fail_for_lack_of("values of a material property", "; name one in columns");
   return material;
 }
 

@@ -22,6 +22,9 @@ inline constexpr std::uintmax_t max_text_file_size = std::uintmax_t{128} << 20;
 struct TextFile {
   std::string name{};  ///< For messages.
   std::string text{};  ///< UTF-8 without a byte-order mark; lines end in "\n".
+  /// Only of a file that is not Unicode, for a reader that can tell its code page. `text` takes it as
+  /// Windows-1252.
+  std::string bytes{};
 };
 
 namespace detail {
@@ -113,6 +116,7 @@ inline TextFile decode_text(std::string_view bytes, std::string name,
 
   const Encoding encoding = detail::detect_encoding(bytes);
   TextFile file{std::move(name), {}};
+  if (encoding == Encoding::windows_1252) file.bytes = bytes;
   file.text.reserve(bytes.size());
   Index line = 1;
   char32_t previous = U'\n';

@@ -1,58 +1,127 @@
-// Waveforms from tables: a supply's current, a background field, or a scale factor against time.
+// Waveforms from tables and instruments' logs: a supply's current, a background field, or a scale factor.
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <filesystem>
+#include <string>
 #include <utility>
 #include <vector>
 
 #include "htsmag/core/waveform.hpp"
 #include "htsmag/io/csv.hpp"
+#include "htsmag/io/detail/tables/log_readings.hpp"
+#include "htsmag/io/detail/tables/log_times.hpp"
 
 namespace htsmag {
 
-/// The column that is read beside the time, giving A, T or a plain number.
+/// The column that is read beside the time, giving A, T or a plain number. A ColumnChoice names it likewise,
+/// and the others "time" and "date".
 enum class WaveformQuantity { current, field, factor };
+
+struct LogOptions {
+  /// What the log's clock shows at 0 s of the run: "first_row", a number of seconds, or a date or time. If it
+  /// is empty, a calendar or a time of day starts at the first row, and other times stay as they are.
+  std::string time_origin{};
+};
 
 namespace detail {
 
-inline constexpr Unit time_units[] = {{"s"},        {"sec"},     {"seconds"}, {"ms", 1e-3},
-                                      {"us", 1e-6}, {"min", 60}, {"h", 3600}};
-inline constexpr Unit factor_units[] = {{""}, {"-"}, {"1"}, {"%", 0.01}};
-inline constexpr Quantity time_quantity{"time", "time t elapsedtime", time_units};
+namespace symbols {
+inline constexpr Symbol second[] = {{"s sec secs second seconds 秒 초"},
+                                    {"ms msec msecs millis millisecond milliseconds", 1e-3},
+                                    {"us usec microsecond microseconds", 1e-6},
+                                    {"ns nsec nanosecond nanoseconds", 1e-9},
+                                    {"min mins minute minutes 分 分钟 분", 60},
+                                    {"h hr hrs hour hours 小时", 3600},
+                                    {"d day days", seconds_per_day}};
+inline constexpr Symbol percent[] = {{"% percent", 0.01}};
+}  // namespace symbols
+
+inline constexpr UnitForm time_forms[] = {{{symbols::second}}};
+inline constexpr UnitForm factor_forms[] = {{{symbols::percent}}};
+
+inline constexpr Quantity time_quantity{
+    .title = "time",
+    .keys = "time",
+    .units = {"s, sec, seconds, ms, us, min, h", time_forms},
+    .usual = "time t elapsedtime",
+    .words = "time t elapsed timestamp datetime xvalue unix epoch posix",
+    .vetoes = "constant tau rise delay period dt dwell integration remaining",
+    .unit_suffices = true,
+    .cells = Quantity::times};
+inline constexpr Quantity date_quantity{
+    .title = "date", .keys = "date", .units = {""}, .usual = "", .words = "", .cells = Quantity::dates};
 inline constexpr std::array<Quantity, 3> waveform_quantities{{
-    {"current", "current i iop supplycurrent operatingcurrent transportcurrent coilcurrent", current_units},
-    {"field", "field b bz u0h fluxdensity background backgroundfield centrefield centerfield", field_units},
-    {"scale factor", "factor scale scalefactor scaling multiplier", factor_units},
+    {.title = "current",
+     .keys = "current",
+     .units = current_units,
+     .usual = "current i iop supplycurrent operatingcurrent transportcurrent coilcurrent",
+     .words = "current curr i iop imag shunt dcct",
+     .vetoes = "heater critical ic leakage radial excitation hall",
+     .unit_suffices = true,
+     .gaps_allowed = true},
+    {.title = "field",
+     .keys = "field",
+     .units = field_units,
+     .usual = "field b bz u0h fluxdensity background backgroundfield centrefield centerfield",
+     .words = "field b bz h fluxdensity background outsert",
+     .vetoes = "br bx by radial r x y screening stray",
+     .unit_suffices = true,
+     .gaps_allowed = true},
+    {.title = "scale factor",
+     .keys = "factor",
+     .units = {"%", factor_forms, true},
+     .usual = "factor scale scalefactor scaling multiplier",
+     .words = "factor scale scaling multiplier fraction",
+     .gaps_allowed = true},
 }};
 
 }  // namespace detail
 
-/// Times must rise. A row that repeats the one before is dropped.
+/// The waveform has the reader's warnings().
 inline Waveform<> parse_waveform(const TextFile& file, WaveformQuantity quantity,
-                                 const CsvOptions& options = {}) {
-  const std::array quantities{detail::time_quantity,
+                                 const CsvOptions& options = {}, const LogOptions& log_options = {}) {
+  using detail::LogColumn;
+  const std::array quantities{detail::time_quantity, detail::date_quantity,
                               detail::waveform_quantities.at(static_cast<int>(quantity))};
-  const detail::CsvTable table(file, quantities, options);
-  const std::vector<double>& times = table.required(0);
-  const std::vector<double>& values = table.required(1);
-  std::vector<Waveform<>::Point> points{{times[0], values[0]}};
-  for (Index row = 1; row < table.rows(); ++row) {
-    if (times[row] > times[row - 1]) {
-      points.push_back({times[row], values[row]});
-    } else if (times[row] < times[row - 1]) {
-      table.fail(row, "the time goes back from ", times[row - 1], " s to ", times[row], " s");
-    } else if (values[row] != values[row - 1]) {
-      table.fail(row, "line ", table.line(row - 1), " gives another value at ", times[row],
-                 " s; give a step a short rise time");
-    }
+  detail::CsvTable table(file, quantities, options);
+  table.need(LogColumn::time);
+  table.need(LogColumn::value);
+  if (!table[LogColumn::time].clock) table.drop(LogColumn::date, "the times are numbers");
+  table.read_rows();
+
+  std::vector<std::string> warnings = table.warnings();
+  const detail::LogTimes times(table, warnings);
+  const detail::Column& values = table[LogColumn::value];
+  std::vector<detail::LogReading> log(table.rows());
+  for (Index row = 0; row < table.rows(); ++row) log[row] = {times.seconds()[row], values.values[row], row};
+  detail::put_in_order(table, log, warnings);
+  const double zero = times.zero(log_options.time_origin, log.front().time, warnings);
+  for (detail::LogReading& reading : log) {
+    reading.time -= zero;
+    // A calendar's seconds are only good to 0.2 µs.
+    if (times.absolute()) reading.time = std::round(reading.time * 1e6) / 1e6;
   }
-  return Waveform<>(std::move(points));
+  std::erase_if(log, [](const detail::LogReading& reading) { return std::isnan(reading.value); });
+  // A logger of several channels may leave most cells of a column empty.
+  if (log.size() < 2) table.require_few(values.gaps, table.rows());
+  if (log.empty()) table.fail_in_header("column ", values.label(), " has no values");
+  values.gaps.report(warnings, file.name, "the row is left out");
+  detail::part_shared_times(table, times.absolute(), log, warnings);
+  detail::note_spike(table, log, warnings);
+
+  std::vector<Waveform<>::Point> points;
+  points.reserve(log.size());
+  for (const detail::LogReading& reading : log) points.push_back({reading.time, reading.value});
+  Waveform<> waveform(std::move(points));
+  for (std::string& warning : warnings) waveform.add_warning(std::move(warning));
+  return waveform;
 }
 
 inline Waveform<> read_waveform(const std::filesystem::path& path, WaveformQuantity quantity,
-                                const CsvOptions& options = {}) {
-  return parse_waveform(read_text(path), quantity, options);
+                                const CsvOptions& options = {}, const LogOptions& log_options = {}) {
+  return parse_waveform(read_text(path), quantity, options, log_options);
 }
 
 }  // namespace htsmag

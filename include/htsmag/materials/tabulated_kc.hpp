@@ -27,6 +27,8 @@ template <Real Scalar = double>
 struct Measurements {
   std::string name = "critical-current table";  ///< For messages and stated ranges.
   std::vector<MeasuredPoint<Scalar>> points{};
+  std::vector<std::string> warnings{};  ///< Of their reader. They come first among a law's assumptions().
+  std::string caveat{};                 ///< Ends each assumption that may follow from a skipped column.
 };
 
 // `refuse` evaluates as the default does, since trial iterations may stray. It shows in enforced_ranges().
@@ -57,7 +59,7 @@ struct TabulatedKcOptions {
   Primal<Scalar> decay_temperature = 20;
   /// Temperatures with no larger gap between them are one scan, K.
   Primal<Scalar> temperature_tolerance = detail::constant<Scalar>(0.25L);
-  RepeatedPoints repeated_points = RepeatedPoints::refuse;
+  RepeatedPoints repeated_points = RepeatedPoints::automatic;
 };
 
 /// A CriticalCurrentLaw. ln Kc is linear in angle, ln B and T between the points, so it is continuous, meets
@@ -104,7 +106,7 @@ class TabulatedKc {
   /// them: a solver checks its accepted steps.
   [[nodiscard]] std::vector<StatedRange<Scalar>> enforced_ranges() const { return data_->enforced; }
 
-  /// What had to be assumed where the table is silent, as sentences for the user.
+  /// What was skipped or mended in the table, and assumed where it is silent, as sentences for the user.
   [[nodiscard]] const std::vector<std::string>& assumptions() const { return data_->assumptions; }
   [[nodiscard]] const TabulatedKcOptions<Scalar>& options() const { return data_->options; }
 
@@ -195,7 +197,8 @@ struct TabulatedKc<Scalar>::Data {
 
   Data(const Measurements<Scalar>& currents, const Measurements<Scalar>& exponents,
        const TabulatedKcOptions<Scalar>& given)
-      : name(currents.name), options(given) {
+      : name(currents.name), options(given), assumptions(currents.warnings) {
+    assumptions.insert(assumptions.end(), exponents.warnings.begin(), exponents.warnings.end());
     detail::require_positive("critical_temperature", options.critical_temperature);
     detail::require_positive("decay_temperature", options.decay_temperature);
     detail::require_non_negative("temperature_tolerance", options.temperature_tolerance);
@@ -205,7 +208,7 @@ struct TabulatedKc<Scalar>::Data {
     for (const auto& point : currents.points) zero_threshold = point.value == 0 ? smallest : zero_threshold;
     detail::require(std::isfinite(smallest), name, ": no point has a positive critical current");
 
-    const Scans scans = make_scans(currents, "critical current", " A/m", 0, zero_threshold / 4);
+    const Scans scans = make_scans(currents, {"critical current", " A/m", 0, 0.1L}, zero_threshold / 4);
     check(scans);
     const bool tail =
         options.above_field == AboveField::power_law || options.above_field == AboveField::refuse;
@@ -215,15 +218,20 @@ struct TabulatedKc<Scalar>::Data {
       if (kc[k].coldest <= kc.back().coldest - 5) warm_partner = k;
     }
     stated.push_back(span_of(scans, name));
-    describe(scans);
+    describe(scans, currents.caveat);
     if (exponents.points.empty()) return;
-    const Scans n_scans = make_scans(exponents, "n-value", "", 1, 0);
+    const Scans n_scans = make_scans(exponents, {"n-value", "", 1, 1}, 0);
     for (const auto& scan : n_scans) n_values.emplace_back(scan, false);
     stated.push_back(span_of(n_scans, "n-value of " + exponents.name));
   }
 
-  [[nodiscard]] Scans make_scans(const Measurements<Scalar>& table, const char* quantity, const char* unit,
-                                 Number least, Number zero_stand_in) const {
+  struct Values {
+    const char *quantity, *unit;
+    Number least;
+    long double noise;  ///< Readings of one point agree within this fraction.
+  };
+
+  Scans make_scans(const Measurements<Scalar>& table, const Values& values, Number zero_stand_in) {
     // Angles are rounded to just above their precision, so that 0 and 2π meet.
     constexpr long double quantum = epsilon < Scalar >> 1e-10L ? 1e9L : epsilon < Scalar >> 1e-17L ? 1e3L : 1;
     std::vector<detail::GridPoint> points;
@@ -236,14 +244,18 @@ struct TabulatedKc<Scalar>::Data {
       bound("temperature", point.temperature, " K", 0, 1000);
       bound("field", point.field, " T", 0, 200);
       bound("angle", point.angle / pi<Scalar> * 180, " deg", -720, 720);
-      bound(quantity, point.value, unit, least, 1'000'000'000);
+      bound(values.quantity, point.value, values.unit, values.least, 1'000'000'000);
       const long double ticks =
           std::round(point.angle / pi<long double> * detail::half_turn / quantum) * quantum;
       points.push_back(
           {point.temperature, point.field, detail::wrapped(std::llround(ticks)), point.value, line});
     }
-    return detail::make_scans(std::move(points), {table.name, unit, options.temperature_tolerance,
-                                                  options.repeated_points, zero_stand_in});
+    detail::RepeatMerger repeats(table.name, values.unit, options.repeated_points, values.noise);
+    Scans scans = detail::make_scans(std::move(points),
+                                     {table.name, options.temperature_tolerance, repeats, zero_stand_in});
+    if (const std::string verdict = repeats.verdict(); !verdict.empty())
+      assumptions.push_back(verdict + table.caveat);
+    return scans;
   }
 
   void check(const Scans& scans) const {
@@ -283,9 +295,9 @@ struct TabulatedKc<Scalar>::Data {
     return top.around(0).value() - top.around(detail::half_turn / 2).value() > std::log(1.5L);
   }
 
-  void describe(const Scans& scans) {
+  void describe(const Scans& scans, const std::string& caveat) {
     const StatedRange<Scalar>& span = stated.front();
-    const auto note = [&](const auto& applies, const char* text) {
+    const auto note = [&](const auto& applies, const std::string& text) {
       std::string where;
       for (const auto& scan : scans) {
         if (applies(scan)) where += detail::message(where.empty() ? "" : ", ", scan.low);
@@ -294,7 +306,7 @@ struct TabulatedKc<Scalar>::Data {
     };
     using Scan = detail::TemperatureScan;
     note([](const Scan& s) { return s.one_angle; },
-         "there is one angle only; its values are used for all angles");
+         "there is one angle only; its values are used for all angles" + caveat);
     note([](const Scan& s) { return s.reflected; }, "missing angles are mirrored about the tape's plane");
     note([](const Scan& s) { return !s.one_angle && s.widest_gap > detail::wide_gap; },
          "a gap of more than 45 deg between angles is bridged by interpolation");

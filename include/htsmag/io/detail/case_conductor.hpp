@@ -20,9 +20,11 @@ struct CaseConductor {
   Tape<> tape{};
   ElasticTableOptions<> elastic{};
   bool sound = true;
+  double pitch = 0, superconductor = 0;  ///< The thickness of all layers, and of those of REBCO, m.
 };
 
 inline constexpr Bounds tilt_bounds{-360, 360, "degrees"};
+inline constexpr Bounds superconductor_bounds{1e-9, 1e-3, "m"};
 
 inline std::optional<StatedRange<>> read_stated_range(CaseTable table, const std::string& name) {
   if (!table.present()) return std::nullopt;
@@ -61,10 +63,35 @@ inline void read_elliptic(CaseTable& table, Tape<>& tape) {
   table.attempt("", [&] { tape.critical_current = EllipticKc<>(p); });
 }
 
-inline void read_kc_table(CaseTable& table, Tape<>& tape) {
+/// Kc is Jc times `layer_thickness`, which should be that of the conductor's own superconductor. A fit's own
+/// thickness gives the current of the tape that was fitted, so it is only remarked on where it is the larger.
+inline void check_layer_thickness(CaseTable& table, double thickness, const CaseConductor& conductor) {
+  const double own = conductor.superconductor;
+  const bool given = table.has("layer_thickness");
+  if (own == 0 && thickness > 1e-5) {
+    table.warn("layer_thickness",
+               message("is ", thickness,
+                       " m, but it is that of the REBCO layer alone, which is a few micrometres at most"));
+  } else if (own > 0 && (thickness > 1.1 * own || (given && thickness < own / 1.1))) {
+    table.warn("layer_thickness",
+               message(given ? "is " : "is by default ", thickness,
+                       " m, but the rebco in the conductor's layers is ", own,
+                       " m thick; the critical current is ", thickness / own, " times that of such a layer"));
+  }
+}
+
+inline void read_kc_table(CaseTable& table, CaseConductor& conductor) {
   CriticalCurrentFileOptions options{table.optional_number("sample_width", {1e-7, 0.2, "m"}),
-                                     table.optional_number("layer_thickness", {1e-9, 1e-3, "m"}),
+                                     table.optional_number("layer_thickness", superconductor_bounds),
                                      table.optional_number("temperature", bounds::temperature)};
+  if (options.layer_thickness) check_layer_thickness(table, *options.layer_thickness, conductor);
+  options.tape_thickness = table.optional_number("tape_thickness", {1e-6, 0.01, "m"});
+  if (!options.tape_thickness && conductor.pitch > 0) options.tape_thickness = conductor.pitch;
+  if (table.has("tape_thickness") && options.tape_thickness > 1.1 * conductor.pitch)
+    table.warn("tape_thickness",
+               message("is more than the ", conductor.pitch, " m of all the conductor's layers"));
+  if (table.has("angle_from"))
+    options.angle_from = table.option("angle_from", {"detect", "normal", "plane"}, AngleOrigin::detect);
   TabulatedKcOptions<>& law = options.law;
   law.above_field = table.option("above_field", {"power_law", "hold", "zero", "refuse"}, law.above_field);
   law.above_temperature =
@@ -75,7 +102,8 @@ inline void read_kc_table(CaseTable& table, Tape<>& tape) {
       table.number("critical_temperature", bounds::temperature, law.critical_temperature);
   law.decay_temperature = table.number("decay_temperature", {1, 1e6, "K"}, law.decay_temperature);
   law.temperature_tolerance = table.number("temperature_tolerance", {0, 100, "K"}, law.temperature_tolerance);
-  law.repeated_points = table.option("repeated_points", {"refuse", "mean", "lowest"}, law.repeated_points);
+  law.repeated_points =
+      table.option("repeated_points", {"refuse", "mean", "lowest", "automatic"}, law.repeated_points);
   options.csv = read_csv_options(table);
   const std::optional<TextFile> file = table.file("file");
   const std::optional<TextFile> n_values =
@@ -84,24 +112,29 @@ inline void read_kc_table(CaseTable& table, Tape<>& tape) {
   table.attempt("file", [&] {
     const TabulatedKc<> measured =
         n_values ? parse_critical_current(*file, *n_values, options) : parse_critical_current(*file, options);
-    for (const std::string& assumption : measured.assumptions()) table.warn("", ": " + assumption);
-    tape.critical_current = measured;
+    table.warn_of("", measured.assumptions());
+    conductor.tape.critical_current = measured;
   });
 }
 
-inline void read_critical_current_law(CaseTable table, Tape<>& tape) {
+inline void read_critical_current_law(CaseTable table, CaseConductor& conductor) {
   const std::vector<std::string> models{"constant", "elliptic",   "theva_apc",
                                         "fujikura", "superpower", "table"};
   const Index place = table.choice("model", models);
   if (place < 0) return table.allow_unknown_keys();
   const std::string& model = models[place];
-  const Bounds layer{1e-9, 1e-3, "m"};
+  Tape<>& tape = conductor.tape;
+  const auto layer = [&](double fitted) {
+    const double thickness = table.number("layer_thickness", superconductor_bounds, fitted);
+    check_layer_thickness(table, thickness, conductor);
+    return thickness;
+  };
   if (model == "constant") tape.critical_current = ConstantKc<>(table.number("kc", bounds::kc));
   if (model == "elliptic") read_elliptic(table, tape);
   if (model == "theva_apc") tape.critical_current = theva_apc(table.number("tilt_deg", tilt_bounds, 30));
-  if (model == "fujikura") tape.critical_current = fujikura(table.number("layer_thickness", layer, 2e-6));
-  if (model == "superpower") tape.critical_current = superpower(table.number("layer_thickness", layer, 1e-6));
-  if (model == "table") read_kc_table(table, tape);
+  if (model == "fujikura") tape.critical_current = fujikura(layer(2e-6));
+  if (model == "superpower") tape.critical_current = superpower(layer(1e-6));
+  if (model == "table") read_kc_table(table, conductor);
 }
 
 inline void read_strain_parameters(CaseTable table, Tape<>& tape) {
@@ -154,19 +187,20 @@ inline void read_elastic(CaseTable table, ElasticTableOptions<>& elastic) {
 
 inline CaseConductor read_conductor(CaseTable table, CaseMaterials& materials, bool mechanics) {
   CaseConductor conductor{table.number("width", bounds::tape_width)};
-  double pitch = 0;
   table.needs("layers");
   table.each_in_list("layers", 100, [&](CaseTable entry) {
     const std::optional<Layer<>> layer = materials.layer(entry, bounds::layer);
     conductor.sound = conductor.sound && layer;
-    if (layer) pitch += conductor.layers.emplace_back(*layer).thickness;
+    if (!layer) return;
+    conductor.pitch += conductor.layers.emplace_back(*layer).thickness;
+    if (materials.is_superconductor(layer->material.name)) conductor.superconductor += layer->thickness;
   });
-  if (table.sound() && conductor.sound && !bounds::pitch.hold(pitch))
-    table.fail("layers", ": their thickness " + bounds::pitch.complaint(pitch));
+  if (table.sound() && conductor.sound && !bounds::pitch.hold(conductor.pitch))
+    table.fail("layers", ": their thickness " + bounds::pitch.complaint(conductor.pitch));
 
   Tape<>& tape = conductor.tape;
   const CaseTable law = table.table("critical_current");
-  if (table.needs("critical_current") && law.present()) read_critical_current_law(law, tape);
+  if (table.needs("critical_current") && law.present()) read_critical_current_law(law, conductor);
   tape.n_value = table.optional_number("n_value", {1, 1000}).value_or(0);
   if (!tape.critical_current.has_n_value()) {
     if (tape.critical_current.given()) table.needs("n_value");

@@ -6,25 +6,11 @@
 #include <string>
 #include <vector>
 
-#include "htsmag/io/detail/case_table.hpp"
+#include "htsmag/core/waveform_checks.hpp"
+#include "htsmag/io/detail/case_csv_options.hpp"
 #include "htsmag/io/waveform_table.hpp"
 
 namespace htsmag::detail {
-
-/// The keys that may stand beside any `file`.
-inline CsvOptions read_csv_options(CaseTable& table) {
-  CsvOptions options{table.option("decimal_mark", {"detect", "point", "comma"}, DecimalMark::detect)};
-  const toml::array* headings = table.list("ignore_columns", "a list of headings");
-  if (headings == nullptr) return options;
-  std::string json;
-  for (const toml::node& heading : *headings) {
-    if (!heading.is_string()) table.fail("ignore_columns", "must hold only headings in quotes", &heading);
-    options.ignore_columns.push_back(heading.value_or(std::string()));
-    json += (json.empty() ? "" : ", ") + json_string(options.ignore_columns.back());
-  }
-  table.record("ignore_columns", "[" + json + "]");
-  return options;
-}
 
 struct Curve {
   std::string_view abscissa;
@@ -59,7 +45,7 @@ std::vector<Point> read_points(CaseTable& table, std::string_view key, const Cur
       return {};
     }
     json += message(before ? ", [" : "[", json_number(*x), ", ", json_number(*y), "]");
-    points.push_back({*x, *y});
+    points.push_back({x.value_or(0), y.value_or(0)});
     before = x;
   }
   if (points.empty()) table.fail(key, "is empty; it needs at least one point");
@@ -69,13 +55,14 @@ std::vector<Point> read_points(CaseTable& table, std::string_view key, const Cur
 
 /// From the file that `key` names. Empty after an error.
 inline std::vector<Waveform<>::Point> read_file_points(CaseTable& table, std::string_view key,
-                                                       const CsvOptions& options, WaveformQuantity quantity,
-                                                       const Curve& curve) {
+                                                       const CsvOptions& options, const LogOptions& log,
+                                                       WaveformQuantity quantity, const Curve& curve) {
   std::vector<Waveform<>::Point> points;
   const std::optional<TextFile> file = table.file(key);
   if (!file) return points;
   table.attempt(key, [&] {
-    const Waveform<> waveform = parse_waveform(*file, quantity, options);
+    const Waveform<> waveform = parse_waveform(*file, quantity, options, log);
+    table.warn_of(key, waveform.warnings());
     std::optional<double> before;
     for (const Waveform<>::Point& point : waveform.points()) {
       const std::string fault = curve.fault(before, point.time, point.value);
@@ -87,9 +74,9 @@ inline std::vector<Waveform<>::Point> read_file_points(CaseTable& table, std::st
   return points;
 }
 
-/// A number, points, a file's name, or a table with `file`.
+/// A number, points, a file's name, or a table with `file`. The run lasts until `end`.
 inline Waveform<> read_case_waveform(CaseTable& table, std::string_view key, WaveformQuantity quantity,
-                                     std::optional<double> fallback = std::nullopt) {
+                                     double end, std::optional<double> fallback = std::nullopt) {
   const Bounds size =
       std::array{bounds::current, bounds::field, bounds::factor}.at(static_cast<int>(quantity));
   Curve curve{"time", bounds::time, size};
@@ -102,10 +89,11 @@ inline Waveform<> read_case_waveform(CaseTable& table, std::string_view key, Wav
   if (node->is_array()) {
     points = read_points<Waveform<>::Point>(table, key, curve);
   } else if (node->is_string()) {
-    points = read_file_points(table, key, {}, quantity, curve);
+    points = read_file_points(table, key, {}, {}, quantity, curve);
   } else if (node->is_table()) {
     CaseTable source = table.table(key);
-    points = read_file_points(source, "file", read_csv_options(source), quantity, curve);
+    const CsvOptions options = read_csv_options(source);
+    points = read_file_points(source, "file", options, read_log_options(source), quantity, curve);
   } else {
     table.wrong_type(key, "a number, a list of [time, value] points, or a file");
   }
@@ -115,7 +103,13 @@ inline Waveform<> read_case_waveform(CaseTable& table, std::string_view key, Wav
   // Such as the sine of π, or the far tail of a decay.
   for (Waveform<>::Point& point : points)
     point.value = std::abs(point.value) < 1e-14 * peak ? 0 : point.value;
-  return points.empty() ? Waveform<>() : Waveform<>(std::move(points));
+  if (points.empty()) return {};
+  Waveform<> waveform(std::move(points));
+  if (const std::string outside = outside_run(waveform, end); !outside.empty())
+    table.warn(key, outside + (node->is_array()
+                                   ? "; check time.end"
+                                   : "; check time.end and the file's unit of time, or set time_origin"));
+  return waveform;
 }
 
 }  // namespace htsmag::detail

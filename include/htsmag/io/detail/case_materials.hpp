@@ -86,9 +86,7 @@ inline MaterialRecipe read_material(const std::string& name, CaseTable table) {
     const CsvOptions options = read_csv_options(table);
     if (const auto file = table.file("file")) {
       table.attempt("file", [&] { recipe.file = parse_material_table(*file, options); });
-      for (const std::string& heading : recipe.file.unknown_columns)
-        table.warn("file", message(": ", file->name, ": column ", json_string(heading),
-                                   " is unknown and was skipped"));
+      table.warn_of("file", recipe.file.warnings);
     }
   }
   Material<>& m = recipe.changes;
@@ -128,6 +126,13 @@ class CaseMaterials {
     if (recipes_[place].sound)
       table.attempt("rrr", [&] { result = Layer<>{recipes_[place].make(rrr), thickness}; });
     return result;
+  }
+
+  /// Whether a material is REBCO, as built in or changed.
+  [[nodiscard]] bool is_superconductor(const std::string& name) const {
+    return std::any_of(recipes_.begin(), recipes_.end(), [&](const MaterialRecipe& recipe) {
+      return recipe.name == name && recipe.base == "rebco";
+    });
   }
 
   /// A new material that nothing uses is most likely a misspelt change to a built-in one, which would be

@@ -25,17 +25,17 @@ inline bool overlap(const RingSection<double>& a, const RingSection<double>& b) 
          std::min(a.top, b.top) - std::max(a.bottom, b.bottom) > 1e-10;
 }
 
-inline Waveform<> read_factor(CaseTable& table) {
-  return read_case_waveform(table, "factor", WaveformQuantity::factor, 1);
+inline Waveform<> read_factor(CaseTable& table, double end) {
+  return read_case_waveform(table, "factor", WaveformQuantity::factor, end, 1);
 }
 
-inline void read_solenoid(CaseTable table, MagnetModel<>& model) {
+inline void read_solenoid(CaseTable table, MagnetModel<>& model, double end) {
   const double inner = table.number("inner_radius", bounds::radius);
   const double outer = table.number("outer_radius", bounds::radius);
   const double height = table.number("height", {1e-5, 1e4, "m"});
   const double middle = table.number("z_centre", bounds::position, 0);
   const double field = table.number("centre_field", bounds::field);
-  const Waveform<> factor = read_factor(table);
+  const Waveform<> factor = read_factor(table, end);
   const RingSection<double> section{inner, outer, middle - height / 2, middle + height / 2};
   table.attempt("outer_radius", [&] {
     require(outer > inner, "it is ", outer, " m, and must be above inner_radius, ", inner, " m");
@@ -47,17 +47,18 @@ inline void read_solenoid(CaseTable table, MagnetModel<>& model) {
   });
 }
 
-inline void read_map(CaseTable table, MagnetModel<>& model) {
+inline void read_map(CaseTable table, MagnetModel<>& model, double end) {
   FieldMapFileOptions options;
   options.map.mirror = table.flag("mirror", false);
   options.map.divergence_tolerance =
       table.number("divergence_tolerance", {1e-9, 1e9}, options.map.divergence_tolerance);
   options.csv = read_csv_options(table);
-  const Waveform<> factor = read_factor(table);
+  const Waveform<> factor = read_factor(table, end);
   const std::optional<TextFile> file = table.file("file");
   if (!file) return;
   table.attempt("file", [&] {
     const FieldMap<> map = parse_field_map(*file, options);
+    table.warn_of("file", map.warnings());
     const auto require_covered = [&](const std::string& what, double r, double z) {
       double size = 0;
       try {
@@ -79,20 +80,22 @@ inline void read_map(CaseTable table, MagnetModel<>& model) {
   });
 }
 
-inline void read_background(CaseTable table, MagnetModel<>& model) {
+inline void read_background(CaseTable table, MagnetModel<>& model, double end) {
   if (table.has_table("uniform") && !table.find("uniform")->as_table()->contains("file")) {
     CaseTable uniform = table.table("uniform");
     const double field = uniform.number("field", bounds::field);
-    model.background.add(UniformField<>(field), read_factor(uniform));
+    model.background.add(UniformField<>(field), read_factor(uniform, end));
   } else if (table.has("uniform")) {
-    model.background.add(UniformField<>(1), read_case_waveform(table, "uniform", WaveformQuantity::field));
+    model.background.add(UniformField<>(1),
+                         read_case_waveform(table, "uniform", WaveformQuantity::field, end));
   }
-  table.each_in_list("solenoid", case_limits::stacks, [&](CaseTable entry) { read_solenoid(entry, model); });
-  table.each_in_list("map", case_limits::stacks, [&](CaseTable entry) { read_map(entry, model); });
+  table.each_in_list("solenoid", case_limits::stacks,
+                     [&](CaseTable entry) { read_solenoid(entry, model, end); });
+  table.each_in_list("map", case_limits::stacks, [&](CaseTable entry) { read_map(entry, model, end); });
 }
 
-inline Supply<> read_supply(CaseTable table) {
-  Supply<> supply{read_case_waveform(table, "current", WaveformQuantity::current),
+inline Supply<> read_supply(CaseTable table, double end) {
+  Supply<> supply{read_case_waveform(table, "current", WaveformQuantity::current, end),
                   table.number("voltage_limit", bounds::voltage.or_infinite(), infinity<double>)};
   CaseTable protection = table.table("protection");
   if (!protection.present()) return supply;
@@ -103,11 +106,25 @@ inline Supply<> read_supply(CaseTable table) {
       protection.number("voltage_threshold", bounds::voltage.or_infinite(), infinity<double>);
   p.delay = protection.number("delay", bounds::duration.or_zero(), 0);
   p.time = protection.number("time", bounds::time.or_infinite(), infinity<double>);
+  if (is_finite(p.time) && p.time >= end)
+    protection.warn("time", "is not before time.end, so it has no effect");
   if (protection.needs("dump_resistance", "; for an open circuit, give inf"))
     p.dump_resistance = protection.number("dump_resistance", {1e-12, 1e9, "ohm", Bounds::infinite});
   if (p.delay > 0 && !protection.has("voltage_threshold"))
     protection.fail("delay", "counts from the voltage_threshold, which is not given");
   return supply;
+}
+
+/// Lets an insulated magnet that carries `present` start from a log whose sensor has an offset.
+inline void remove_sensor_offset(CaseTable& root, MagnetModel<>& model, double present) {
+  const toml::node_view<const toml::node> current =
+      toml::node_view<const toml::node>(root.find("supply"))["current"];
+  const auto insulated = [](const StackModel<>& stack) { return !is_finite(stack.contact_resistivity); };
+  if (!(current.is_string() || current.is_table()) ||
+      std::none_of(model.stacks.begin(), model.stacks.end(), insulated))
+    return;
+  model.supply.current = without_start_offset(model.supply.current, present);
+  root.warn_of("supply", model.supply.current.warnings());
 }
 
 inline TurnRange read_turn_range(CaseTable& table, const std::vector<StackModel<>>& stacks) {

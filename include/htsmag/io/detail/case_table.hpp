@@ -63,6 +63,7 @@ struct CaseContext {
   std::vector<std::pair<Index, std::string>> errors{};  ///< With their lines.
   std::vector<std::string> warnings{};
   std::vector<CaseInput> inputs{};
+  std::vector<std::string> notes{};  ///< The warnings of tables. An error may follow from one.
 
   /// Only what `--set` has put in has no line.
   [[nodiscard]] std::string place(const toml::node* node) const {
@@ -87,7 +88,7 @@ struct CaseContext {
     }
   }
 
-  /// Throws InvalidInput with a line for each error, in the order of the file.
+  /// Throws InvalidInput with a line for each error, in the order of the file, and then the notes.
   void throw_errors() {
     if (errors.empty()) return;
     std::stable_sort(errors.begin(), errors.end(),
@@ -96,7 +97,9 @@ struct CaseContext {
     std::string text;
     for (std::size_t k = 0; k < std::min(errors.size(), most); ++k)
       text += (k > 0 ? "\n" : "") + errors[k].second;
-    throw InvalidInput(errors.size() > most ? message(text, "\nand ", errors.size() - most, " more") : text);
+    if (errors.size() > most) text += message("\nand ", errors.size() - most, " more");
+    for (const std::string& note : notes) text += "\nnote: " + note;
+    throw InvalidInput(text);
   }
 };
 
@@ -145,6 +148,11 @@ class CaseTable {
   }
   void warn(std::string_view key, const std::string& text) {
     context_->warnings.push_back(sentence(key, text));
+  }
+  /// Passes on what a reader has to say of the file that `key` names.
+  void warn_of(std::string_view key, const std::vector<std::string>& warnings) {
+    for (const std::string& warning : warnings) warn(key, ": " + warning);
+    context_->notes.insert(context_->notes.end(), warnings.begin(), warnings.end());
   }
   void record(std::string_view key, std::string json) {
     context_->inputs.push_back({path(key), std::move(json)});

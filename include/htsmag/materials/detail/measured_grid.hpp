@@ -11,23 +11,12 @@
 
 #include "htsmag/core/error.hpp"
 #include "htsmag/materials/detail/angle_scan.hpp"
+#include "htsmag/materials/detail/repeated_points.hpp"
 
-namespace htsmag {
-
-/// What to do with different values at one temperature, field and angle.
-enum class RepeatedPoints { refuse, mean, lowest };
-
-namespace detail {
+namespace htsmag::detail {
 
 /// A scan's lowest field counts as zero up to this, T.
 inline constexpr long double stray_field = 1e-3L;
-
-struct GridPoint {
-  long double temperature, field;
-  Ticks angle;
-  long double value;
-  Index line;
-};
 
 /// The points at one nominal field.
 struct FieldLevel {
@@ -52,29 +41,10 @@ struct TemperatureScan {
 
 struct GridRules {
   std::string name;  ///< Of the table.
-  std::string unit;  ///< Of its values, for messages.
   long double temperature_tolerance;
-  RepeatedPoints repeated_points;
+  RepeatMerger& repeats;
   long double zero_stand_in;  ///< Takes the place of a zero, which has no logarithm.
 };
-
-/// One value for points at the same place.
-inline long double merge_repeats(std::span<const GridPoint> points, const GridRules& rules) {
-  const GridPoint& first = points.front();
-  long double excess = 0;
-  long double lowest = first.value;
-  for (const GridPoint& point : points) {
-    require(point.value == first.value || rules.repeated_points != RepeatedPoints::refuse, rules.name,
-            ", line ", point.line, ": ", point.value, rules.unit, " conflicts with ", first.value, rules.unit,
-            " in line ", first.line, ", at the same temperature (", first.temperature, " K), field (",
-            first.field, " T) and angle (", static_cast<long double>(first.angle) / degree_ticks,
-            " deg); remove one, or set repeated_points to mean or lowest");
-    excess += point.value - first.value;
-    lowest = std::min(lowest, point.value);
-  }
-  if (rules.repeated_points == RepeatedPoints::lowest) return lowest;
-  return first.value + excess / static_cast<long double>(points.size());
-}
 
 inline FieldLevel make_level(std::span<GridPoint> points, const GridRules& rules) {
   FieldLevel level{points.front().field, points.back().field};
@@ -84,7 +54,7 @@ inline FieldLevel make_level(std::span<GridPoint> points, const GridRules& rules
   for (std::size_t begin = 0, end = 0; begin < points.size(); begin = end) {
     while (end < points.size() && points[end].angle == points[begin].angle) ++end;
     const long double value =
-        std::max(merge_repeats(points.subspan(begin, end - begin), rules), rules.zero_stand_in);
+        std::max(rules.repeats.merge(points.subspan(begin, end - begin)), rules.zero_stand_in);
     level.log_values.samples.push_back({points[begin].angle, std::log(value)});
     level.mean += value;
   }
@@ -235,5 +205,4 @@ inline long double tail_exponent(const TemperatureScan& scan, Index k) {
   return xx > 0 ? std::min(xy / xx, 0.0L) : 0;
 }
 
-}  // namespace detail
-}  // namespace htsmag
+}  // namespace htsmag::detail

@@ -17,6 +17,14 @@ inline bool is_digit(char c) {
   return c >= '0' && c <= '9';
 }
 
+inline bool is_letter(char c) {
+  return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z');
+}
+
+inline bool is_ascii(std::string_view text) {
+  return std::all_of(text.begin(), text.end(), [](unsigned char c) { return c < 0x80; });
+}
+
 inline bool is_one_of(char c, std::string_view set) {
   return set.find(c) != std::string_view::npos;
 }
@@ -30,6 +38,37 @@ inline std::string lower_case(std::string_view text) {
   std::string lower(text);
   for (char& c : lower) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
   return lower;
+}
+
+inline std::vector<std::string_view> split_words(std::string_view text, std::string_view blanks = " ") {
+  std::vector<std::string_view> words;
+  while (!(text = trimmed(text, blanks)).empty()) {
+    words.push_back(text.substr(0, text.find_first_of(blanks)));
+    text.remove_prefix(words.back().size());
+  }
+  return words;
+}
+
+/// `list` is separated by spaces.
+inline bool is_listed(std::string_view word, std::string_view list) {
+  for (std::size_t at = 0; !word.empty() && (at = list.find(word, at)) != std::string_view::npos; ++at) {
+    const std::size_t end = at + word.size();
+    if ((at == 0 || list[at - 1] == ' ') && (end == list.size() || list[end] == ' ')) return true;
+  }
+  return false;
+}
+
+/// Takes one line off the front of `text`, and returns it without its end.
+inline std::string_view take_line(std::string_view& text) {
+  const std::string_view line = text.substr(0, text.find('\n'));
+  text.remove_prefix(std::min(line.size() + 1, text.size()));
+  return line;
+}
+
+/// Throws InvalidInput at a line of a file.
+template <class... Parts>
+[[noreturn]] void fail_at(std::string_view file, Index line, const Parts&... parts) {
+  throw InvalidInput(message(file, ", line ", line, ": ", parts...));
 }
 
 /// `text` in quotes for a message, cut if it is long.
@@ -52,14 +91,31 @@ inline std::optional<std::string_view> ascii_spelling(char32_t code) {
                                            {U"¹", "^1"},
                                            {U"²", "^2"},
                                            {U"³", "^3"},
+                                           {U"⁴", "^4"},
                                            {U"⁵", "^5"},
                                            {U"⁶", "^6"},
+                                           {U"⁷", "^7"},
+                                           {U"⁸", "^8"},
+                                           {U"⁹", "^9"},
+                                           {U"⁰", "^0"},
                                            {U"₀", "0"},
-                                           {U"°º˚", "deg"},
+                                           {U"°º˚゜ﾟ", "deg"},
                                            {U"℃", "degC"},
+                                           {U"℉", "degF"},
+                                           {U"㎜", "mm"},
+                                           {U"㎝", "cm"},
+                                           {U"㎟", "mm2"},
+                                           {U"㎠", "cm2"},
+                                           {U"㎡", "m2"},
+                                           {U"㎃", "mA"},
+                                           {U"㎄", "kA"},
+                                           {U"㎳", "ms"},
+                                           {U"【〔", "["},
+                                           {U"】〕", "]"},
+                                           {U"φϕΦ𝜙", "phi"},
                                            {U"\u212A", "K"},
                                            {U"µμΜ", "u"},
-                                           {U"·⋅×", "*"},
+                                           {U"·⋅×∙・", "*"},
                                            {U"’‘", "'"},
                                            {U"\u03A9\u2126ω", "ohm"},
                                            {U"θϑΘ𝜃", "theta"},
@@ -98,6 +154,11 @@ inline std::string plain_text(std::string_view text) {
 }
 
 inline constexpr std::size_t max_table_columns = 4096;
+
+/// Drops the empty cells at the end.
+inline void drop_empty_end(std::vector<std::string>& cells) {
+  while (!cells.empty() && cells.back().empty()) cells.pop_back();
+}
 
 /// Takes one record off the front of `text`: a line, or several where a quoted cell holds line ends. A space
 /// as `separator` stands for any run of blanks. " # " starts a comment. Returns the fault, or nothing.

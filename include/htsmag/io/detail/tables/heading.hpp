@@ -1,0 +1,224 @@
+// Whether a column's heading names a quantity, by its words and its unit.
+#pragma once
+
+#include <algorithm>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "htsmag/io/detail/tables/units.hpp"
+
+namespace htsmag::detail {
+
+/// A column that a reader looks for. Lists are in lower case, and separated by spaces.
+struct Quantity {
+  std::string_view title;  ///< For messages.
+  std::string_view keys;   ///< By which a ColumnChoice names it.
+  Dimension units;
+  std::string_view usual;         ///< Whole names, as name_key() gives them. They outrank other headings.
+  std::string_view words;         ///< Any of these names it.
+  std::string_view companions{};  ///< These go with it, but do not name it alone.
+  std::string_view vetoes{};      ///< Any of these shows that something else is meant.
+  std::string_view preferred{};   ///< Any of these decides between equally good headings.
+  bool unit_suffices = false;     ///< Its unit is hardly that of anything else in such a table.
+  bool gaps_allowed = false;
+  enum Cells { numbers, times, dates } cells = numbers;  ///< Times may be numbers, or read off a clock.
+};
+
+/// How sure it is that a column gives a quantity, from least to most.
+enum class Fit {
+  none,
+  guessed,  ///< By its unit alone, or with words that are not known.
+  clock,    ///< By its cells, which are dates or times of day.
+  worded,   ///< All its words are known.
+  usual,
+  chosen  ///< By the user.
+};
+
+struct HeadingMatch {
+  Fit fit = Fit::none;
+  std::optional<Unit> unit{};  ///< A usual name is matched even without one.
+  std::string written_unit{};
+  bool usual_unit = false;
+};
+
+/// Words that say how a value was obtained, and leave it the same quantity.
+inline constexpr std::string_view harmless_words =
+    "set setpoint point applied measured meas sample magnetic nominal actual reading readback read fit "
+    "fitted "
+    "mean avg average value val of the to from in at per wrt with respect external ext tape magnet coil main";
+
+/// Words that make another quantity of any: its error, its logarithm, its change, a bound on it.
+inline constexpr std::string_view vetoing_words =
+    "err error errors std stdev stddev sd sigma dev deviation uncertainty unc variance noise residual diff "
+    "difference delta d log ln lg limit threshold offset rate step interval tolerance range min max minimum "
+    "maximum 10 100 1000 10000";
+
+/// A name in lower case, without punctuation and the words that do not tell quantities apart.
+inline std::string name_key(std::string_view name) {
+  const std::string lower = lower_case(name);
+  std::string key;
+  for (const std::string_view word : split_words(lower, " _-.,:/'*()[]{}")) {
+    if (!is_listed(word, "set applied measured sample magnetic")) key += word;
+  }
+  return key;
+}
+
+/// In lower case. "mf2.FieldAngle" has the words mf, 2, field and angle.
+inline std::vector<std::string> heading_words(std::string_view name) {
+  const auto kind = [](char c) { return is_letter(c) ? 1 : is_digit(c) ? 2 : (c & 0x80) != 0 ? 3 : 0; };
+  std::vector<std::string> words;
+  char before = ' ';
+  for (const char c : name) {
+    const bool capital_follows = before >= 'a' && before <= 'z' && c >= 'A' && c <= 'Z';
+    if (kind(c) != 0 && (kind(c) != kind(before) || capital_follows)) words.emplace_back();
+    if (kind(c) != 0) words.back() += lower_case({&c, 1});
+    before = c;
+  }
+  return words;
+}
+
+/// The place of the first word that is listed, alone or joined to the next as in "I_c"; or their count.
+inline std::size_t first_listed(const std::vector<std::string>& words, std::string_view list) {
+  for (std::size_t k = 0; k < words.size(); ++k) {
+    if (is_listed(words[k], list) || (k + 1 < words.size() && is_listed(words[k] + words[k + 1], list)))
+      return k;
+  }
+  return words.size();
+}
+
+inline bool has_word(const std::vector<std::string>& words, std::string_view list) {
+  return first_listed(words, list) < words.size();
+}
+
+/// Parts the likes of "nfit" and "tsample" into a word of the quantity and a harmless one.
+inline void part_run_on_words(std::vector<std::string>& words, const Quantity& quantity) {
+  for (std::size_t k = 0; k < words.size(); ++k) {
+    for (const std::string_view own : split_words(quantity.words)) {
+      if (!words[k].starts_with(own) || words[k].size() < own.size() + 3) continue;
+      const std::string rest = words[k].substr(own.size());
+      if (!is_listed(rest, harmless_words)) continue;
+      words[k] = own;
+      words.insert(words.begin() + static_cast<Index>(k) + 1, rest);
+    }
+  }
+}
+
+/// A usual name, alone or followed by its symbol: "Field, B".
+inline bool is_usual_name(std::string_view name, const Quantity& quantity) {
+  if (is_listed(name_key(name), quantity.usual)) return true;
+  name = trimmed(name);
+  const std::size_t cut = name.find_last_of(" ,");
+  return cut != std::string_view::npos && is_listed(name_key(name.substr(0, cut)), quantity.usual) &&
+         is_listed(name_key(name.substr(cut)), quantity.usual);
+}
+
+/// Of a heading less its unit. A `plain_unit` is one that cannot be a mere letter of the name.
+inline Fit name_fit(std::string_view name, const Quantity& quantity, bool plain_unit) {
+  if (is_usual_name(name, quantity)) return Fit::usual;
+  std::vector<std::string> words = heading_words(name);
+  if (has_word(words, vetoing_words) || has_word(words, "1e") || has_word(words, quantity.vetoes))
+    return Fit::none;
+  part_run_on_words(words, quantity);
+  if (!has_word(words, quantity.words))
+    return quantity.unit_suffices && plain_unit ? Fit::guessed : Fit::none;
+  const std::string known = message(quantity.words, ' ', quantity.companions, ' ', harmless_words);
+  for (std::size_t k = 0; k < words.size(); ++k) {
+    if (k + 1 < words.size() && is_listed(words[k] + words[k + 1], known)) {
+      ++k;
+    } else if (!is_listed(words[k], known)) {
+      return Fit::guessed;
+    }
+  }
+  return Fit::worded;
+}
+
+/// One way to take a heading apart.
+struct NameAndUnit {
+  std::string name, unit;
+  bool plain_unit = true;
+};
+
+/// With each pair of brackets as the unit, the last first: "Ic (A) at 20 K", "Field [in T]".
+inline std::vector<NameAndUnit> bracketed_units(std::string_view heading) {
+  std::vector<NameAndUnit> ways;
+  std::size_t close = 0;
+  int depth = 0;
+  for (std::size_t at = heading.size(); at-- > 0;) {
+    if (is_one_of(heading[at], ")]}") && depth++ == 0) close = at;
+    if (!is_one_of(heading[at], "([{") || depth == 0 || --depth > 0) continue;
+    std::string_view unit = trimmed(heading.substr(at + 1, close - at - 1));
+    if (lower_case(unit).starts_with("in ")) unit.remove_prefix(3);
+    ways.push_back({message(heading.substr(0, at), heading.substr(close + 1)), std::string(unit)});
+  }
+  return ways;
+}
+
+/// With each of its ends as the unit: "field_T", "B/T", "Field in T", "Ic_A_cm", or "deg" and no name.
+inline std::vector<NameAndUnit> trailing_units(std::string_view heading) {
+  std::vector<NameAndUnit> ways;
+  for (std::size_t at = 1; at + 1 < heading.size(); ++at) {
+    if (!is_one_of(heading[at], " _/,")) continue;
+    const std::string name(heading.substr(0, at));
+    std::string unit(trimmed(heading.substr(at + 1)));
+    if (lower_case(unit).starts_with("in ")) unit.erase(0, 3);
+    // "Up to 8 T" states a value, and A/min is no time.
+    if (!name.empty() && parse_number(name.substr(name.find_last_of(" _=:") + 1))) continue;
+    const bool plain = unit.size() > 2 && heading[at] != '/' && !lower_case(name).ends_with("per");
+    ways.push_back({name, unit, plain});
+    if (const std::size_t gap = unit.find('_'); gap != std::string::npos)
+      ways.push_back({name, unit.replace(gap, 1, "/"), plain});
+  }
+  if (heading.size() > 1) ways.push_back({"", std::string(heading)});
+  return ways;
+}
+
+/// `other_unit` is one that the file gives apart from the heading, if any.
+inline HeadingMatch match_heading(std::string_view heading, const Quantity& quantity,
+                                  const std::string& other_unit = {}) {
+  if (heading.size() > 200 || parse_number(heading)) return {};
+  heading = trimmed(heading.substr(0, heading.find(" @")));  // COMSOL adds "@ t=0".
+  const std::vector<NameAndUnit> brackets = bracketed_units(heading);
+  std::vector<NameAndUnit> ways = brackets;
+  for (const NameAndUnit& way : trailing_units(heading)) {
+    // Outside brackets, "Ic x 1e-3 A" leaves open whether the number or the unit is scaled.
+    std::string_view unit = way.unit;
+    if (take_power_of_ten(unit) == 1 || is_usual_unit(quantity.units, way.unit)) ways.push_back(way);
+  }
+  // Brackets that hold no unit of this quantity may hold one of another, unless it has no units at all.
+  const auto remark = [&](const NameAndUnit& way) {
+    const std::vector<std::string> words = heading_words(way.unit);
+    return quantity.units.forms.empty() || std::all_of(words.begin(), words.end(), [](const auto& w) {
+             return is_listed(w, harmless_words);
+           });
+  };
+  if (std::all_of(brackets.begin(), brackets.end(), remark))
+    ways.push_back({std::string(heading), other_unit});
+
+  HeadingMatch best;
+  for (const NameAndUnit& way : ways) {
+    const std::optional<Unit> unit = find_unit(quantity.units, way.unit);
+    const Fit fit = unit ? name_fit(way.name, quantity, way.plain_unit && !way.unit.empty()) : Fit::none;
+    if (fit > best.fit) best = {fit, unit, way.unit};
+  }
+  if (best.unit) return best;
+  if (!brackets.empty() && is_usual_name(brackets[0].name, quantity))
+    return {Fit::usual, {}, brackets[0].unit};
+  return is_usual_name(heading, quantity) ? HeadingMatch{Fit::usual, {}, other_unit} : HeadingMatch{};
+}
+
+/// The first unit of the quantity that a heading holds, whatever its words.
+inline HeadingMatch match_unit(std::string_view heading, const Quantity& quantity,
+                               const std::string& other_unit) {
+  std::vector<NameAndUnit> ways = bracketed_units(heading);
+  const bool bracketed = !ways.empty();
+  for (const NameAndUnit& way : trailing_units(heading)) ways.push_back(way);
+  if (!bracketed || quantity.units.forms.empty()) ways.push_back({"", other_unit});
+  for (const NameAndUnit& way : ways) {
+    if (const auto unit = find_unit(quantity.units, way.unit)) return {Fit::chosen, unit, way.unit};
+  }
+  return {Fit::chosen, {}, bracketed ? ways[0].unit : other_unit};
+}
+
+}  // namespace htsmag::detail
