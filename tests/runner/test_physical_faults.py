@@ -26,7 +26,7 @@ class Polarity(RunnerTest):
 
 class Fits(RunnerTest):
     def test_a_fit_is_warned_of_where_it_is_known_to_fail_and_nowhere_else(self) -> None:
-        fujikura = "conductor.tape.critical_current.model=fujikura"
+        fujikura = "conductor.tape.critical_current={model='fujikura', layer_thickness=1e-6}"
         runs: list[tuple[list[str], str]] = [
             ([], "SuperPower critical current holds up to 50 K, and was used up to 77 K"),
             (["thermal.initial_temperature=20"], ""),
