@@ -49,9 +49,8 @@ foreach(folder core geometry linalg materials thermal mechanical electromagnetic
 endforeach()
 
 if(HTSMAG_BUILD_RUNNER)
-  find_package(tomlplusplus 3 REQUIRED)
   htsmag_test_program(case ${case_sources})
-  target_link_libraries(test-case PRIVATE tomlplusplus::tomlplusplus)
+  target_link_libraries(test-case PRIVATE htsmag::io)
   target_compile_options(test-case PRIVATE -O1) # It solves nothing, and compiles much faster so.
 endif()
 
@@ -60,8 +59,16 @@ if(NOT Python3_FOUND)
   htsmag_tests_lack(Python "the tests of the runner and of the compiler's messages")
   return()
 endif()
-add_subdirectory(concepts)
 
+# These two drive the compiler themselves.
+set(folders "$<FILTER:$<TARGET_PROPERTY:htsmag,INTERFACE_INCLUDE_DIRECTORIES>,EXCLUDE,^/usr/include$>")
+foreach(script concepts/messages.py flags/compiler_flags.py)
+  cmake_path(GET script PARENT_PATH name)
+  add_test(NAME ${name} COMMAND_EXPAND_LISTS
+           COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/${script} ${CMAKE_CXX_COMPILER} "${folders}")
+endforeach()
+
+# The other scripts in runner/ need large programs, such as a browser, and are stages of .ci/run.
 if(HTSMAG_BUILD_RUNNER)
   file(GLOB scripts CONFIGURE_DEPENDS runner/test_*.py)
   list(TRANSFORM scripts REPLACE ".*/test_(.*)\\.py" "\\1")
@@ -70,5 +77,4 @@ if(HTSMAG_BUILD_RUNNER)
              WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/runner)
     set_tests_properties(runner-${script} PROPERTIES ENVIRONMENT HTSMAG_RUN=$<TARGET_FILE:htsmag-run>)
   endforeach()
-  include(runner/outputs.cmake)
 endif()

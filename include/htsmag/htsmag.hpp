@@ -3,6 +3,8 @@
 
 #include "htsmag/core/error.hpp"
 #include "htsmag/core/field.hpp"
+#include "htsmag/core/floating_point.hpp"
+#include "htsmag/core/link_check.hpp"
 #include "htsmag/core/scalar.hpp"
 #include "htsmag/core/solve_report.hpp"
 #include "htsmag/core/version.hpp"

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Compiles each header alone, and checks that htsmag.hpp reaches every public one outside io/.
+# Compiles each header alone, and checks that htsmag.hpp reaches every public one outside io/, and that
+# every public one refuses finite math.
 set -euo pipefail
 cd "$(dirname "$0")/../../include"
 work=$(mktemp -d)
@@ -31,6 +32,13 @@ if [[ $left_out ]]; then
   echo "error: htsmag.hpp must include every public header but those of io/. It differs in: $left_out" >&2
   exit 1
 fi
+
+while read -r header; do
+  if ! reached_from "$header" | grep -x htsmag/core/floating_point.hpp >/dev/null; then
+    echo "error: $header must include core/floating_point.hpp, which refuses -ffast-math" >&2
+    exit 1
+  fi
+done < <(find htsmag -name '*.hpp' -not -path '*/detail/*' -not -name output_file.hpp) # It holds no number.
 
 read -ra options <<<"$flags"
 echo '#include <htsmag/core/field.hpp>' >"$work/field.hpp"

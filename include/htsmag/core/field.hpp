@@ -15,6 +15,7 @@
 #endif
 
 #include "htsmag/core/error.hpp"
+#include "htsmag/core/link_check.hpp"
 #include "htsmag/core/scalar.hpp"
 
 namespace htsmag {

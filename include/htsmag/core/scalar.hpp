@@ -8,6 +8,8 @@
 #include <numbers>
 #include <type_traits>
 
+#include "htsmag/core/floating_point.hpp"
+
 namespace htsmag {
 
 /// Counts and positions. Signed, and the same type as Eigen's.

@@ -3,6 +3,8 @@
 
 #include <string_view>
 
+#include "htsmag/core/floating_point.hpp"
+
 namespace htsmag {
 
 inline constexpr std::string_view version = "0.1.0";

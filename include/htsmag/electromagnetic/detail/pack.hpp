@@ -6,6 +6,7 @@
 #include <type_traits>
 #include <vector>
 
+#include "htsmag/core/link_check.hpp"
 #include "htsmag/core/parallel.hpp"
 #include "htsmag/electromagnetic/detail/spectrum.hpp"
 
@@ -18,6 +19,8 @@ inline constexpr Index register_bytes = 32;
 #else
 inline constexpr Index register_bytes = 16;
 #endif
+
+using PackMark = RegisterWidthMark<register_bytes>;
 
 template <class T>
 struct PackOf {
@@ -110,6 +113,7 @@ class PaddedMatrix {
   Index rows_ = 0;
   Index stride_ = 0;
   std::vector<Packed<T>> packs_;
+  [[no_unique_address]] PackMark mark_;
 };
 
 /// c += a·b on a tile of c that stays in registers, or c = a·b unless `add`.
@@ -136,6 +140,7 @@ void multiply_tile(Rows<const T> a, Rows<const T> b, Rows<T> c, Index depth, boo
 template <class T>
 [[gnu::noinline]] void multiply(Rows<const T> a, Rows<const T> b, Rows<T> c, Index rows, Index depth,
                                 Index width, bool add) {
+  PackMark::set();
   constexpr int height = register_bytes == 64 ? 6 : 4;
   const Index tiled = rows / height * height;
   const auto strip = [&]<int Packs>(Index column) {

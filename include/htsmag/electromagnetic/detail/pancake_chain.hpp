@@ -121,6 +121,7 @@ class PancakeChain {
   struct Bundle {
     Index stack, first_current, first_group, pancakes;
     std::vector<Lanes> factors, values, scratch;
+    [[no_unique_address]] PackMark mark{};
   };
 
   /// One column's share of a bundle's factors.
@@ -187,6 +188,7 @@ class PancakeChain {
 
   [[gnu::noinline]] void factorise(Bundle& bundle, const Scalar* resistance,
                                    const Scalar* conductance) const {
+    PackMark::set();
     const ChainModel& model = models_[bundle.stack];
     const Index m = model.slices;
     const Index s = model.states;
