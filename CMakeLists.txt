@@ -27,6 +27,7 @@ endif()
 
 include(GNUInstallDirs)
 include(cmake/OwnTargets.cmake)
+include(cmake/htsmagToml.cmake)
 
 # Unversioned, because asking for 3.4 would refuse Eigen 5.
 set(oldest_eigen 3.4)
@@ -55,7 +56,8 @@ find_package(tomlplusplus 3 QUIET)
 if(tomlplusplus_FOUND)
   add_library(htsmag-io INTERFACE)
   add_library(htsmag::io ALIAS htsmag-io)
-  target_link_libraries(htsmag-io INTERFACE htsmag::htsmag tomlplusplus::tomlplusplus)
+  target_link_libraries(htsmag-io INTERFACE htsmag::htsmag)
+  htsmag_use_toml(htsmag-io)
 endif()
 
 if(HTSMAG_BUILD_TESTS OR HTSMAG_BUILD_EXAMPLES)
