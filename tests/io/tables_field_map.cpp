@@ -142,6 +142,12 @@ TEST_CASE("COMSOL's header gives the unit of length, and a failed node is interp
              Contains("is taken for the radial field"));
   CHECK_THAT(warnings(comsol_text("mm", 1e-3, header, "NaN"), 1e-3),
              Contains("r = 0.02 m, z = 0.02 m; it is interpolated"));
+  CHECK_THAT(warnings(comsol_text("mm", 1e-3, header, "9.9"), 1e-3), Contains("line 57: the field is"));
+  CHECK(warnings(comsol_text("mm", 1e-3, "% r  z  mf.Br (T) @ I0=100, t=1  mf.Bz (T) @ I0=100, t=1")) == "");
+  CHECK_THAT(warnings(comsol_text(
+                 "mm", 1e-3,
+                 "% r  z  Magnetic flux density, r-component (T)  Magnetic flux density, z-component (T)")),
+             !Contains("skipped"));
   CHECK_THROWS_WITH(warnings(comsol_text("mil", 1e-3, header)), Contains("unknown unit \"mil\""));
 }
 

@@ -75,6 +75,7 @@ const std::array<std::vector<Spelling>, 5> spellings{{
      {"T_sample [K]"},
      {"Tsample/K"},
      {"temp_kelvin"},
+     {"温度/K"},
      {"Temperature (mK)", 1e3},
      {"T (°F)", 1.8, -459.67}},
     {{"Magnetic Field (Oe)", 1e4},
@@ -93,6 +94,8 @@ const std::array<std::vector<Spelling>, 5> spellings{{
      {"Ic [A/12 mm]", 12e-3},
      {"I_c (A per 4.1 mm width)", 4.1e-3},
      {"Ic_A_cm", 1e-2},
+     {"临界电流/(A/cm)", 1e-2},
+     {"Ic min (A/cm)", 1e-2},
      {"Kc (kA·m⁻¹)", 1e-3},
      {"Ic fit (A/4mm-w)", 4e-3},
      {"Jc (10¹⁰ A/m²)", 1 / 2e4},
@@ -120,7 +123,14 @@ TEST_CASE("Known words and units give a column without a warning, in any mixture
 TEST_CASE("A column that is told by its unit alone, or has strange words, is read with a warning") {
   for (const auto& [column, spelling] :
        std::vector<std::pair<int, Spelling>>{{0, {"Cernox (K)"}},
-                                             {0, {"温度(K)"}},
+                                             {0, {"Температура (K)"}},
+                                             {0, {"Probe/K"}},
+                                             {0, {"T_m_K"}},
+                                             {3, {"J (MA/cm2)", 1 / 2e4}},
+                                             {3, {"Jc (E=1uV/cm) (MA/cm2)", 1 / 2e4}},
+                                             {3, {"Ic @ 10 uV/m (A/cm)", 1e-2}},
+                                             {3, {"Ic (A/cm) @ 77K", 1e-2}},
+                                             {3, {"Ic (A; 4 mm)", 4e-3}},
                                              {1, {"Hall probe (T)"}},
                                              {1, {"Oe", 1e4}},
                                              {2, {"deg", 1 / degree}},
@@ -141,10 +151,13 @@ TEST_CASE("Je counts over the whole tape, and angles may count from the tape's p
       parse_critical_current(table(text_of(with(3, {"Je (A/mm2)"}))), {.layer_thickness = 1e-6}),
       Contains("set tape_thickness"));
 
-  for (const char* heading : {"Angle from ab-plane (deg)", "angle_to_tape_surface_deg"})
+  for (const char* heading :
+       {"Angle from ab-plane (deg)", "angle_to_tape_surface_deg", "Angle (deg from ab)"})
     CHECK_THAT(checked(text_of(with(2, {heading, -1 / degree, 90}))),
                Contains("count from the tape's plane"));
-  CHECK(checked(text_of(with(2, {"Angle from normal to tape plane (deg)", 1 / degree}))) == "");
+  CHECK(checked(text_of(with(2, {"Angle to surface normal (deg)", 1 / degree}))) == "");
+  CHECK_THAT(checked(text_of(with(2, {"Angle (deg) (90 = B||ab)", 1 / degree}))),
+             Contains("count from the tape's normal"));
   CHECK(checked(text_of(with(2, {"Angle (deg)", -1 / degree, 90})), {.angle_from = AngleOrigin::plane}) ==
         "");
 }
@@ -166,8 +179,9 @@ TEST_CASE("Every column that is skipped is named, and none takes the place of a 
   }
   CHECK_THAT(checked(beside("")), Contains("column 6 is unknown"));
   CHECK(checked(beside(""), {.csv = {.ignore_columns = {"6"}}}) == "");
-  CHECK_THAT(checked(beside("Temperature (K)", with(0, {"Set temperature (K)"}))),
-             Contains("\"Temperature (K)\" is unknown and was skipped"));
+  CHECK_THAT(
+      checked(beside("Temperature (K)", with(0, {"Set temperature (K)"}))),
+      Contains("\"Temperature (K)\" (the temperature is read from \"Set temperature (K)\") was skipped"));
   CHECK_THAT(
       joined(parse_waveform(table("t (s),I (A),Heater (A),U (V)\n0,1,2,3\n"), WaveformQuantity::current)
                  .warnings()),
@@ -185,19 +199,21 @@ TEST_CASE("What only looks like a quantity is not taken for it, and the refusal 
                                                 {3, "Ic/1000 (A/m)"},
                                                 {3, "Ic x 1e-3 (A/m)"},
                                                 {3, "Ic uncertainty (A/m)"},
-                                                {3, "J (A/mm2)"}}) {
+                                                {3, "Winding J (A/mm2)"}}) {
     CHECK_THROWS_WITH(checked(text_of(with(column, {heading, plain[column].per_si}))),
                       Contains("column \"" + heading + "\" was skipped"));
   }
-  for (const char* heading : {"1/n", "n points", "n error", "Index", "Power (W)", "Factor"})
+  for (const char* heading :
+       {"1/n", "n points", "n error", "Index", "Power (W)", "Factor", "N_avg", "Load (N)"})
     CHECK_FALSE(parse_critical_current(table(text_of(with(4, {heading})))).has_n_value());
   CHECK_THAT(joined(parse_critical_current(table(beside("n fit", with(4, {"Fitted n"})))).assumptions()),
              Contains("one of several that may give the n-value"));
 
-  const MaterialTable read =
-      parse_material_table(table("T (K),Yield strength (MPa),Shear modulus (GPa),R (mOhm),Enthalpy "
-                                 "(J/Kg),Thermal Cond. (W/K-m)\n4,1,2,3,4,5\n9,2,3,4,5,6\n"));
-  CHECK(read.unknown_columns.size() == 4);
+  const MaterialTable read = parse_material_table(
+      table("T (K),Yield strength (MPa),Shear modulus (GPa),R (mOhm),Enthalpy "
+            "(J/Kg),Thermal Cond. (W/K-m),rho (kg/m3),Cp (J/K/g)\n4,1,2,3,4,5,6,7\n9,2,3,4,5,6,7,8\n"));
+  CHECK(read.unknown_columns.size() == 5);
+  CHECK(read.specific_heat(4) == within(1e-14, 7000));
   CHECK(read.conductivity(4) == within(1e-14, 5));
   check_refusals(
       [](const std::string& text) { parse_waveform(table(text), WaveformQuantity::current); },
@@ -237,10 +253,19 @@ TEST_CASE("The user names columns and units, so that no file needs editing") {
     checked(text_of(plain), {.csv = {.columns = {choice}}});
   };
   CHECK_THROWS_WITH(refusal({"angel", "x"}), Contains("columns.angel is nothing that this table gives"));
+  CHECK_THROWS_WITH(refusal({.quantity = "je", .unit = "A/mm2"}), Contains("no heading fits columns.je"));
   CHECK_THROWS_WITH(refusal({"angle", "x"}), Contains("no column has that heading"));
   CHECK_THROWS_WITH(refusal({"angle", "", 6}), Contains("the table has columns 1 to 5"));
   CHECK_THROWS_WITH(refusal({"angle", "", 3, "K"}), Contains("unknown unit \"K\""));
   CHECK_THROWS_WITH(refusal({"field", "", 1}), Contains("\"T (K)\" has the unknown unit"));
+}
+
+TEST_CASE("A row of units stays below the names") {
+  for (const char* units : {"(s),(A),(kA)", "[s],[A],[kA]", "s,A,kA"}) {
+    for (const char* names : {"Time,Heater,Current\n", "Elapsed,Heater,Magnet current\n"})
+      CHECK(parse_waveform(table(detail::message(names, units, "\n0,7,0\n2,7,1\n")),
+                           WaveformQuantity::current)(1) == 500);
+  }
 }
 
 TEST_CASE("Headings of several words are told apart between blanks") {
@@ -266,7 +291,10 @@ TEST_CASE("The code page of a table is the one in which its headings make sense"
 
   // 角度 and full-width brackets, in GBK.
   const std::string chinese = text_of(with(2, {"\xBD\xC7\xB6\xC8\xA3\xA8\xA1\xE3\xA3\xA9", 1 / degree}));
-  CHECK_THAT(checked(chinese), Contains("\"角度(deg)\" is taken for the angle"));
+  CHECK_THAT(checked(chinese), Contains("GB18030"));
+  // 角度 in Shift JIS is valid GBK too, but no word there.
+  CHECK_THAT(checked(text_of(with(2, {"\x8A\x70\x93\x78(deg)", 1 / degree}))),
+             Contains("CP932") && !Contains("is taken"));
   CHECK_THAT(checked(chinese, {.csv = {.columns = {{"angle", "角度"}}}}), !Contains("is taken"));
   CHECK_THROWS_WITH(checked(chinese, {.csv = {.encoding = "ASCII"}}), Contains("not in the encoding ASCII"));
 }

@@ -41,6 +41,11 @@ TEST_CASE("A clock in any notation gives seconds from the first row, and says so
            {"Time", "11:59:55 AM", "12:00:05 PM", "12:00:07 PM"},
            {"Time", "11:59:55 pm", "12:00:05 am", "12:00:07 am"},
            {"Time", "59:45.5", "59:55.5", "59:57.5"},
+           {"Time", "59:55.5", "00:05.5", "00:07.5"},
+           {"Time", "12:59:55", "1:00:05", "1:00:07"},
+           {"Time", "00:23:59:55", "01:00:00:05", "01:00:00:07"},
+           {"Time", "0 days 23:59:55", "1 days 00:00:05", "1 days 00:00:07"},
+           {"Time", "2025-03-04_09-15-00", "2025-03-04_09-15-10", "2025-03-04_09-15-12"},
            {"Time (mm:ss)", "14:55", "15:05", "15:07"},
            {"Timestamp", "2025-03-04T09:15:00Z", "2025-03-04T09:15:10Z", "2025-03-04T09:15:12.000Z"},
            {"Timestamp", "2025-03-30T01:59:55+01:00", "2025-03-30T03:00:05+02:00", "2025-03-30T01:00:07Z"},
@@ -70,7 +75,7 @@ TEST_CASE("A clock in any notation gives seconds from the first row, and says so
   CHECK_THAT(checked(ramp_at({"Time", "3/4/25 23:59:55", "3/5/25 0:00:05", "3/5/25 0:00:07"}), ramp),
              Contains("with the month first"));
   CHECK_THAT(checked(ramp_at({"Time;Elapsed (s)", "9:00:00;0", "9:00:11;10", "9:00:13;12"}), ramp),
-             Contains("\"Time\" is unknown") && !Contains("shifted"));
+             Contains("column \"Time\"") && !Contains("shifted"));
   CHECK(checked("Time (minutes),I (A)\n0,0\n0.2,40\n", {{0, 0}, {12, 40}}) == "");
   CHECK(checked("t (days),I (A)\n1,0\n2,40\n", {{86400, 0}, {172800, 40}}) == "");
   checked("09:15:00,0\n09:15:10,40\n09:15:12,40\n", ramp,
@@ -95,6 +100,10 @@ TEST_CASE("time_origin puts logs on one clock") {
     for (const std::string& log : {dated, counted}) CHECK(checked(log, later, {}, {origin}) == "");
   }
   CHECK(checked(dated, later, {}, {"16:00"}) == "");
+  const std::string zoned = ramp_at(
+      {"Time", "2024-03-09T00:00:05+01:00", "2024-03-09T00:00:15+01:00", "2024-03-09T00:00:17+01:00"});
+  for (const char* origin : {"00:00:00", "2024-03-09 00:00", "2024-03-08T23:00:00Z"})
+    checked(zoned, later, {}, {origin});
   CHECK(checked(ramp_at({"t (s)", "3600", "3610", "3612"}), ramp, {}, {"first_row"}) == "");
   CHECK_THROWS_WITH(checked(dated, later, {}, {"noon"}), Contains("time_origin is \"noon\""));
 }
@@ -119,6 +128,14 @@ TEST_CASE("LabVIEW's files give their units, their decimal mark and their times 
                   "**\nX_Value\tCurrent\n\t40\n"),
           expected);
 
+  const auto segment = [](const std::string& time) {
+    return "Channels\t1\nDate\t2025/03/04\nTime\t" + time + "\nY_Unit_Label\tAmps\nX0\t0\n";
+  };
+  checked(labview("One", segment("09:15:00,5"),
+                  "X_Value\tCurrent (Filtered)\n0\t0\n6\t1,234\n" + segment("09:15:12,5") +
+                      "***End_of_Header***\n0\t40\n"),
+          expected);
+
   const std::string two =
       "Channels\t2\nSamples\t3\t\t3\t\nY_Unit_Label\tVolts\t\tVolts\t\nX_"
       "Dimension\tTime\t\tTime\t\nX0\t0\t\t0\t\n";
@@ -131,13 +148,23 @@ TEST_CASE("LabVIEW's files give their units, their decimal mark and their times 
 
 TEST_CASE("One bad row in a log is a warning with its line") {
   const auto log = [](const std::string& row) { return "t (s),I (A)\n0,0\n" + row + "\n10,40\n12,40\n"; };
-  for (const char* row :
-       {"5,NaN", "5,", "5,OVLD", "5,9.9E37", "5,#DIV/0!", ",20", "5", "5,2,0", "paused", "-7,20", "900,20"})
+  for (const char* row : {"5,NaN", "5,", "5,OVLD", "5,9.9E37", "5,#DIV/0!", ",20", "5", "5,2,0", "paused",
+                          "5,\"20", "-7,20", "900,20"})
     CHECK_THAT(checked(log(row), ramp), Contains("t.csv, line 3: ") && Contains("left out"));
   CHECK_THAT(checked("Timestamp,Shunt (A)\n9:00:00,?\n9:00:10,40\n9:00:12,40\n", {{10, 40}, {12, 40}}),
              Contains("line 2: "));
   CHECK_THAT(checked(ramp_at({"t (s)", "1710000000", "1710000010", "1710000012"}) + "17100;40", ramp),
              Contains("line 5: the time goes back"));
+  for (const char* row : {"00:00:00", "23:59:59"})
+    CHECK_THAT(
+        checked(detail::message("Time,I (A)\n19:15:00,0\n", row, ",9\n19:15:10,40\n19:15:12,40\n"), ramp),
+        Contains("line 3: "));
+  CHECK_THAT(checked("timestamp,I (A)\n0,0\n1710000000,0\n1710000010,40\n1710000012,40\n", ramp),
+             Contains("line 2: the time is years before"));
+  CHECK_THAT(
+      checked("Time,I (A)\n2025-03-04 9:15:00,0\n9:15:05,9\n2025-03-04 9:15:10,40\n2025-03-04 9:15:12,40\n",
+              ramp),
+      Contains("line 3: "));
   CHECK_THAT(checked("t (s),I (A)\n12,40\n10,40\n0,0\n", ramp),
              Contains("the last row is taken as the first"));
   CHECK_THAT(checked("t (s),I (A)\n0,0\n10,39.9\n10,40.1\n12,40\n", ramp),
@@ -149,6 +176,11 @@ TEST_CASE("One bad row in a log is a warning with its line") {
                                    WaveformQuantity::current)
                         .warnings()),
              Contains("line 5: the value is 9999"));
+  CHECK_THAT(
+      checked("t (s),I (A)\n0,40\n1,40\n2,0\n3,40\n4,40\n", {{0, 40}, {1, 40}, {2, 0}, {3, 40}, {4, 40}}),
+      Contains("line 4: the value is 0"));
+  CHECK(checked("t (s),I (A)\n0,0\n1,40\n2,0\n3,-40\n4,0\n", {{0, 0}, {1, 40}, {2, 0}, {3, -40}, {4, 0}}) ==
+        "");
   CHECK_THROWS_WITH(checked(log("1,2,5\n2,5,0"), ramp),
                     Contains("line 3: the row has 3 cells") && Contains("2 of the 5 rows"));
   CHECK_THROWS_WITH(checked(log("10,0"), ramp), Contains("give a step a short rise time"));
@@ -174,6 +206,7 @@ TEST_CASE("A waveform that a run hardly sees is reported") {
   CHECK_THAT(outside_run(Waveform<>{{0, 0}, {10000, 40}}, 12), Contains("lies outside"));
   CHECK_THAT(outside_run(Waveform<>{{-12, 0}, {-2, 40}}, 12), Contains("lies outside"));
   CHECK_THAT(outside_run(Waveform<>{{-5, 0}, {5, 40}}, 12), Contains("partly outside"));
+  CHECK_THAT(outside_run(Waveform<>{{5, 0}, {15, 40}}, 12), Contains("partly outside"));
   for (const Waveform<>& fine : {Waveform<>(3), Waveform<>{{50, 3}, {60, 3}},
                                  Waveform<>{{-5, 0}, {0, 0}, {100, 40}}, Waveform<>{{4, 0}, {5, 9}, {6, 0}}})
     CHECK(outside_run(fine, 12) == "");

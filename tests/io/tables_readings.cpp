@@ -37,10 +37,14 @@ TEST_CASE("One failed reading in a table of critical currents is a gap, and a wa
     CHECK(law.n_value({2, 0}, 20) == within(1e-12, 16));
     CHECK_THAT(warnings_of(law), Contains("t.csv, line 3: ") && Contains("left out"));
   }
-  CHECK_THAT(warnings_of(parse_critical_current(table(sweeps("20,2,0,40000,16")))),
-             Contains("line 3: the critical current is 40000 A/m, between 8000 and 2000"));
-  CHECK_THROWS_WITH(parse_critical_current(table(sweeps("20,2,0,-1,9\n20,3,0,-1,9\n20,5,0,-1,9"))),
+  // Spikes, also at either end of a sweep.
+  for (const char* row : {"20,2,0,40000,16", "20,2,0,100,16", "20,16,0,9999,16", "20,16,0,0,16",
+                          "20,0.5,0,3,16", "20,0.5,0,99999,16"})
+    CHECK_THAT(warnings_of(parse_critical_current(table(sweeps(row)))),
+               Contains("line 3") && Contains("so check them"));
+  CHECK_THROWS_WITH(parse_critical_current(table(sweeps("20,2,0,-999,9\n20,3,0,-999,9\n20,5,0,-999,9"))),
                     Contains("3 of the 12 rows"));
+  CHECK_NOTHROW(parse_critical_current(table(sweeps("20,9,0,-1,fail\n20,10,0,-1,fail\n20,11,0,-1,fail"))));
 }
 
 TEST_CASE("A field just below zero is zero, and one far below is reversed") {
@@ -91,7 +95,8 @@ TEST_CASE("A material's repeated readings give their mean, and an impossible one
   CHECK_THAT(joined(repeated.warnings),
              Contains("line 5: line 3 gives another thermal conductivity at 40 K") && Contains("their mean"));
   CHECK(read("40,10\n40,10\n").warnings.empty());
-  for (const char* row : {"40,-2\n", "40,0\n", "0,0\n", "-3,5\n", "40,error\n", "?,3\n"}) {
+  CHECK_THAT(joined(read("40,600\n").warnings), Contains("line 3: the thermal conductivity is 600"));
+  for (const char* row : {"40,-2\n", "40,0\n", "0,0\n", "-3,5\n", "9999,5\n", "40,error\n", "?,3\n"}) {
     CHECK(read(row).conductivity(40) == within(1e-14, 10));
     CHECK_THAT(joined(read(row).warnings), Contains("t.csv, line 3: ") && Contains("left out"));
   }

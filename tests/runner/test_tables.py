@@ -181,3 +181,14 @@ class Tables(RunnerTest):
         case = self.written("case.toml", (FAULTS / "coil.toml").read_text().replace("n_value = 25", ""))
         refused = self.launch(tape(odd), case=self.scratch / case, status=2)
         self.assertRegex(refused.stderr, 'n_value is missing\nnote: .*"steepness"')
+
+    def test_a_table_adds_no_input_that_would_keep_an_older_checkpoint_from_resuming(self) -> None:
+        settings = [WARM, tape("n-column-skipped-silently/ic_renamed.csv")]
+        self.coil(*settings, "conductor.tape.critical_current.repeated_points=refuse", "time.end=10")
+        law = "conductor.tape.critical_current."
+        recorded = [key.removeprefix(law) for key in summary(self.out)["inputs"] if key.startswith(law)]
+        released = """model above_field above_temperature below_temperature critical_temperature
+            decay_temperature temperature_tolerance repeated_points decimal_mark file file_crc32"""
+        self.assertEqual(recorded, released.split())
+        self.launch("--resume", *settings, case=FAULTS / "coil.toml")
+        self.assertEqual(summary(self.out)["final"]["time_s"], 12)

@@ -28,8 +28,8 @@ Scalar swing(const Waveform<Scalar>& waveform, Scalar from, Scalar to) {
 
 }  // namespace detail
 
-/// A warning, to follow the waveform's name, if a run from 0 to `end` s sees under 5 % of its swing, or if
-/// over 5 % of it comes before 0 s. Otherwise empty.
+/// A warning, to follow the waveform's name, if a run from 0 to `end` s sees under 5 % of its swing; or if
+/// over 5 % comes before 0 s, or after `end` because it starts late. Otherwise empty.
 template <std::floating_point Scalar>
 std::string outside_run(const Waveform<Scalar>& waveform, std::type_identity_t<Scalar> end) {
   const Scalar first = waveform.points().front().time, last = waveform.points().back().time;
@@ -42,6 +42,10 @@ std::string outside_run(const Waveform<Scalar>& waveform, std::type_identity_t<S
   if (first < 0 && detail::swing(waveform, first, Scalar(0)) > notable) {
     return detail::message("lies partly outside the run: it changes from ", first,
                            " s on, but the run starts at 0 s, with ", waveform(0));
+  }
+  if (first > end / 20 && detail::swing(waveform, end, std::max(last, end)) > notable) {
+    return detail::message("lies partly outside the run: its points go from ", first, " to ", last,
+                           " s, and the run from 0 to ", end, " s");
   }
   return {};
 }

@@ -78,11 +78,19 @@ inline void keep_kc_columns(CsvTable& table, Index values, Index also,
   }
 }
 
-/// The one of "ab-plane" and "c-axis", or their like, that a heading names first.
-inline bool counts_from_plane(const std::string& heading) {
-  const std::vector<std::string> words = heading_words(heading);
-  return first_listed(words, "ab plane surface parallel") <
-         first_listed(words, "c normal perp perpendicular");
+/// Whether the heading of the angles names the tape's plane and not its normal. One with numbers, as in
+/// "90 = ab", is not trusted to mean that.
+inline bool counts_from_plane(const CsvTable& table, std::vector<std::string>& warnings) {
+  const Column& angles = table[KcColumn::angle];
+  const std::vector<std::string> words = heading_words(angles.heading);
+  const bool normal = has_word(words, "c normal perp perpendicular"), numbers = has_word(words, "90");
+  if (!has_word(words, "ab plane surface parallel") || (normal && !numbers && !has_word(words, "0")))
+    return false;
+  const bool plane = !normal && !numbers;
+  warnings.push_back(message(table.name(), ": column ", angles.label(), " is taken to count from the tape's ",
+                             plane ? "plane" : "normal",
+                             "; angle_from can say whether it is the normal or the plane"));
+  return plane;
 }
 
 /// Each row's temperature, field and angle from the normal.
@@ -90,12 +98,7 @@ inline std::vector<MeasuredPoint<>> row_places(const CsvTable& table,
                                                const CriticalCurrentFileOptions& options,
                                                std::vector<std::string>& warnings) {
   const Column& angles = table[KcColumn::angle];
-  const bool detected = options.angle_from == AngleOrigin::detect && counts_from_plane(angles.heading);
-  if (detected) {
-    warnings.push_back(message(table.name(), ": column ", angles.label(),
-                               " is taken to count from the tape's plane, so that 90 deg is normal to the "
-                               "tape; angle_from can say which"));
-  }
+  const bool detected = options.angle_from == AngleOrigin::detect && counts_from_plane(table, warnings);
   std::vector<MeasuredPoint<>> places;
   for (Index row = 0; row < table.rows(); ++row) {
     double angle = angles.found() ? angles.values[row] : 0;

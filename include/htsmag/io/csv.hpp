@@ -57,7 +57,7 @@ class CsvTable {
     require_few(bad, all);
     bad.report(warnings_, name_, "the row is left out");
     for (Index q = 0; q < std::ssize(columns_); ++q) {
-      require_few(unreadable_[q], rows());
+      if (!quantities_[q].often_fails) require_few(unreadable_[q], rows());
       unreadable_[q].report(warnings_, name_, "it is left out");
     }
     convert_to_si();
@@ -162,7 +162,8 @@ class CsvTable {
 
   [[nodiscard]] std::optional<ClockTime> time_in(std::string_view cell, Index quantity) const {
     const std::optional<ClockTime> time = parse_clock_time(cell);
-    return time && (quantities_[quantity].cells == Quantity::dates ? bool(time->date) : bool(time->seconds))
+    const bool of_day = quantities_[quantity].cells == Quantity::times;
+    return time && time->seconds.has_value() == of_day && time->date.has_value() == columns_[quantity].dated
                ? time
                : std::nullopt;
   }
@@ -175,6 +176,7 @@ class CsvTable {
 
   /// Adds the present record, or says why it cannot be used.
   std::string read_row() {
+    if (!records_.fault().empty()) return std::string(records_.fault());
     Index last = 0;
     for (const Column& column : columns_) last = std::max(last, column.cell);
     if (!records_.fits(last)) {

@@ -67,7 +67,7 @@ inline std::vector<Index> possible_rows(const CsvTable& table, Index column, con
   BadReadings bad;
   for (Index row = 0; row < std::ssize(values); ++row) {
     if (std::isnan(values[row])) continue;
-    if (temperatures[row] < 0 || (temperatures[row] == 0 && limits.logarithmic)) {
+    if (temperatures[row] < 0 || temperatures[row] > 4000 || (temperatures[row] == 0 && limits.logarithmic)) {
       bad.add(table.line(row), "column ", table[column].label(), " has a value at ", temperatures[row],
               " K, which cannot be used");
     } else if (values[row] <= limits.low || values[row] >= limits.high) {
@@ -84,6 +84,21 @@ inline std::vector<Index> possible_rows(const CsvTable& table, Index column, con
   return rows;
 }
 
+/// No property rises or falls fivefold at one point and then comes back.
+inline void note_spikes(const CsvTable& table, Index column, const std::vector<Index>& rows,
+                        std::vector<std::string>& warnings) {
+  const std::vector<double>& values = table[column].values;
+  BadReadings spikes;
+  for (std::size_t k = 1; k + 1 < rows.size(); ++k) {
+    const double value = values[rows[k]];
+    const auto [low, high] = std::minmax(values[rows[k - 1]], values[rows[k + 1]]);
+    if (low > 0 && (value > 5 * high || value < low / 5))
+      spikes.add(table.line(rows[k]), "the ", material_quantities[column].title, " is ", value,
+                 " in SI units, between ", low, " and ", high);
+  }
+  spikes.report(warnings, table.name(), "it is used, so check it");
+}
+
 /// A column's values by rising temperature. Readings at one temperature give their mean. Many that lie far
 /// apart are no noise: they are for different fields or samples.
 inline PropertyPoints property_points(const CsvTable& table, Index column, const PropertyLimits& limits,
@@ -91,6 +106,7 @@ inline PropertyPoints property_points(const CsvTable& table, Index column, const
   const std::vector<double>& temperatures = table[MaterialColumn::temperature].values;
   const std::vector<double>& values = table[column].values;
   const std::vector<Index> rows = possible_rows(table, column, limits, warnings);
+  note_spikes(table, column, rows, warnings);
   PropertyPoints points;
   BadReadings repeats, far_apart;
   for (std::size_t begin = 0, end = 0; begin < rows.size(); begin = end) {
@@ -193,6 +209,7 @@ inline MaterialTable parse_material_table(const TextFile& file, const CsvOptions
   using detail::MaterialColumn;
   detail::CsvTable table(file, detail::material_quantities, options);
   table.need(MaterialColumn::temperature);
+  table.drop(MaterialColumn::density, "a material has one density, which is given apart");
   const Index expansion = detail::keep_one_expansion(table);
   table.read_rows();
 

@@ -46,7 +46,8 @@ inline constexpr Quantity time_quantity{
     .keys = "time",
     .units = {"s, sec, seconds, ms, us, min, h", time_forms},
     .usual = "time t elapsedtime",
-    .words = "time t elapsed timestamp datetime xvalue unix epoch posix",
+    .words = "time t elapsed timestamp datetime xvalue unix epoch posix 时间 時間 時刻 시간",
+    .companions = "log offset",
     .vetoes = "constant tau rise delay period dt dwell integration remaining",
     .unit_suffices = true,
     .cells = Quantity::times};
@@ -57,7 +58,7 @@ inline constexpr std::array<Quantity, 3> waveform_quantities{{
      .keys = "current",
      .units = current_units,
      .usual = "current i iop supplycurrent operatingcurrent transportcurrent coilcurrent",
-     .words = "current curr i iop imag shunt dcct",
+     .words = "current curr i iop imag shunt dcct 电流 電流 전류",
      .vetoes = "heater critical ic leakage radial excitation hall",
      .unit_suffices = true,
      .gaps_allowed = true},
@@ -65,7 +66,7 @@ inline constexpr std::array<Quantity, 3> waveform_quantities{{
      .keys = "field",
      .units = field_units,
      .usual = "field b bz u0h fluxdensity background backgroundfield centrefield centerfield",
-     .words = "field b bz h fluxdensity background outsert",
+     .words = "field b bz h fluxdensity background outsert 磁场 磁場 磁界 자기장",
      .vetoes = "br bx by radial r x y screening stray",
      .unit_suffices = true,
      .gaps_allowed = true},
@@ -109,7 +110,7 @@ inline Waveform<> parse_waveform(const TextFile& file, WaveformQuantity quantity
   if (log.empty()) table.fail_in_header("column ", values.label(), " has no values");
   values.gaps.report(warnings, file.name, "the row is left out");
   detail::part_shared_times(table, times.absolute(), log, warnings);
-  detail::note_spike(table, log, warnings);
+  detail::note_spikes(table, log, warnings);
 
   std::vector<Waveform<>::Point> points;
   points.reserve(log.size());

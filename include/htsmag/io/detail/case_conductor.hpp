@@ -68,11 +68,12 @@ inline void read_elliptic(CaseTable& table, Tape<>& tape) {
 inline void check_layer_thickness(CaseTable& table, double thickness, const CaseConductor& conductor) {
   const double own = conductor.superconductor;
   const bool given = table.has("layer_thickness");
-  if (own == 0 && thickness > 1e-5) {
+  const bool unlike = own > 0 && (thickness > 1.1 * own || (given && thickness < own / 1.1));
+  if (!unlike && thickness > 1e-5) {
     table.warn("layer_thickness",
                message("is ", thickness,
                        " m, but it is that of the REBCO layer alone, which is a few micrometres at most"));
-  } else if (own > 0 && (thickness > 1.1 * own || (given && thickness < own / 1.1))) {
+  } else if (unlike) {
     table.warn("layer_thickness",
                message(given ? "is " : "is by default ", thickness,
                        " m, but the rebco in the conductor's layers is ", own,

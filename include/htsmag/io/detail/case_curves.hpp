@@ -106,7 +106,7 @@ inline Waveform<> read_case_waveform(CaseTable& table, std::string_view key, Wav
   if (points.empty()) return {};
   Waveform<> waveform(std::move(points));
   if (const std::string outside = outside_run(waveform, end); !outside.empty())
-    table.warn(key, outside + (node->is_array()
+    table.note(key, outside + (node->is_array()
                                    ? "; check time.end"
                                    : "; check time.end and the file's unit of time, or set time_origin"));
   return waveform;

@@ -63,7 +63,7 @@ struct CaseContext {
   std::vector<std::pair<Index, std::string>> errors{};  ///< With their lines.
   std::vector<std::string> warnings{};
   std::vector<CaseInput> inputs{};
-  std::vector<std::string> notes{};  ///< The warnings of tables. An error may follow from one.
+  std::vector<std::string> notes{};  ///< Those of the warnings from which an error may follow.
 
   /// Only what `--set` has put in has no line.
   [[nodiscard]] std::string place(const toml::node* node) const {
@@ -149,10 +149,14 @@ class CaseTable {
   void warn(std::string_view key, const std::string& text) {
     context_->warnings.push_back(sentence(key, text));
   }
+  /// A warning from which an error may follow, so that it is shown with the errors too.
+  void note(std::string_view key, const std::string& text) {
+    warn(key, text);
+    context_->notes.push_back(context_->warnings.back());
+  }
   /// Passes on what a reader has to say of the file that `key` names.
   void warn_of(std::string_view key, const std::vector<std::string>& warnings) {
-    for (const std::string& warning : warnings) warn(key, ": " + warning);
-    context_->notes.insert(context_->notes.end(), warnings.begin(), warnings.end());
+    for (const std::string& warning : warnings) note(key, ": " + warning);
   }
   void record(std::string_view key, std::string json) {
     context_->inputs.push_back({path(key), std::move(json)});

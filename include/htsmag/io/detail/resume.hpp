@@ -24,6 +24,8 @@ inline void require_same_inputs(const Checkpoint& saved, const std::vector<CaseI
   std::string changes;
   for (const auto& [key, value] : values) {
     if (value[0] == value[1] || key == "time.end" || key == "title" || key.starts_with("output.")) continue;
+    // The default of the first release. A table that passed it has no repeats for another rule to settle.
+    if (key.ends_with(".repeated_points") && value[0] == "\"refuse\"") continue;
     if (changes.size() < 2000)
       changes += message("\n  ", key, " was ", shown(value[0]), " and is now ", shown(value[1]));
   }

@@ -58,7 +58,7 @@ class RepeatMerger {
   /// that they are more likely those of different points.
   [[nodiscard]] std::string verdict() const {
     const bool automatic = rule_ == RepeatedPoints::automatic;
-    if (automatic && far_.count > (places_ < 10 ? 0 : std::max<Index>(1, places_ / 20))) refuse(far_);
+    if (automatic && far_.count > (places_ < 6 ? 0 : std::max<Index>(1, places_ / 20))) refuse(far_);
     const Tally& worst = far_.count > 0 || !automatic ? far_ : close_;
     if (worst.count == 0) return {};
     const bool lowest = rule_ == RepeatedPoints::lowest || (automatic && far_.count > 0);

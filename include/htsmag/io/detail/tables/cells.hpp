@@ -58,11 +58,15 @@ inline bool is_listed(std::string_view word, std::string_view list) {
   return false;
 }
 
-/// Takes one line off the front of `text`, and returns it without its end.
+/// Takes all up to the first `mark` off the front of `text`, and returns it without the mark.
+inline std::string_view take_until(std::string_view& text, char mark) {
+  const std::string_view front = text.substr(0, text.find(mark));
+  text.remove_prefix(std::min(front.size() + 1, text.size()));
+  return front;
+}
+
 inline std::string_view take_line(std::string_view& text) {
-  const std::string_view line = text.substr(0, text.find('\n'));
-  text.remove_prefix(std::min(line.size() + 1, text.size()));
-  return line;
+  return take_until(text, '\n');
 }
 
 /// Throws InvalidInput at a line of a file.

@@ -20,6 +20,7 @@ struct ClockTime {
   std::optional<DateReadings> date{};
   std::optional<double> seconds{};  ///< Since midnight; in UTC if an offset from it is written.
   bool two_parts = false;           ///< 09:15, taken as hours and minutes, which may be minutes and seconds.
+  std::optional<double> utc_offset{};  ///< s, if one is written.
 };
 
 /// Takes up to `most` digits off the front of `text`.
@@ -97,35 +98,45 @@ struct DateParts {
   }
 };
 
-/// 20250304T091500 as 2025-03-04T09:15:00. Other text stays as it is.
-inline std::string with_separators(std::string_view text) {
-  const auto digits = [&](std::size_t from, std::size_t count) {
-    return text.substr(from, count).find_first_not_of("0123456789") == std::string_view::npos;
-  };
-  if (text.size() < 15 || !digits(0, 8) || !is_one_of(text[8], "T_- ") || !digits(9, 6))
-    return std::string(text);
-  return message(text.substr(0, 4), '-', text.substr(4, 2), '-', text.substr(6, 2), 'T', text.substr(9, 2),
-                 ':', text.substr(11, 2), ':', text.substr(13));
+/// Gives a time of day its colons: 20250304T091500, 2025-03-04_09-15-00 and "1 days 09:15:00". Other text
+/// stays.
+inline std::string with_colons(std::string_view cell) {
+  std::string text(cell), shape(cell);
+  std::replace_if(shape.begin(), shape.end(), is_digit, '0');
+  if (shape.size() >= 15 && shape.starts_with("00000000") && is_one_of(shape[8], "T_- ") &&
+      shape.substr(9, 6) == "000000")
+    return text.insert(13, ":").insert(11, ":").replace(8, 1, "T").insert(6, "-").insert(4, "-");
+  if (shape.size() >= 19 && is_listed(shape.substr(11, 8), "00-00-00 00.00.00 00_00_00"))
+    text[13] = text[16] = ':';
+  for (const std::string_view days : {" days ", " day, ", " days, "}) {
+    if (const std::size_t at = text.find(days); at != std::string::npos) text.replace(at, days.size(), ":");
+  }
+  return text;
 }
 
-/// Takes 9:15, 09:15:00, 09:15:00.25 or 15:00.25 off the front of `text`. Hours may pass 24.
+/// Takes 9:15, 09:15:00, 09:15:00.25, 09:15:00:250, 15:00.25 or, with days, 1:09:15:00 off the front of
+/// `text`. Hours may pass 24.
 inline std::optional<ClockTime> take_time_of_day(std::string_view& text) {
   const auto part = [&] { return take_mark(text, ":") ? take_number(text, 2).value_or(-1) : -1; };
   const int first = take_number(text, 4).value_or(-1), second = part(), third = part();
   if (first < 0 || second < 0 || second > 59 || third > 60) return std::nullopt;
+  const bool with_days = third >= 0 && text.starts_with(':') &&
+                         std::min(text.find_first_not_of("0123456789", 1), text.size()) == 3;
+  const int fourth = with_days ? part() : -1;
   const bool has_fraction = take_mark(text, ".,:");
   const double fraction = has_fraction ? parse_double(message("0.", take_digits(text))).value_or(0) : 0;
   const double two_parts = 60.0 * first + second;
+  if (with_days) return ClockTime{{}, 86400.0 * first + 3600.0 * second + 60.0 * third + fourth + fraction};
   if (third >= 0) return ClockTime{{}, 60 * two_parts + third + fraction};
   return has_fraction ? ClockTime{{}, two_parts + fraction} : ClockTime{{}, 60 * two_parts, true};
 }
 
-/// Takes +01:00, -0500 or +09 off the front of `text`, s.
-inline double take_utc_offset(std::string_view& text) {
+/// Takes Z, +01:00, -0500 or UTC+9 off the front of `text`, s.
+inline std::optional<double> take_utc_offset(std::string_view& text) {
   text = trimmed(text);
-  if (text.starts_with("UTC") || text.starts_with("GMT")) text.remove_prefix(3);
+  const bool named = take_word(text, "utc") || take_word(text, "gmt") || take_word(text, "z");
   const double sign = text.starts_with('-') ? -1 : 1;
-  if (!take_mark(text, "+-")) return 0;
+  if (!take_mark(text, "+-")) return named ? std::optional(0.0) : std::nullopt;
   const int hours = take_number(text, 2).value_or(0);
   take_mark(text, ":");
   return sign * (3600.0 * hours + 60.0 * take_number(text, 2).value_or(0));
@@ -134,14 +145,14 @@ inline double take_utc_offset(std::string_view& text) {
 /// A date, a time of day, or both.
 inline std::optional<ClockTime> parse_clock_time(std::string_view cell) {
   if (cell.size() < 4 || cell.size() > 60) return std::nullopt;
-  const std::string text = with_separators(cell);
+  const std::string text = with_colons(cell);
   const std::size_t colon = text.find(':');
   const std::size_t start = colon == std::string::npos ? text.size()
                             : colon == 0               ? 0
                                                        : text.find_last_not_of("0123456789", colon - 1) + 1;
   std::string_view after = std::string_view(text).substr(start);
   std::optional<ClockTime> time = colon == std::string::npos ? ClockTime{} : take_time_of_day(after);
-  const double offset = take_utc_offset(after);
+  const std::optional<double> offset = take_utc_offset(after);
   DateParts parts;
   if (!time || !parts.add(std::string_view(text).substr(0, start)) || !parts.add(after)) return std::nullopt;
   if (!parts.numbers.empty() || parts.named_month > 0) time->date = parts.readings();
@@ -152,7 +163,8 @@ inline std::optional<ClockTime> parse_clock_time(std::string_view cell) {
   double& seconds = *time->seconds;
   if (parts.afternoon && seconds < 12 * hour) seconds += 12 * hour;
   if (parts.morning && seconds >= 12 * hour) seconds -= 12 * hour;
-  seconds -= offset;
+  time->utc_offset = offset;
+  seconds -= offset.value_or(0);
   time->two_parts = time->two_parts && !time->date && !parts.morning && !parts.afternoon;
   return time;
 }

@@ -35,9 +35,15 @@ inline std::optional<std::string> from_code_page([[maybe_unused]] std::string by
   return std::nullopt;
 }
 
-/// How many of the cells at the top of a table are a quantity with its unit, a unit, a time, or the user's.
+/// How many of the cells at the top of a table are a quantity with its unit, a unit, a time, or the user's. A
+/// known word counts once more.
 inline Index intelligible_cells(std::string_view text, std::span<const Quantity> quantities,
                                 const CsvOptions& options) {
+  const auto worded = [&](const std::string& cell) {
+    std::vector<std::string> words = heading_words(cell);
+    std::erase_if(words, is_ascii);
+    return std::ranges::any_of(quantities, [&](const Quantity& q) { return has_word(words, q.words); });
+  };
   const auto intelligible = [&](const std::string& cell) {
     const auto chosen = [&](const ColumnChoice& choice) { return is_called(cell, choice.heading); };
     const auto ignored = [&](const std::string& name) { return is_called(cell, name); };
@@ -50,14 +56,15 @@ inline Index intelligible_cells(std::string_view text, std::span<const Quantity>
   };
   Index count = 0;
   std::vector<std::string> cells;
-  for (Index foreign_lines = 0; !text.empty() && foreign_lines < 100;) {
+  for (std::size_t examined = 0; !text.empty() && examined < 4096;) {
     const std::string_view line = take_line(text);
     if (is_ascii(line)) continue;
-    ++foreign_lines;
+    examined += line.size();
     for (const char separator : {'\t', ';', ',', ' '}) {
       std::string_view record = trimmed(line, "#% ");
       take_record(record, separator, cells);
-      count += std::count_if(cells.begin(), cells.end(), intelligible);
+      count += std::count_if(cells.begin(), cells.end(), intelligible) +
+               std::count_if(cells.begin(), cells.end(), worded);
     }
   }
   return count;

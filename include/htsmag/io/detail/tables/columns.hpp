@@ -41,6 +41,7 @@ struct Column {
   std::string heading{};
   HeadingMatch match{};
   bool clock = false;              ///< Its cells are dates or times of day.
+  bool dated = false;              ///< They have a date.
   double scale = 1;                ///< The user's, before the unit.
   std::vector<double> values{};    ///< SI; NaN in a gap.
   std::vector<ClockTime> times{};  ///< In place of them, for a clock.
@@ -86,6 +87,7 @@ class ColumnMatcher {
           name_fit(source.heading, quantities[c.quantity], false) >= Fit::worded)
         source.doubt = message("perhaps the ", quantities[c.quantity].title, ", but without a unit");
     }
+    for (const ColumnChoice& choice : options.columns) require_found(choice);
   }
 
   [[nodiscard]] const std::vector<Column>& columns() const { return columns_; }
@@ -117,6 +119,14 @@ class ColumnMatcher {
             "; the table has columns 1 to ", file_.size());
     require(is_finite(choice.scale) && choice.scale != 0, name, " has the scale ", choice.scale,
             "; it must be finite and not zero");
+  }
+
+  void require_found(const ColumnChoice& choice) const {
+    bool found = false;
+    for (Index q = 0; q < std::ssize(quantities_); ++q)
+      found = found || (is_listed(choice.quantity, quantities_[q].keys) && columns_[q].found());
+    require(found, "no heading fits columns.", choice.quantity,
+            choice.unit.empty() ? "" : " with the unit " + in_quotes(choice.unit), "; give its column too");
   }
 
   [[nodiscard]] bool taken(Index cell) const {
@@ -169,7 +179,7 @@ class ColumnMatcher {
   [[nodiscard]] Candidate candidate(Index q, Index cell, const ColumnChoice& choice) const {
     const Quantity& quantity = quantities_[q];
     const FileColumn& source = file_[cell];
-    Candidate c{q, {cell, source.heading, {}, false, choice.scale}};
+    Candidate c{q, {.cell = cell, .heading = source.heading, .scale = choice.scale}};
     HeadingMatch& match = c.column.match;
     const std::vector<NameAndUnit> ways = bracketed_units(source.heading);
     // The user's unit replaces the one in brackets, but must not make a match of every column.
@@ -186,13 +196,16 @@ class ColumnMatcher {
     if (quantity.cells != Quantity::numbers && source.holds_clock(quantity.cells == Quantity::times)) {
       const std::string written = !unit.empty() ? unit : !ways.empty() ? ways[0].unit : source.other_unit;
       c.column.clock = true;
+      c.column.dated = source.mostly(
+          [](const auto& x) { return parse_clock_time(x).value_or(ClockTime{}).date.has_value(); });
       c.preferred = match.fit == Fit::usual;
       match = {Fit::clock, Unit{}, written};
     } else if (quantity.cells == Quantity::times && !match.unit && unit.empty()) {
       const bool named = choice.number > 0 || !choice.heading.empty() ||
                          name_fit(source.heading, quantity, false) != Fit::none;
-      const auto first = source.sample.empty() ? std::nullopt : parse_number(source.sample[0]);
-      const auto epoch = named && first ? epoch_unit(first->value) : std::nullopt;
+      const auto typical =
+          source.sample.empty() ? std::nullopt : parse_number(source.sample[source.sample.size() / 2]);
+      const auto epoch = named && typical ? epoch_unit(typical->value) : std::nullopt;
       if (epoch) match = {Fit::clock, Unit{*epoch}, ""};
     } else if (match.fit < Fit::usual &&
                !source.mostly([](const auto& x) { return is_datum(x) && !parse_clock_time(x); })) {
@@ -225,7 +238,13 @@ class ColumnMatcher {
           file_[cell].doubt = message("one of several that may give the ", quantity.title);
         alone = false;
       }
-      if (alone) columns_[best.quantity] = best.column;
+      if (!alone) continue;
+      columns_[best.quantity] = best.column;
+      for (const Candidate& other : candidates) {
+        if (other.quantity == best.quantity)
+          file_[other.column.cell].doubt =
+              message("the ", quantity.title, " is read from ", best.column.label());
+      }
     }
   }
 

@@ -23,6 +23,7 @@ struct Quantity {
   std::string_view preferred{};   ///< Any of these decides between equally good headings.
   bool unit_suffices = false;     ///< Its unit is hardly that of anything else in such a table.
   bool gaps_allowed = false;
+  bool often_fails = false;                              ///< Any number of its cells may hold text.
   enum Cells { numbers, times, dates } cells = numbers;  ///< Times may be numbers, or read off a clock.
 };
 
@@ -47,13 +48,13 @@ struct HeadingMatch {
 inline constexpr std::string_view harmless_words =
     "set setpoint point applied measured meas sample magnetic nominal actual reading readback read fit "
     "fitted "
-    "mean avg average value val of the to from in at per wrt with respect external ext tape magnet coil main";
+    "mean avg average value val of the to from in at per wrt with respect external ext magnet coil main";
 
 /// Words that make another quantity of any: its error, its logarithm, its change, a bound on it.
 inline constexpr std::string_view vetoing_words =
-    "err error errors std stdev stddev sd sigma dev deviation uncertainty unc variance noise residual diff "
+    "err error errors std stdev stddev sd sigma deviation uncertainty unc variance noise residual diff "
     "difference delta d log ln lg limit threshold offset rate step interval tolerance range min max minimum "
-    "maximum 10 100 1000 10000";
+    "maximum";
 
 /// A name in lower case, without punctuation and the words that do not tell quantities apart.
 inline std::string name_key(std::string_view name) {
@@ -114,12 +115,23 @@ inline bool is_usual_name(std::string_view name, const Quantity& quantity) {
          is_listed(name_key(name.substr(cut)), quantity.usual);
 }
 
+/// Whether a name shows that something else is meant, or that the numbers are scaled: "Ic/1000".
+inline bool is_vetoed(std::string_view name, std::vector<std::string> words, const Quantity& quantity) {
+  std::string packed = lower_case(name);
+  std::erase(packed, ' ');
+  const auto holds = [&](std::string_view text) { return packed.find(text) != std::string::npos; };
+  if (std::ranges::any_of(split_words("/10 *10 x10 10^ /1e *1e x1e"), holds) ||
+      has_word(words, quantity.vetoes))
+    return true;
+  std::erase_if(words, [&](const std::string& word) { return is_listed(word, quantity.companions); });
+  return has_word(words, vetoing_words);
+}
+
 /// Of a heading less its unit. A `plain_unit` is one that cannot be a mere letter of the name.
 inline Fit name_fit(std::string_view name, const Quantity& quantity, bool plain_unit) {
   if (is_usual_name(name, quantity)) return Fit::usual;
   std::vector<std::string> words = heading_words(name);
-  if (has_word(words, vetoing_words) || has_word(words, "1e") || has_word(words, quantity.vetoes))
-    return Fit::none;
+  if (is_vetoed(name, words, quantity)) return Fit::none;
   part_run_on_words(words, quantity);
   if (!has_word(words, quantity.words))
     return quantity.unit_suffices && plain_unit ? Fit::guessed : Fit::none;
@@ -155,17 +167,30 @@ inline std::vector<NameAndUnit> bracketed_units(std::string_view heading) {
   return ways;
 }
 
+/// With the start of the last brackets as the unit: "Ic (A, 4 mm)", "Angle (deg from ab)".
+inline std::optional<NameAndUnit> unit_before_remark(const NameAndUnit& way) {
+  std::size_t end = std::string::npos;
+  for (const char* mark : {", ", "; ", " from ", " to ", " since ", " at "})
+    end = std::min(end, way.unit.find(mark));
+  if (end == std::string::npos) return std::nullopt;
+  return NameAndUnit{way.name + way.unit.substr(end), way.unit.substr(0, end)};
+}
+
 /// With each of its ends as the unit: "field_T", "B/T", "Field in T", "Ic_A_cm", or "deg" and no name.
 inline std::vector<NameAndUnit> trailing_units(std::string_view heading) {
   std::vector<NameAndUnit> ways;
   for (std::size_t at = 1; at + 1 < heading.size(); ++at) {
     if (!is_one_of(heading[at], " _/,")) continue;
-    const std::string name(heading.substr(0, at));
+    const std::string name(heading.substr(0, at)), last_word = name.substr(name.find_last_of(" _=:/") + 1);
     std::string unit(trimmed(heading.substr(at + 1)));
     if (lower_case(unit).starts_with("in ")) unit.erase(0, 3);
-    // "Up to 8 T" states a value, and A/min is no time.
-    if (!name.empty() && parse_number(name.substr(name.find_last_of(" _=:") + 1))) continue;
-    const bool plain = unit.size() > 2 && heading[at] != '/' && !lower_case(name).ends_with("per");
+    if (parse_number(last_word)) continue;  // "Up to 8 T" states a value.
+    // The m of "T_m_K" or of "Ic per m (A)" is no prefix.
+    const bool lone_prefix = unit.size() > 2 && is_one_of(unit[0], "umkMG") && is_one_of(unit[1], " _([");
+    if (lone_prefix && unit.find("ohm") == std::string::npos) continue;
+    // "Zeit/s" is a time, and "Ramp A/min" is not.
+    const bool plain =
+        heading[at] == '/' ? last_word.size() > 3 : unit.size() > 2 && lower_case(last_word) != "per";
     ways.push_back({name, unit, plain});
     if (const std::size_t gap = unit.find('_'); gap != std::string::npos)
       ways.push_back({name, unit.replace(gap, 1, "/"), plain});
@@ -174,27 +199,40 @@ inline std::vector<NameAndUnit> trailing_units(std::string_view heading) {
   return ways;
 }
 
+/// Less the values of parameters that COMSOL adds: "mf.Bz (T) @ t=0".
+inline std::string_view without_parameters(std::string_view heading) {
+  const std::size_t at = heading.find(") @ ");
+  return at != std::string_view::npos && is_one_of('=', heading.substr(at)) && heading.back() != ')'
+             ? heading.substr(0, at + 1)
+             : heading;
+}
+
+/// Whether brackets hold words, and so not the unit of some other quantity. Nothing can be a pure number's.
+inline bool holds_remark(const NameAndUnit& brackets, const Quantity& quantity, bool has_other_unit) {
+  if (quantity.units.forms.empty()) return name_fit(brackets.name, quantity, false) != Fit::none;
+  return std::ranges::all_of(heading_words(brackets.unit), [&](const std::string& word) {
+    return is_listed(word, harmless_words) || (has_other_unit && word.size() > 5);
+  });
+}
+
 /// `other_unit` is one that the file gives apart from the heading, if any.
 inline HeadingMatch match_heading(std::string_view heading, const Quantity& quantity,
                                   const std::string& other_unit = {}) {
   if (heading.size() > 200 || parse_number(heading)) return {};
-  heading = trimmed(heading.substr(0, heading.find(" @")));  // COMSOL adds "@ t=0".
+  heading = without_parameters(heading);
   const std::vector<NameAndUnit> brackets = bracketed_units(heading);
   std::vector<NameAndUnit> ways = brackets;
+  if (const auto way = brackets.empty() ? std::nullopt : unit_before_remark(brackets[0]))
+    ways.push_back(*way);
   for (const NameAndUnit& way : trailing_units(heading)) {
     // Outside brackets, "Ic x 1e-3 A" leaves open whether the number or the unit is scaled.
     std::string_view unit = way.unit;
     if (take_power_of_ten(unit) == 1 || is_usual_unit(quantity.units, way.unit)) ways.push_back(way);
   }
-  // Brackets that hold no unit of this quantity may hold one of another, unless it has no units at all.
   const auto remark = [&](const NameAndUnit& way) {
-    const std::vector<std::string> words = heading_words(way.unit);
-    return quantity.units.forms.empty() || std::all_of(words.begin(), words.end(), [](const auto& w) {
-             return is_listed(w, harmless_words);
-           });
+    return holds_remark(way, quantity, !other_unit.empty());
   };
-  if (std::all_of(brackets.begin(), brackets.end(), remark))
-    ways.push_back({std::string(heading), other_unit});
+  if (std::ranges::all_of(brackets, remark)) ways.push_back({std::string(heading), other_unit});
 
   HeadingMatch best;
   for (const NameAndUnit& way : ways) {

@@ -31,19 +31,23 @@ class KcReadings {
     Measurements<> kc = measured(column, factor, warnings);
     const Index all = std::ssize(kc.points);
     if (all == 0) table_.fail_in_header("column ", table_[column].label(), " has no values");
-    BadReadings failed, normal;
+    double highest = 0;
+    for (const MeasuredPoint<>& p : kc.points) highest = std::max(highest, p.value > 1e9 ? 0 : p.value);
+    BadReadings failed, nothing;  // Where the tape carries nothing, any number of readings are of no use.
     std::erase_if(kc.points, [&](const MeasuredPoint<>& p) {
       const bool impossible = p.value < 0 || p.value > 1e9;
       const bool too_warm = p.temperature >= law_.critical_temperature && p.value == 0;
-      if (impossible) failed.add(p.line, "the critical current is ", p.value, " A/m, a failed fit");
+      if (impossible)
+        (std::abs(p.value) < highest / 100 ? nothing : failed)
+            .add(p.line, "the critical current is ", p.value, " A/m, a failed fit");
       if (too_warm)
-        normal.add(p.line, "the temperature is ", p.temperature, " K, not below critical_temperature");
+        nothing.add(p.line, "the temperature is ", p.temperature, " K, not below critical_temperature");
       return impossible || too_warm;
     });
     table_.require_few(failed, all);
     compare_neighbours(kc.points, failed, warnings);
     failed.report(warnings, table_.name(), "it is left out");
-    normal.report(warnings, table_.name(), "the row is left out");
+    nothing.report(warnings, table_.name(), "it is left out");
     return kc;
   }
 
@@ -80,14 +84,14 @@ class KcReadings {
     bad.report(warnings, table_.name(), "the row is left out");
   }
 
-  /// Down to 10 mT, or 1 % of the highest field, they are a sensor's offset. Beyond, the sweep is bipolar.
+  /// Down to 10 mT, or 0.2 % of the highest field, they are a sensor's offset. Beyond, the sweep is bipolar.
   void mend_negative_fields(std::vector<std::string>& warnings) {
     double lowest = 0, highest = 0;
     for (const Index row : rows_) {
       lowest = std::min(lowest, places_[row].field);
       highest = std::max(highest, places_[row].field);
     }
-    const bool offset = -lowest <= std::max(0.01, highest / 100);
+    const bool offset = -lowest <= std::max(0.01, highest / 500);
     Index count = 0, first = 0;
     for (const Index row : rows_) {
       MeasuredPoint<>& p = places_[row];
@@ -146,7 +150,8 @@ class KcReadings {
     return measured;
   }
 
-  /// Along each field sweep, takes out a zero below a field that carries current, and warns of a spike.
+  /// Along each field sweep, takes out a zero below a field that carries current. It warns where Ic doubles
+  /// from one field to the next, or falls tenfold far from the irreversibility field.
   void compare_neighbours(std::vector<MeasuredPoint<>>& points, BadReadings& failed,
                           std::vector<std::string>& warnings) const {
     std::map<std::pair<long, long>, std::vector<MeasuredPoint<>*>> sweeps;  // By whole kelvin and degree.
@@ -156,25 +161,30 @@ class KcReadings {
     for (auto& [place, sweep] : sweeps) {
       std::stable_sort(sweep.begin(), sweep.end(),
                        [](const auto* a, const auto* b) { return a->field < b->field; });
-      double highest_above = 0, next = 0;
+      const MeasuredPoint<>* next = nullptr;
+      double highest_above = 0;
       for (Index k = std::ssize(sweep) - 1; k >= 0; --k) {
         MeasuredPoint<>& p = *sweep[k];
-        const double before = k > 0 ? sweep[k - 1]->value : 0;
         // Noise near the irreversibility field can follow a true zero.
-        if (p.value == 0 && highest_above > sweep.front()->value / 100) {
+        const double noise = sweep.front()->value / 100;
+        if (p.value == 0 && highest_above > noise) {
           failed.add(p.line,
                      "the critical current is 0, though a higher field leaves some, so the fit has failed");
           p.value = -1;
           continue;
         }
-        if (before > 0 && next > 0 &&
-            (p.value > 2 * std::max(before, next) || p.value < std::min(before, next) / 2))
-          spikes.add(p.line, "the critical current is ", p.value, " A/m, between ", before, " and ", next,
-                     " at the nearest fields");
-        highest_above = std::max(highest_above, next = p.value);
+        const bool odd = next != nullptr && next->field > p.field &&
+                         (next->value > std::max(2 * p.value, noise) ||
+                          (p.temperature < 60 && next->value < p.value / 10));
+        if (odd) {
+          spikes.add(p.line, "the critical current goes from ", p.value, " A/m at ", p.field, " T to ",
+                     next->value, " A/m at ", next->field, " T in line ", next->line);
+        }
+        highest_above = std::max(highest_above, p.value);
+        next = &p;
       }
     }
-    spikes.report(warnings, table_.name(), "it is used, so check it");
+    spikes.report(warnings, table_.name(), "both are used, so check them");
     std::erase_if(points, [](const MeasuredPoint<>& p) { return p.value < 0; });
   }
 

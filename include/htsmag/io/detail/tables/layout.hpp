@@ -97,7 +97,7 @@ class LayoutFinder {
   [[nodiscard]] std::optional<Layout> find() const {
     const std::optional<Layout> rows = first_row();
     const Index width = rows ? std::ssize(rows->headings) : 0;
-    const auto [named, known] = best_named(width);
+    const auto [named, known] = best_named(width, rows && rows->separator == ' ');
     const auto numbered = [](const ColumnChoice& choice) { return choice.number > 0; };
     const bool by_number = std::any_of(options_.columns.begin(), options_.columns.end(), numbered);
     if (known >= 2 && !(by_number && std::ssize(named->headings) < width)) return named;
@@ -119,12 +119,20 @@ class LayoutFinder {
            });
   }
 
+  /// With text beside them, rows go on to the end of the search. This spares reading them as headings.
+  static bool is_row_of_data(std::string_view line) {
+    const auto cells = split_words(line, ",;\t\"");
+    return std::count_if(cells.begin(), cells.end(),
+                         [](std::string_view cell) { return is_datum(trimmed(cell)); }) >= 2;
+  }
+
   /// Between blanks a heading may have several words. They are joined as far as it takes to leave `width`.
   static void join_spaced_headings(std::vector<std::string>& cells, std::string_view line, Index width) {
     join_cells(cells, [](const std::string& before, const std::string& cell) {
       const bool open =
           std::count(before.begin(), before.end(), '(') > std::count(before.begin(), before.end(), ')');
-      return open || cell.starts_with('(') || cell.starts_with('[') || cell == "@" || before.ends_with(" @");
+      return open || cell.starts_with('(') || cell.starts_with('[') || cell == "@" ||
+             before.ends_with(" @") || (is_one_of('@', before) && before.ends_with(','));
     });
     if (std::ssize(cells) <= width) return;
     std::vector<std::string> by_gaps;
@@ -215,7 +223,7 @@ class LayoutFinder {
       const auto has_it = [&](const Quantity& quantity) {
         return find_unit(quantity.units, cell).has_value();
       };
-      return cell.empty() || cell == "-" || std::any_of(quantities_.begin(), quantities_.end(), has_it);
+      return trimmed(cell, "([-])").empty() || std::any_of(quantities_.begin(), quantities_.end(), has_it);
     };
     const auto name = [&](const std::string& cell) { return !unit(cell) && merit(cell) > 0; };
     return 2 * std::count_if(cells.begin(), cells.end(), unit) >= std::ssize(cells) &&
@@ -226,7 +234,10 @@ class LayoutFinder {
   [[nodiscard]] Index merit(const std::string& heading) const {
     const auto chosen = [&](const ColumnChoice& choice) { return is_called(heading, choice.heading); };
     if (std::any_of(options_.columns.begin(), options_.columns.end(), chosen)) return 2;
-    if (heading.empty() || is_datum(heading)) return 0;
+    // What is all in brackets is a unit, below the names.
+    if (heading.empty() || is_datum(heading) ||
+        (is_one_of(heading.front(), "([") && is_one_of(heading.back(), ")]")))
+      return 0;
     Index best = 0;
     for (const Quantity& quantity : quantities_) {
       const HeadingMatch match = match_heading(heading, quantity);
@@ -241,10 +252,11 @@ class LayoutFinder {
 
   /// The line with the most merit, and how many quantities it names. A comment is taken only where no other
   /// line names two.
-  [[nodiscard]] std::pair<std::optional<Layout>, Index> best_named(Index width) const {
+  [[nodiscard]] std::pair<std::optional<Layout>, Index> best_named(Index width, bool spaced_rows) const {
     std::pair<std::optional<Layout>, Index> best{std::nullopt, 0};
     std::pair<Index, Index> best_rank{0, 0};
     for (const Line& line : lines_) {
+      if (best.second >= 2 && is_row_of_data(line.content)) continue;
       for (const char separator : separators_) {
         if (!is_one_of(separator, line.content) && separator != separators_.front() &&
             !is_one_of('"', line.content))
@@ -259,10 +271,9 @@ class LayoutFinder {
         }
         // Any prose splits at blanks, so that reading comes last, and only for a line without other
         // separators.
-        const bool prose = separator == ' ' && separators_.size() > 1;
-        const bool separated =
-            line.content.substr(0, line.content.find(" @")).find_first_of(",;") != std::string_view::npos;
-        if (prose && (known < 2 || separated)) continue;
+        const bool like_rows = spaced_rows && std::ssize(header->headings) == width;
+        const bool prose = separator == ' ' && separators_.size() > 1 && !like_rows;
+        if (prose && (known < 2 || line.content.find_first_of(",;") != std::string_view::npos)) continue;
         const std::pair<Index, Index> rank{
             known < 2 ? 0 : (is_comment(line.content) ? 1 : 3) + (prose ? 0 : 1), total};
         if (rank <= best_rank) continue;

@@ -39,6 +39,12 @@ inline void put_in_order(const CsvTable& table, std::vector<LogReading>& log,
                this_one ? fault : "in the next row " + fault);
     if (!this_one) kept.back() = log[k];
   }
+  // A clock that is not yet set shows 1970 or 1904.
+  if (kept.size() > 2 &&
+      kept[1].time - kept[0].time > std::max(1e8, 100 * (kept.back().time - kept[1].time))) {
+    strays.add(table.line(kept.front().row), "the time is years before the next");
+    kept.erase(kept.begin());
+  }
   table.require_few(strays, std::ssize(log));
   strays.report(warnings, table.name(), "the row is left out");
   log = kept;
@@ -56,13 +62,16 @@ inline double clock_tick(const std::vector<LogReading>& log) {
   return whole_minutes && log.back().time > log.front().time ? 60 : shortest;
 }
 
-/// Leaves one value for each time. A clock can be coarser than the sampling, so its rows are spread over its
-/// tick. Otherwise readings within 5 % of the peak give their mean; a larger difference is a step.
+/// Leaves one value for each time. A clock can be coarser than the sampling, as three rows at one time show
+/// too, so its rows are spread over its tick. Otherwise readings within 5 % of the peak give their mean; a
+/// larger difference is a step.
 inline void part_shared_times(const CsvTable& table, bool clock, std::vector<LogReading>& log,
                               std::vector<std::string>& warnings) {
   double peak = 0;
   for (const LogReading& reading : log) peak = std::max(peak, std::abs(reading.value));
   const double tick = clock_tick(log);
+  for (std::size_t k = 2; k < log.size(); ++k)
+    clock = clock || (log[k].time == log[k - 2].time && log.size() > 9);
   std::vector<LogReading> parted;
   Index first_shared = -1;
   for (std::size_t begin = 0, end = 0; begin < log.size(); begin = end) {
@@ -92,16 +101,29 @@ inline void part_shared_times(const CsvTable& table, bool clock, std::vector<Log
   log = parted;
 }
 
-/// Warns of one reading that is ten times any other, such as the 9999 of a failed one. It may be a true
-/// pulse.
-inline void note_spike(const CsvTable& table, std::vector<LogReading> log,
-                       std::vector<std::string>& warnings) {
-  if (log.size() < 8) return;
-  std::partial_sort(log.begin(), log.begin() + 2, log.end(),
-                    [](const auto& a, const auto& b) { return std::abs(a.value) > std::abs(b.value); });
-  if (log[1].value == 0 || std::abs(log[0].value) < 10 * std::abs(log[1].value)) return;
-  warnings.push_back(message(table.name(), ", line ", table.line(log[0].row), ": the value is ", log[0].value,
-                             ", and no other passes ", std::abs(log[1].value), "; it is used, so check it"));
+/// Warns of each reading that stands out from the four nearest, as a dropout or the 9999 of a failed one
+/// does: by four times their spread, and a tenth of the peak. It may be a true pulse, as it mostly is in a
+/// short list.
+inline void note_spikes(const CsvTable& table, const std::vector<LogReading>& log,
+                        std::vector<std::string>& warnings) {
+  const Index count = std::ssize(log), margin = count < 8 ? 1 : 0;
+  double peak = 0;
+  for (const LogReading& reading : log) peak = std::max(peak, std::abs(reading.value));
+  BadReadings spikes;
+  for (Index k = margin; count >= 5 && k < count - margin; ++k) {
+    const Index first = std::clamp<Index>(k - 2, 0, count - 5);
+    double low = infinity<double>, high = -low;
+    for (Index m = first; m < first + 5; ++m) {
+      if (m == k) continue;
+      low = std::min(low, log[m].value);
+      high = std::max(high, log[m].value);
+    }
+    const bool pulse = count < 20 && low == 0 && high == 0;
+    if (!pulse && std::max(log[k].value - high, low - log[k].value) > std::max(4 * (high - low), peak / 10))
+      spikes.add(table.line(log[k].row), "the value is ", log[k].value, ", and the nearest four are from ",
+                 low, " to ", high);
+  }
+  spikes.report(warnings, table.name(), "it is used, so check it");
 }
 
 }  // namespace htsmag::detail

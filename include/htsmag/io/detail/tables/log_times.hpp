@@ -56,7 +56,7 @@ class LogTimes {
     if (step != 1 || column_.match.written_unit.empty()) {
       warnings.push_back(message(table_.name(), ": by its size, column ", column_.label(),
                                  " counts steps of ", step * column_.match.unit.value_or(Unit{}).scale,
-                                 " s; columns.time.unit can say so"));
+                                 " s"));
     }
     return seconds;
   }
@@ -81,12 +81,25 @@ class LogTimes {
       seconds.push_back(time.seconds.value_or(0) * (time.two_parts ? scale : 1));
     dated_ = times.front().date || table_[LogColumn::date].found();
     if (dated_) return with_dates(seconds, warnings);
-    // Midnight has passed where the clock falls by more than half a day.
-    for (std::size_t row = 1, days = 0; row < seconds.size(); ++row) {
-      days += seconds[row] + seconds_per_day * (static_cast<double>(days) + 0.5) < seconds[row - 1] ? 1 : 0;
-      seconds[row] += seconds_per_day * static_cast<double>(days);
-    }
+    unwind(seconds);
     return seconds;
+  }
+
+  /// Adds the turns of a clock that shows 24 hours, 12, or only minutes and seconds. It has turned where it
+  /// falls by over half its period. Two rows on either side must show that, so that one bad row cannot.
+  static void unwind(std::vector<double>& seconds) {
+    const auto [lowest, highest] = std::minmax_element(seconds.begin(), seconds.end());
+    const double period = *highest < 3600                           ? 3600
+                          : *lowest >= 3600 && *highest < 13 * 3600 ? seconds_per_day / 2
+                                                                    : seconds_per_day;
+    const std::vector<double> shown = seconds;
+    double turns = 0;
+    for (std::size_t row = 1; row < shown.size(); ++row) {
+      const double before = std::min(shown[row - 1], shown[row > 1 ? row - 2 : 0]);
+      const double after = std::max(shown[row], shown[std::min(row + 1, shown.size() - 1)]);
+      if (before - after > period / 2) ++turns;
+      seconds[row] += turns * period;
+    }
   }
 
   /// Of the orders of day, month and year that fit every row, the one that makes the log shortest.
@@ -131,14 +144,21 @@ class LogTimes {
     require(time.date ? day && calendar_ : time.seconds && column_.clock, table_.name(), ": time_origin is ",
             in_quotes(origin),
             "; it must be \"first_row\", a number of seconds, or a time as the log writes it");
-    const double first_day = dated_ ? std::floor(start / seconds_per_day) : 0;
-    return seconds_per_day * (day ? *day : first_day) + time.seconds.value_or(0);
+    const double first_day = dated_ ? std::floor((start + utc_offset()) / seconds_per_day) : 0;
+    return seconds_per_day * (day ? *day : first_day) + time.seconds.value_or(0) -
+           (time.utc_offset ? 0 : utc_offset());
+  }
+
+  /// That of the log's first row, which a time_origin without its own shares.
+  [[nodiscard]] double utc_offset() const {
+    return column_.clock ? column_.times.front().utc_offset.value_or(0) : 0;
   }
 
   /// As time_origin takes it.
   [[nodiscard]] std::string written(double time) const {
     if (!column_.clock)
       return std::abs(time) < 1e15 ? message(std::llround(std::floor(time)), " s") : message(time, " s");
+    time += utc_offset();
     const double day = std::floor(time / seconds_per_day);
     const long second = std::lround(std::floor(time - seconds_per_day * day));
     const auto two_digits = [](auto number) { return message(number < 10 ? "0" : "", number); };

@@ -22,11 +22,11 @@ inline constexpr Symbol pascal[] = {{"Pa"},
                                     {"psi", 6894.757},
                                     {"ksi", 6894.757e3},
                                     {"Msi", 6894.757e6}};
+inline constexpr Symbol cubic_metre[] = {{"m3"}, {"cm3", 1e-6}};
 inline constexpr Symbol newton[] = {{"N"}, {"kN", 1e3}, {"GN", 1e9}};
 inline constexpr Symbol fraction[] = {{"% percent pct", 1e-2}, {"ppm microstrain ustrain", 1e-6}};
 }  // namespace symbols
 
-// J/(K·g) is left out: it cannot be told from J/kg.
 inline constexpr UnitForm specific_heat_forms[] = {{{symbols::joule}, {symbols::kilogram, symbols::kelvin}},
                                                    {{symbols::joule}, {symbols::gram, symbols::kelvin}},
                                                    {{symbols::joule}, {symbols::kelvin, symbols::kilogram}}};
@@ -39,6 +39,8 @@ inline constexpr UnitForm modulus_forms[] = {{{symbols::pascal}},
 inline constexpr UnitForm expansion_forms[] = {{{}, {symbols::kelvin}},
                                                {{symbols::fraction}, {symbols::kelvin}},
                                                {{symbols::metre}, {symbols::metre, symbols::kelvin}}};
+inline constexpr UnitForm density_forms[] = {{{symbols::kilogram}, {symbols::cubic_metre}},
+                                             {{symbols::gram}, {symbols::cubic_metre}}};
 inline constexpr Symbol unity[] = {{"1 -"}};
 inline constexpr UnitForm strain_forms[] = {
     {{unity}}, {{symbols::fraction}}, {{symbols::metre}, {symbols::metre}}};
@@ -62,11 +64,12 @@ struct MaterialColumn {
     alpha,
     strain,
     length_change,
-    contraction
+    contraction,
+    density
   };
 };
 
-inline constexpr std::array<Quantity, 10> material_quantities{{
+inline constexpr std::array<Quantity, 11> material_quantities{{
     {.title = "temperature",
      .keys = "temperature",
      .units = temperature_units,
@@ -143,6 +146,12 @@ inline constexpr std::array<Quantity, 10> material_quantities{{
      .usual = "thermalcontraction contraction",
      .words = "contraction shrinkage",
      .vetoes = "volume volumetric",
+     .gaps_allowed = true},
+    {.title = "density",
+     .keys = "density",
+     .units = {"kg/m3", density_forms},
+     .usual = "",
+     .words = "density rho",
      .gaps_allowed = true},
 }};
 

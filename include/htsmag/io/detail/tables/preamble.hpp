@@ -2,10 +2,13 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "htsmag/io/detail/tables/clock_time.hpp"
 #include "htsmag/io/detail/tables/heading.hpp"
 
 namespace htsmag::detail {
@@ -81,10 +84,19 @@ class LabviewFile {
     if (key == "X_Unit_Label" && !value.empty()) x_unit_ = value;
     if (key == "Y_Unit_Label" && !later_segment) preamble_.units = cells;
     if (key == "Delta_X") step_ = number;
-    if (key == "X0") {
-      start_ = number;
-      sample_ = 0;
-    }
+    if (key == "Date") date_ = value;
+    if (key == "Time") clock_ = parse_clock_time(date_ + ' ' + value).value_or(ClockTime{});
+    if (key == "X0") start_segment(number, later_segment);
+  }
+
+  /// A segment whose X starts again from the first one's is placed by its date and time.
+  void start_segment(double x0, bool later) {
+    const std::optional<int> day = clock_.date.value_or(DateReadings{})[0];
+    const double clock = 86400.0 * day.value_or(0) + clock_.seconds.value_or(0);
+    if (!later) first_ = {x0, clock};
+    shift_ = x0 == first_.x0 ? std::round(1e6 * (clock - first_.clock)) / 1e6 : 0;
+    start_ = x0;
+    sample_ = 0;
   }
 
   void note_time_columns(const std::vector<std::string>& headings) {
@@ -96,19 +108,28 @@ class LabviewFile {
 
   /// Without X columns a row's first cell is empty, and its time is X0 + k·Delta_X.
   std::string with_time(std::string_view line) {
-    if (has_times_ || !line.starts_with(separator_) || trimmed(line, "\t,; ").empty())
+    if ((has_times_ && shift_ == 0) || trimmed(line, "\t,; ").empty() || line.starts_with("X_Value"))
       return std::string(line);
-    const double nanoseconds = std::round(1e9 * (start_ + step_ * sample_++));
+    const std::string_view first_cell = line.substr(0, line.find(separator_));
+    const std::optional<WrittenNumber> x =
+        has_times_ ? parse_number(first_cell) : WrittenNumber{start_ + step_ * sample_++};
+    const double nanoseconds = x ? std::round(1e9 * (x->value + shift_)) : infinity<double>;
+    if (!(std::abs(nanoseconds) < 9e18)) return std::string(line);
     // Written without a decimal mark, so that it fits either.
-    return std::abs(nanoseconds) < 9e18 ? message(static_cast<long long>(nanoseconds), "e-9", line)
-                                        : std::string(line);
+    return message(static_cast<long long>(nanoseconds), "e-9",
+                   line.substr(has_times_ ? first_cell.size() : 0));
   }
 
   Preamble preamble_;
   char separator_ = '\t';
   std::string x_unit_ = "s";
   bool has_times_ = true;
-  double start_ = 0, step_ = 0, sample_ = 0;
+  std::string date_;
+  ClockTime clock_;
+  struct {
+    double x0 = 0, clock = 0;
+  } first_;  ///< Of the first segment.
+  double start_ = 0, step_ = 0, sample_ = 0, shift_ = 0;
 };
 
 }  // namespace htsmag::detail

@@ -15,9 +15,8 @@ class Records {
  public:
   Records() = default;
   /// `layout` was found in `text`.
-  Records(std::string_view file, std::string_view text, const Layout& layout)
-      : file_(file),
-        text_(layout.rest),
+  Records(std::string_view text, const Layout& layout)
+      : text_(layout.rest),
         separator_(layout.separator),
         width_(std::ssize(layout.headings)),
         next_line_(1 + std::count(text.begin(), text.end() - std::ssize(layout.rest), '\n')) {
@@ -40,8 +39,13 @@ class Records {
         ++next_line_;
         continue;
       }
-      const std::string_view fault = take_record(text_, separator_, cells_);
-      if (!fault.empty()) fail_at(file_, line_, fault);
+      fault_ = take_record(text_, separator_, cells_);
+      if (!fault_.empty()) {
+        take_line(text_);
+        ++next_line_;
+        cells_.clear();
+        return true;
+      }
       next_line_ += std::count(start.begin(), start.end() - std::ssize(text_), '\n');
       written_cells_ = std::ssize(cells_);
       drop_empty_end(cells_);
@@ -53,6 +57,8 @@ class Records {
   }
 
   [[nodiscard]] Index line() const { return line_; }
+  /// Why the line cannot be split into cells, if it cannot.
+  [[nodiscard]] std::string_view fault() const { return fault_; }
   /// Without the empty ones at the end.
   [[nodiscard]] const std::vector<std::string>& cells() const { return cells_; }
   [[nodiscard]] std::string_view cell(Index k) const {
@@ -66,8 +72,7 @@ class Records {
   }
 
  private:
-  std::string file_;
-  std::string_view text_;
+  std::string_view text_, fault_;
   char separator_ = ',';
   Index width_ = 0, next_line_ = 1, line_ = 0;
   Index written_cells_ = 0;  ///< With the empty ones at the end.

@@ -76,7 +76,7 @@ class TableFile {
                   "); give their numbers and units in columns, or add a header with units in brackets"));
     }
     layout_ = *layout;
-    records_ = Records(name_, text_, layout_);
+    records_ = Records(text_, layout_);
     preamble_.length_unit =
         stated_length_unit(std::string_view(text_).substr(0, text_.size() - layout_.rest.size()));
     if (preamble_.decimal_mark == 0 && (layout_.separator == ',' || !preamble_.length_unit.empty()))
@@ -98,22 +98,29 @@ class TableFile {
     preamble_.units.resize(layout_.headings.size());
     for (const std::string& heading : layout_.headings) {
       const std::size_t cell = file_columns_.size();
-      const auto means_it = [&](const std::string& name) {
-        return lower_case(heading) == lower_case(plain_text(name)) || name == message(cell + 1);
-      };
       const std::string& unit = preamble_.units[cell];
-      file_columns_.push_back(
-          {heading,
-           unit.empty() ? preamble_.length_unit : unit,
-           {},
-           std::any_of(options.ignore_columns.begin(), options.ignore_columns.end(), means_it)});
+      file_columns_.push_back({heading, unit.empty() ? preamble_.length_unit : unit});
     }
+    for (const std::string& name : options.ignore_columns) ignore(name);
     for (Index row = 0; more && row < 1000; ++row, more = ahead.next()) {
       for (Index cell = 0; cell < std::ssize(file_columns_); ++cell) {
         std::vector<std::string>& sample = file_columns_[cell].sample;
         if (sample.size() < 20 && !is_missing_value(ahead.cell(cell))) sample.emplace_back(ahead.cell(cell));
       }
     }
+  }
+
+  /// The columns with this whole heading or this number; if there are none, those with this name before a
+  /// unit.
+  void ignore(const std::string& name) {
+    bool found = false;
+    for (std::size_t cell = 0; cell < file_columns_.size(); ++cell) {
+      FileColumn& column = file_columns_[cell];
+      if (lower_case(column.heading) == lower_case(plain_text(name)) || name == message(cell + 1))
+        found = column.ignored = true;
+    }
+    for (FileColumn& column : file_columns_)
+      column.ignored = column.ignored || (!found && is_called(column.heading, name));
   }
 
   /// It must not contradict a heading.

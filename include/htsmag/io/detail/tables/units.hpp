@@ -59,6 +59,7 @@ inline std::string unit_key(std::string_view unit) {
       if (size > 1) std::erase(word, '-');
       (divided ? below : above) += word;
     }
+    if (below == "Kg" && word.starts_with('g')) below = "gK";  // J/K/g is not J/kg.
     const char after = end < unit.size() ? unit[end] : ' ';
     divided = divided || after == '/';
     // A mark between digits is part of a number: 0.1 is not 01.
@@ -78,8 +79,8 @@ inline bool same_symbol(std::string_view known, std::string_view written) {
 
 inline std::optional<Unit> find_symbol(Symbols symbols, std::string_view written) {
   for (const Symbol& symbol : symbols) {
-    for (const std::string_view known : split_words(symbol.spellings)) {
-      if (same_symbol(known, written)) return Unit{symbol.scale, symbol.offset};
+    for (std::string_view rest = symbol.spellings; !rest.empty();) {
+      if (same_symbol(take_until(rest, ' '), written)) return Unit{symbol.scale, symbol.offset};
     }
   }
   return std::nullopt;
@@ -148,7 +149,7 @@ inline bool is_usual_unit(const Dimension& dimension, std::string_view written) 
 // What several readers share.
 namespace symbols {
 inline constexpr Symbol ampere[] = {
-    {"A amp amps ampere amperes Adc"}, {"kA kiloamps", 1e3}, {"mA milliamps", 1e-3}, {"uA", 1e-6}};
+    {"A amp amps ampere amperes Adc 安 安培"}, {"kA kiloamps", 1e3}, {"mA milliamps", 1e-3}, {"uA", 1e-6}};
 inline constexpr Symbol metre[] = {{"m meter meters metre metres"},
                                    {"cm", 1e-2},
                                    {"mm millimeter millimeters millimetre millimetres", 1e-3},
