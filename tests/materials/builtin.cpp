@@ -158,6 +158,15 @@ TEST_CASE("copper's magnetoresistance vanishes at zero field and ends on its tan
   CHECK(pure.stated_range(PropertyKind::electrical).max_field == 10);
 }
 
+TEST_CASE("Hastelloy and G10 conduct at 4.2 K within about 25 % of other public fits") {
+  CHECK(hastelloy().conductivity(4.2).in_plane == within(0.06, 1.322));  // OPENSC2
+  CHECK(g10().conductivity(4.2).normal == within(0.26, 0.060));          // Cryosoft
+  for (const Material<>& m : {hastelloy(), g10()}) {
+    CHECK(m.stated_range(PropertyKind::thermal).min_temperature == 4);
+    CHECK_THAT(m.conductivity.normal().source(), Contains("25 %"));
+  }
+}
+
 TEST_CASE("a property is replaced by a constant, a table or a callable, with its range") {
   Material<> m = g10();
   m.specific_heat = 700;

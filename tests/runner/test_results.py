@@ -95,7 +95,7 @@ class Outputs(RunnerTest):
         )
         law = f"{{model='table', file='{self.scratch}/ic.csv', above_field='refuse'}}"
         done = self.launch(
-            f"conductor.tape.critical_current={law}", "thermal.initial_temperature=10", status=1
+            f"conductor.tape.critical_current={law}", "thermal.initial_temperature=3", status=1
         )
         self.assertIn("holds up to 0.1 T", done.stderr)
         self.assertEqual(done.stderr.count("hastelloy thermal data"), 1)

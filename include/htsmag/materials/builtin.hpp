@@ -108,7 +108,8 @@ Material<Scalar> hastelloy(HastelloyContraction contraction = HastelloyContracti
                          76.8L, 109,   173,   224,   278,   312,   358,   392,   411,   460})
                         .with_range(4, 300)
                         .with_source(lu + ", resampled [2]; below 60 K [1]");
-  m.conductivity = conductivity.with_range(15, 300).with_source(lu + ", fitted [2]; uncertain below 15 K");
+  m.conductivity =
+      conductivity.with_range(4, 300).with_source(lu + ", fitted [2]; below 15 K, uncertain by about 25 %");
   m.resistivity = fit::polynomial<Scalar>({1.226e-6L, 1.14e-10L}, 2048)
                       .with_range(4, 405)
                       .with_source(lu + ", fitted [2]");
@@ -184,8 +185,8 @@ Material<Scalar> g10() {
       {-2.64827L, 8.80228L, -24.8998L, 41.1625L, -39.8754L, 23.1778L, -7.95635L, 1.48806L, -0.11701L});
   const Property<Scalar> normal =
       fit::nist<Scalar>({-4.1236L, 13.788L, -26.068L, 26.272L, -14.663L, 4.4954L, -0.6905L, 0.0397L});
-  m.conductivity = {warp.with_range(12, 300).with_source("NIST [2]"),
-                    normal.with_range(10, 300).with_source("NIST [2]")};
+  m.conductivity = {warp.with_range(4, 300).with_source("NIST [2]; below 12 K, uncertain by about 25 %"),
+                    normal.with_range(4, 300).with_source("NIST [2]; below 10 K, uncertain by about 25 %")};
   m.resistivity = fit::insulator<Scalar>();
   m.youngs_modulus = {kasen(32.5e9L, 30.5e9L, 25e9L), kasen(22e9L, 20e9L, 14e9L)};  // Mean of warp and fill.
   m.poisson_ratio = {kasen(0.21L, 0.19L, 0.15L), Property<Scalar>(0.3L).with_source(generic)};
