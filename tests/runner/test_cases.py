@@ -1,45 +1,68 @@
-"""The shipped cases, as they are, against the independent results in tests/reference/."""
+"""The shipped cases that do not quench, against the independent results in tests/reference/."""
 
 import os
 import subprocess
+from pathlib import Path
 
-from support import HERE, RunnerTest, command, digest, summary, table
+from figures import CASES, Figures, FiguresTest, history_rows, misses
+from support import HERE, command, digest, table
 
-EXAMPLES = HERE.parent.parent / "examples"
+RAMP = CASES / "nested_40t.toml"
 
 
-class Cases(RunnerTest):
+def ramp_figures(folder: Path) -> Figures:
+    """Field and heat have the README's bounds; the rest, one in the last digit that the reference gives."""
+    rows = {row["time_s"]: row for row in history_rows(folder)}
+    figures: Figures = {}
+    for time, field, voltage, heat, strain, stress, temperature in [
+        (2312, 38.741, 2.292, 14.6e3, 0.470e-2, 917e6, 4.8),
+        (3468, 38.852, 0.003, 15.8e3, 0.451e-2, 881e6, 4.2),
+    ]:
+        row = rows[time]
+        figures |= {
+            f"field at {time} s": (row["centre_field_T"], field, 2e-3),
+            f"voltage at {time} s": (row["voltage_V"], voltage, 1e-3),
+            f"heat at {time} s": (row["heat_J"], heat, 0.004 * heat),
+            f"hoop strain at {time} s": (row["max_hoop_strain"], strain, 0.001e-2),
+            f"hoop stress at {time} s": (row["max_hoop_stress_Pa"], stress, 1e6),
+            f"temperature at {time} s": (row["max_temperature_K"], temperature, 0.1),
+        }
+    figures["strain factor"] = (min(row["min_strain_factor"] for row in rows.values()), 0.46, 0.01)
+    return figures
+
+
+class Ramp(FiguresTest):
     def test_the_40_tesla_ramp_on_one_thread_and_two(self) -> None:
-        case = EXAMPLES / "cases" / "nested_40t.toml"
-        self.launch(case=case)
-        history = table(self.out / "history.csv")
-        top, end = history["time_s"].index(2312), -1
-        for row, field, heat, strain in [(top, 38.741, 14.6e3, 0.470e-2), (end, 38.852, 15.8e3, 0.451e-2)]:
-            self.assertAlmostEqual(history["centre_field_T"][row], field, delta=0.05)
-            self.assertClose(history["heat_J"][row], heat, 0.04)
-            self.assertClose(history["max_hoop_strain"][row], strain, 0.04)
-        self.assertClose(history["voltage_V"][top], 2.292, 0.02)
-        self.assertGreaterEqual(min(history["voltage_V"]), 0)
+        self.launch(case=RAMP)
+        self.assertFigures(ramp_figures(self.out))
+        self.assertGreaterEqual(min(table(self.out / "history.csv")["voltage_V"]), 0)
 
         threaded = self.scratch / "threaded"
         environment = {**os.environ, "OMP_NUM_THREADS": "2"}
-        subprocess.run(command(threaded, case=case), env=environment, check=True, capture_output=True)
+        subprocess.run(command(threaded, case=RAMP), env=environment, check=True, capture_output=True)
         self.assertEqual(digest(threaded), digest(self.out))
 
-    def test_the_40_tesla_quench(self) -> None:
-        self.launch(case=EXAMPLES / "cases" / "nested_40t_quench.toml")
-        history = table(self.out / "history.csv")
-        self.assertClose(summary(self.out)["results"]["voltage_limit_current_A"], 210.6, 0.03)
-        self.assertLessEqual(max(abs(v) for v in history["voltage_V"]), 2.5)
-        self.assertLess(
-            max(abs(e) for e in history["unaccounted_J"]), 0.01 * max(history["magnetic_energy_J"])
-        )
-        self.assertIn("can depend on the mesh", " ".join(summary(self.out)["warnings"]))
-        self.assertLess(history["current_A"][-1], 1)
-        self.assertLess(history["min_strain_factor"][-1], 0.6)
+    def assertNoticed(self, *settings: str) -> None:
+        """The centre field and the heat must show it: a readout such as the strain factor would not do."""
+        self.launch(*settings, case=RAMP)
+        missed = misses(ramp_figures(self.out))
+        self.assertIn("field at 2312 s", missed)
+        self.assertIn("heat at 3468 s", missed)
 
+    def test_the_bounds_notice_a_kc_that_ignores_strain(self) -> None:
+        self.assertNoticed("conductor.theva_apc.strain_law=none")
+
+    def test_the_bounds_notice_a_kc_that_ignores_temperature(self) -> None:
+        law = "conductor.theva_apc.critical_current"
+        self.assertNoticed(f"{law}.t_decay=1e9", f"{law}.tc=1e9")
+
+    def test_the_bounds_notice_that_no_current_flows_from_turn_to_turn(self) -> None:
+        self.assertNoticed("stack.HTS1.contact_resistivity=inf", "stack.HTS2.contact_resistivity=inf")
+
+
+class DoublePancake(FiguresTest):
     def test_the_double_pancake(self) -> None:
-        self.launch(case=EXAMPLES / "cases" / "double_pancake.toml")
+        self.launch(case=CASES / "double_pancake.toml")
         history = table(self.out / "history.csv")
         reference = table(HERE.parent / "reference" / "double_pancake.csv")
         swing = max(reference["centre_field_T"]) - min(reference["centre_field_T"])
@@ -48,11 +71,5 @@ class Cases(RunnerTest):
             k = next(k for k, t in enumerate(times) if t >= time)
             share = (times[k] - time) / (times[k] - times[k - 1])
             field = fields[k] + share * (fields[k - 1] - fields[k])
-            self.assertAlmostEqual(field, expected, delta=0.005 * swing)
-        self.assertClose(history["heat_J"][-1], reference["heat_J"][-1], 0.01)
-
-    def test_the_papers_studies_are_valid(self) -> None:
-        cases = sorted((EXAMPLES / "paper").glob("*.toml"))
-        self.assertEqual(len(cases), 5)
-        for case in cases:
-            self.assertIn("inductance", self.launch("--check", case=case).stdout.lower())
+            self.assertAlmostEqual(field, expected, delta=0.0008 * swing)
+        self.assertClose(history["heat_J"][-1], reference["heat_J"][-1], 0.0033)

@@ -1,0 +1,29 @@
+"""The paper's defect in the 40 T insert: docs/paper.md. It has a file of its own since it takes minutes.
+
+A figure named "pin" is what this mesh gives. There is no independent result for it.
+"""
+
+from figures import PAPER, FiguresTest, before_the_limit, history_rows, hottest
+from stored_heat import heat_from_the_terminals, stored_heat
+from support import summary
+
+DEFECT_TIME = 3468
+
+
+class Defect(FiguresTest):
+    def test_the_papers_hold_and_defect(self) -> None:
+        self.launch(case=PAPER / "hold_and_defect.toml")
+        rows, supplied = history_rows(self.out), heat_from_the_terminals(self.out)
+        onset, peak = before_the_limit(rows), hottest(rows)
+        limit_time = summary(self.out)["results"]["voltage_limit_time_s"]
+        self.assertFigures(
+            {
+                "balance: heat in the last temperatures": (stored_heat(self.out), supplied, 0.002 * supplied),
+                "pin: time to the limit": (limit_time - DEFECT_TIME, 0.17, 0.03),
+                "pin: highest temperature": (peak["max_temperature_K"], 350, 2),
+                "pin: time from the limit to it": (peak["time_s"] - limit_time, 3, 0.1),
+                "pin: current after 10 s": (rows[-1]["current_A"], 1.3, 0.05),
+            }
+        )
+        for row in onset, peak:
+            self.assertEqual((row["hottest_stack"], row["hottest_pancake"]), (1, 21))
