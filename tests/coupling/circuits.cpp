@@ -55,7 +55,7 @@ TEST_CASE("a no-insulation pancake's sudden discharge follows its linear circuit
     REQUIRE(now.currents.supply == 0);
   });
   INFO("largest error " << worst);
-  CHECK(worst < 0.01);
+  CHECK(worst < 0.0036);
   CHECK(state.currents.cells.maxCoeff() < 1);
   CHECK(state.ledger.heat == within(0.01, state.ledger.supply_work));
 }
@@ -83,7 +83,7 @@ TEST_CASE("an insulated coil's dump follows L/R, a delay after its threshold") {
   }
   INFO("largest error " << worst);
   CHECK(rows.back().supply_open);
-  CHECK(worst < 0.01);
+  CHECK(worst < 3.5e-4);
   CHECK(state.ledger.dumped == within(0.01, inductance * 100 * 100 / 2));
 }
 
@@ -110,7 +110,7 @@ TEST_CASE("a shorted coil keeps its flux while the background is discharged") {
   auto state = solver.initial_state();
   const auto rows = history(solver, state, 4);
   const double turn_area = pi<double> * (std::pow(0.026, 3) - std::pow(0.02, 3)) / (3 * 0.006);
-  CHECK(state.currents.supply == within(1e-4, 120 * 0.5 * turn_area / solver.inductance()));
+  CHECK(state.currents.supply == within(4e-9, 120 * 0.5 * turn_area / solver.inductance()));
   CHECK(state.ledger.background_work == within(0.005, state.ledger.magnetic_energy));
   CHECK(rows.front().current == 0);
 }
@@ -136,7 +136,7 @@ TEST_CASE("the time schemes have their orders") {
     };
     const double steps = scheme == TimeScheme::bdf2 ? 50 : 400;  // Shorter than the tolerance asks for.
     CHECK(std::log2(error(steps) / error(2 * steps)) ==
-          Approx(scheme == TimeScheme::bdf2 ? 2 : 1).margin(0.15));
+          Approx(scheme == TimeScheme::bdf2 ? 2 : 1).margin(0.02));
   }
 }
 

@@ -145,8 +145,8 @@ TEST_CASE("the coupled solver agrees with a loop over the three solvers in short
     strain = solid.solve({step.loads[0].force_r, step.loads[0].force_z, temperature}).mechanical_strain.hoop;
   }
   REQUIRE(largest(temperature) > 22);
-  CHECK(largest(state.stacks[0].temperature) - 20 == within(0.015, largest(temperature) - 20));
-  CHECK(largest(state.stacks[0].hoop_strain) == within(0.003, largest(strain)));
+  CHECK(largest(state.stacks[0].temperature) - 20 == within(0.0045, largest(temperature) - 20));
+  CHECK(largest(state.stacks[0].hoop_strain) == within(3e-5, largest(strain)));
 }
 
 TEST_CASE("cool-down strains the winding only where something resists it") {

@@ -53,7 +53,7 @@ void run_random_magnet(unsigned seed) {
     return std::isfinite(r.current + r.centre_field + r.power + r.max_temperature + r.max_hoop_stress) &&
            std::abs(r.voltage) <= limit;
   }));
-  CHECK(ledger_error(rows) < 0.01);
+  CHECK(ledger_error(rows) < 0.005);
 }
 
 }  // namespace

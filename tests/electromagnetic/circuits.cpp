@@ -65,7 +65,7 @@ TEST_CASE("An insulated coil is dumped with L/R, at first order in the step") {
     CHECK(coil.state.voltage == within(1e-12, -0.5 * coil.state.supply));
     errors[halved] = coil.state.supply / (100 * std::exp(-1)) - 1;
   }
-  CHECK(errors[0] < 0.01);
+  CHECK(errors[0] < 0.005);
   CHECK(errors[0] / errors[1] == within(0.01, 2));
 }
 
@@ -83,7 +83,7 @@ TEST_CASE("An open no-insulation coil discharges as its linear circuit does") {
   double heat = 0;
   for (int k = 0; k < 400; ++k) heat += end / 400 * coil.step(Drive<>::open_circuit(), end / 400);
   CHECK(coil.state.supply == 0);
-  CHECK(error(coil.state.cells, exact) < 0.002);
+  CHECK(error(coil.state.cells, exact) < 0.0013);
   CHECK(std::abs(coil.state.voltage / -resistance.dot(exact) - 1) < 0.002);
   CHECK(std::abs(heat / (stored - coil.state.magnetic_energy()) - 1) < 0.002);
 }

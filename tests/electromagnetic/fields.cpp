@@ -10,7 +10,7 @@ const Waveform<> unit_ramp{{0, 0}, {1, 1}};
 
 /// Compares `source`, which stands for `coil` at 1 T, with the kernel's integrals over every cell.
 void check_applied(const Magnet<>& magnet, const Background<>& source, const RingSection<>& coil,
-                   double tolerance) {
+                   double flux_bound, double field_bound) {
   const double ampere_turns = 1 / ring_field(coil, 0.0, (coil.bottom + coil.top) / 2).z;
   auto exact = CellFields<>::zero(magnet.current_count());
   magnet.for_each_cell([&](const WindingCell& cell) {
@@ -21,19 +21,19 @@ void check_applied(const Magnet<>& magnet, const Background<>& source, const Rin
     exact.bz[cell.current] = ampere_turns * b.z;
   });
   const CellFields<> found = AppliedField<>(magnet, source).at(1);
-  CHECK(error(found.flux, exact.flux) < tolerance / 10);
-  CHECK(field_error(found, exact) < tolerance);
+  CHECK(error(found.flux, exact.flux) < flux_bound);
+  CHECK(field_error(found, exact) < field_bound);
 }
 
 TEST_CASE("A background solenoid is averaged over the cells, however near it is") {
   const Magnet<> fine{stack({.turns = 25, .pancakes = 2})};
   const RingSection<> outsert{0.135, 0.315, -0.3, 0.3}, touching{0.0275, 0.05, -0.003, 0.004};
-  check_applied(fine, {Solenoid<>(outsert, 1), unit_ramp}, outsert, 1e-7);
-  check_applied(fine, {Solenoid<>(touching, 1), unit_ramp}, touching, 1e-6);
+  check_applied(fine, {Solenoid<>(outsert, 1), unit_ramp}, outsert, 1e-13, 1e-12);
+  check_applied(fine, {Solenoid<>(touching, 1), unit_ramp}, touching, 1e-9, 2e-7);
 
   const Magnet<> one_cell{stack({.turns = 100, .width = 12e-3, .per_cell = 100, .slices = 1})};
   const RingSection<> small{0.035, 0.036, 0, 0.002};
-  check_applied(one_cell, {Solenoid<>(small, 1), unit_ramp}, small, 1e-4);
+  check_applied(one_cell, {Solenoid<>(small, 1), unit_ramp}, small, 1e-9, 2e-6);
 }
 
 TEST_CASE("A field map acts as the solenoid that it was taken from") {
@@ -45,7 +45,7 @@ TEST_CASE("A field map acts as the solenoid that it was taken from") {
     for (const double z : heights) nodes.push_back(solenoid.field(r, z));
   }
   const Background<> map(FieldMap<>(radii, heights, nodes), unit_ramp);
-  check_applied({stack({.pancakes = 2})}, map, coil, 1e-6);
+  check_applied({stack({.pancakes = 2})}, map, coil, 1e-8, 2e-8);
   CHECK_THROWS_AS(AppliedField<>({stack({.radius = 0.039})}, map), InvalidInput);
 }
 
@@ -80,7 +80,7 @@ TEST_CASE("A probe reads the field of the whole winding anywhere") {
     worst = worse(worst, error(probe(magnet.uniform_currents(100)), {5000 * b.r, 5000 * b.z}));
     worst = worse(worst, error(probe(magnet.uniform_currents(100), 0.5), {5000 * b.r, 5000 * b.z + 0.05}));
   }
-  CHECK(worst < 1e-8);
+  CHECK(worst < 1e-11);
   CHECK_THROWS_WITH(FieldProbe<>(magnet, -1, 0), Contains("radius"));
   CHECK_THROWS_WITH(FieldProbe<>(magnet, 0, 0)(Values(2)), Contains("has 2 values"));
 }
@@ -109,7 +109,7 @@ TEST_CASE("The grid field covers spacers and overbands", "[slow]") {
       largest = std::max(largest, exact.magnitude());
     }
   }
-  CHECK(worst / largest < 1e-4);
+  CHECK(worst / largest < 1e-6);
 }
 
 }  // namespace

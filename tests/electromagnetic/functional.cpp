@@ -38,9 +38,9 @@ TEST_CASE("The gradient and the Hessian are the derivatives of the value") {
     const double curvature = (f.value(above) - 2 * f.value(x) + f.value(below)) / 1e-6;
     curvature_error = worse(curvature_error, std::abs(curvature / v.dot(product) - 1));
   }
-  CHECK(gradient_error < 1e-6);
-  CHECK(hessian_error < 1e-6);
-  CHECK(curvature_error < 1e-4);
+  CHECK(gradient_error < 1e-9);
+  CHECK(hessian_error < 2e-11);
+  CHECK(curvature_error < 1e-5);
 }
 
 TEST_CASE("The minimiser finds the constrained minimum") {
@@ -62,7 +62,7 @@ TEST_CASE("The minimiser finds the constrained minimum") {
     slope = worse(slope, std::abs(gradient.dot(v)));
     least_rise = std::min(least_rise, f.value(p.x + random.logarithmic(1e-3, 10) * v) - lowest);
   }
-  CHECK(slope / p.state.voltage < 1e-7);
+  CHECK(slope / p.state.voltage < 1e-9);
   CHECK(least_rise > 0);
   if (contact == insulated) CHECK(p.state.cells.tail(3).sum() == within(1e-12, p.state.supply));
   CHECK(p.state.group_voltage.sum() == within(1e-7, p.state.voltage));

@@ -4,8 +4,12 @@
 namespace em_test {
 namespace {
 
+struct ErrorBounds {
+  double flux, entry, field, rough;
+};
+
 /// For transport currents and for random ones.
-void check_against_dense(const char* name, const Magnet<>& magnet) {
+void check_against_dense(const char* name, const Magnet<>& magnet, const ErrorBounds& bounds) {
   const DenseInductance<> dense(magnet);
   FastInductance<> fast(magnet);
   const Index n = magnet.current_count();
@@ -28,46 +32,44 @@ void check_against_dense(const char* name, const Magnet<>& magnet) {
       entry_error = worse(entry_error, std::abs(flux[i] - m(i, j)) / std::sqrt(m(i, i) * m(j, j)));
   }
   INFO(name);
-  CHECK(flux_error < 1e-6);
-  CHECK(entry_error < 3e-6);
-  CHECK(b_error < 5e-4);
-  CHECK(rough_error < 2e-2);
+  CHECK(flux_error < bounds.flux);
+  CHECK(entry_error < bounds.entry);
+  CHECK(b_error < bounds.field);
+  CHECK(rough_error < bounds.rough);
 }
 
 TEST_CASE("The fast operator equals the dense one with mixed tapes") {
   check_against_dense("mixed",
                       {stack({.pitch = 105e-6, .width = 6e-3, .pancakes = 2, .slices = 3}),
-                       stack({.radius = 0.04, .turns = 17, .pitch = 130e-6, .pancakes = 2, .z = 0.0013})});
+                       stack({.radius = 0.04, .turns = 17, .pitch = 130e-6, .pancakes = 2, .z = 0.0013})},
+                      {5e-8, 4e-7, 4e-6, 5e-4});
 }
 
 TEST_CASE("The fast operator equals the dense one in awkward geometries", "[slow]") {
+  const auto check = [](const char* name, const Magnet<>& magnet, double field_bound = 1e-5) {
+    check_against_dense(name, magnet, {1e-6, 1.3e-6, field_bound, 4e-3});
+  };
   const auto lower = stack({.turns = 20, .slices = 2});
-  check_against_dense("touching in r",
-                      {lower, stack({.radius = 0.027, .turns = 7, .width = 6e-3, .z = 0.0013})});
-  check_against_dense("one on the other",
-                      {lower, stack({.radius = 0.0263, .turns = 15, .z = 0.004, .slices = 3})});
-  check_against_dense("edges 5 nm apart",
-                      {lower, stack({.radius = 0.025 + 5e-9, .turns = 20, .z = 0.004, .slices = 2})});
-  check_against_dense("far apart", {lower, stack({.radius = 3, .turns = 10, .z = 100, .slices = 2})});
-  check_against_dense("one cell", {stack({.turns = 1, .slices = 1})});
-  check_against_dense("1 um at 1 m", {stack({.radius = 1, .turns = 1, .pitch = 1e-6, .width = 12e-3})});
-  check_against_dense("200 slices", {stack({.turns = 1, .slices = 200})});
-  check_against_dense("flat cells", {stack({.turns = 2000, .width = 2e-4, .per_cell = 1000, .slices = 2})});
-  check_against_dense(
-      "tall cells",
-      {stack({.turns = 3, .pitch = 1e-5, .width = 1e-2, .pancakes = 2, .per_cell = 1, .slices = 1})});
-  check_against_dense("1 um bore",
-                      {stack({.radius = 1e-6, .turns = 3, .width = 12e-3, .per_cell = 1, .slices = 2})});
-  check_against_dense("no spacer", {stack({.turns = 20, .pancakes = 3, .spacer = 0, .slices = 2})});
-  check_against_dense("wide beside narrow",
-                      {stack({.turns = 100, .width = 6e-3, .per_cell = 100, .slices = 1}),
-                       stack({.radius = 0.035, .turns = 5, .width = 2e-3, .slices = 1})});
+  check("touching in r", {lower, stack({.radius = 0.027, .turns = 7, .width = 6e-3, .z = 0.0013})});
+  check("one on the other", {lower, stack({.radius = 0.0263, .turns = 15, .z = 0.004, .slices = 3})});
+  check("edges 5 nm apart", {lower, stack({.radius = 0.025 + 5e-9, .turns = 20, .z = 0.004, .slices = 2})});
+  check("far apart", {lower, stack({.radius = 3, .turns = 10, .z = 100, .slices = 2})});
+  check("one cell", {stack({.turns = 1, .slices = 1})});
+  check("1 um at 1 m", {stack({.radius = 1, .turns = 1, .pitch = 1e-6, .width = 12e-3})}, 5e-4);
+  check("200 slices", {stack({.turns = 1, .slices = 200})});
+  check("flat cells", {stack({.turns = 2000, .width = 2e-4, .per_cell = 1000, .slices = 2})});
+  check("tall cells",
+        {stack({.turns = 3, .pitch = 1e-5, .width = 1e-2, .pancakes = 2, .per_cell = 1, .slices = 1})}, 5e-4);
+  check("1 um bore", {stack({.radius = 1e-6, .turns = 3, .width = 12e-3, .per_cell = 1, .slices = 2})});
+  check("no spacer", {stack({.turns = 20, .pancakes = 3, .spacer = 0, .slices = 2})});
+  check("wide beside narrow", {stack({.turns = 100, .width = 6e-3, .per_cell = 100, .slices = 1}),
+                               stack({.radius = 0.035, .turns = 5, .width = 2e-3, .slices = 1})});
   std::vector<StackGeometry<>> eight;
   for (const double k : {0, 1, 2, 3, 4, 5, 6, 7}) {
     eight.push_back(stack(
         {.radius = 0.02 + 0.004 * k, .turns = 10, .width = 0.004 + 0.001 * k, .z = 0.001 * k, .slices = 2}));
   }
-  check_against_dense("eight stacks", Magnet<>(eight));
+  check("eight stacks", Magnet<>(eight));
 }
 
 TEST_CASE("The fast operator equals the dense one in random geometries", "[slow]") {
@@ -91,7 +93,7 @@ TEST_CASE("The fast operator equals the dense one in random geometries", "[slow]
     second.radius = first.radius + (trial % 2 == 0 ? build + gap : build * random.uniform());
     second.z = trial % 2 == 0 ? first.width * random.uniform() : (first.width + second.width) / 2 + gap;
     CAPTURE(trial);
-    check_against_dense("random", {stack(first), stack(second)});
+    check_against_dense("random", {stack(first), stack(second)}, {6e-7, 1.2e-6, 1.5e-5, 1.5e-3});
   }
 }
 

@@ -1,4 +1,5 @@
 #include <thread>
+#include <tuple>
 
 #include "htsmag/electromagnetic/dense_inductance.hpp"
 #include "htsmag/electromagnetic/field_probe.hpp"
@@ -43,10 +44,11 @@ std::pair<Outcome, Values> run_in() {
 
 TEST_CASE("Float and long double agree with double") {
   const auto [expected, readings] = run_in<double>();
-  for (const auto& [run, tolerance] : {std::pair(run_in<float>(), 5e-3), {run_in<long double>(), 1e-5}}) {
+  for (const auto& [run, tolerance, of_readings] :
+       {std::tuple(run_in<float>(), 2e-3, 2e-6), std::tuple(run_in<long double>(), 3e-6, 1e-7)}) {
     CHECK(error(run.first.cells, expected.cells) < tolerance);
     CHECK(std::abs(run.first.heat / expected.heat - 1) < tolerance);
-    CHECK(error(run.second.cwiseQuotient(readings), Values::Ones(3)) < tolerance / 100);
+    CHECK(error(run.second.cwiseQuotient(readings), Values::Ones(3)) < of_readings);
   }
 }
 

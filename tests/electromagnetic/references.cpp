@@ -53,13 +53,14 @@ TEST_CASE("The double pancake follows its reference", "[slow]") {
     highest = std::max(highest, field);
   }
   REQUIRE(time == 140);
-  CHECK(b_error / (highest - lowest) < 0.005);
-  CHECK(heat_error < 0.01);
+  CHECK(b_error / (highest - lowest) < 3e-5);
+  CHECK(heat_error < 8e-5);
 }
 
 TEST_CASE("One tape has the transport loss of the finite-element benchmark", "[slow]") {
   const double published[2][4] = {{5.529e-5, 4.185e-4, 1.679e-3, 5.119e-3},
                                   {5.276e-5, 4.288e-4, 1.840e-3, 6.243e-3}};
+  const double bound[2][4] = {{0.003, 0.006, 0.010, 0.011}, {0.002, 0.011, 0.010, 0.014}};
   const Magnet<> magnet = strip(1, 100);
   const int steps = 200;
   const double dt = 0.02 / steps;
@@ -75,7 +76,7 @@ TEST_CASE("One tape has the transport loss of the finite-element benchmark", "[s
         if (2 * k > steps) loss += 2 * power * dt / (2 * pi<double>);
       }
       CAPTURE(column, row);
-      CHECK(std::abs(loss / published[column][row] - 1) < 0.02);
+      CHECK(std::abs(loss / published[column][row] - 1) < bound[column][row]);
     }
   }
 }
@@ -100,11 +101,11 @@ TEST_CASE("A strip in a perpendicular field follows Brandt and Indenbom", "[slow
         kc * dz * 2 / pi<double> * std::atan2(std::tanh(x) * z, std::sqrt(std::max(b * b - z * z, 0.0)));
     moment += z * state.cells[k];
   }
-  CHECK(error(state.cells, exact) < 0.01);
-  CHECK(std::abs(moment / (kc * a * a * std::tanh(x)) - 1) < 0.005);
+  CHECK(error(state.cells, exact) < 0.0011);
+  CHECK(std::abs(moment / (kc * a * a * std::tanh(x)) - 1) < 4e-4);
   // The first rise dissipates a quarter of a cycle's loss.
   const double loss = mu0<double> * a * a * kc * h * (2 / x * std::log(std::cosh(x)) - std::tanh(x));
-  CHECK(std::abs(heat / (2 * pi<double> * radius * loss) - 1) < 0.02);
+  CHECK(std::abs(heat / (2 * pi<double> * radius * loss) - 1) < 6e-4);
 }
 
 }  // namespace

@@ -11,6 +11,20 @@ double log_mean_distance(double a, double b) {
   return std::log(std::hypot(a, b)) + half(a / b) + half(b / a) - 25.0 / 12;
 }
 
+/// The complete elliptic integrals K and E of modulus `k`, by the trapezoidal rule, which is exact to
+/// rounding for these periodic integrands while k < 0.9999. libc++ has no std::comp_ellint_1.
+std::pair<double, double> elliptic_integrals(double k) {
+  constexpr int points = 1000;
+  const long double step = pi<long double> / 2 / points;
+  long double first = 0, second = 0;
+  for (int n = 0; n < points; ++n) {
+    const long double x = k * std::sin((n + 0.5L) * step), root = std::sqrt(1 - x * x);
+    first += step / root;
+    second += step * root;
+  }
+  return {static_cast<double>(first), static_cast<double>(second)};
+}
+
 /// Bz per ampere-turn on the axis of a thick solenoid.
 double axial_field(const RingSection<>& s, double z) {
   const auto end = [&](double x) {
@@ -38,12 +52,12 @@ TEST_CASE("Filaments follow Maxwell's formula, and become dipoles far apart") {
   for (const double distance : {0.0, 1e-3, 0.05, 0.3}) {
     const double a = 0.05, b = 0.052;
     const double k = std::sqrt(4 * a * b / ((a + b) * (a + b) + distance * distance));
-    const double exact = mu0<double> * std::sqrt(a * b) *
-                         ((2 / k - k) * std::comp_ellint_1(k) - 2 / k * std::comp_ellint_2(k));
-    CHECK(std::abs(mutual_inductance(a, b, distance) / exact - 1) < 1e-11);
+    const auto [first, second] = elliptic_integrals(k);
+    const double exact = mu0<double> * std::sqrt(a * b) * ((2 / k - k) * first - 2 / k * second);
+    CHECK(std::abs(mutual_inductance(a, b, distance) / exact - 1) < 1e-12);
   }
   // Maxwell's form has no digits left here.
-  CHECK(std::abs(mutual_inductance(1.0, 2.0, 1e6) / (mu0<double> * pi<double> * 2e-18) - 1) < 1e-10);
+  CHECK(std::abs(mutual_inductance(1.0, 2.0, 1e6) / (mu0<double> * pi<double> * 2e-18) - 1) < 1e-11);
 }
 
 TEST_CASE("A thin ring has the inductance of its geometric mean distance") {
@@ -52,18 +66,18 @@ TEST_CASE("A thin ring has the inductance of its geometric mean distance") {
     const RingSection<> ring{1 - dr / 2, 1 + dr / 2, 0, dz};
     CAPTURE(aspect);
     const double exact = mu0<double> * (std::log(8.0) - log_mean_distance(dr, dz) - 2);
-    CHECK(std::abs(mutual_inductance(ring, ring) / exact - 1) < 1e-8);
+    CHECK(std::abs(mutual_inductance(ring, ring) / exact - 1) < 6e-10);
   }
 }
 
 TEST_CASE("Solenoids have the inductances of Lorenz and of Brooks") {
   for (const double length : {0.1, 2.0, 20.0}) {
     const double k = 2 / std::hypot(2.0, length), c = std::sqrt(1 - k * k);
-    const double first = std::comp_ellint_1(k), second = std::comp_ellint_2(k);
+    const auto [first, second] = elliptic_integrals(k);
     const double nagaoka = 4 / (3 * pi<double> * c) * (c * c / (k * k) * (first - second) + second - k);
     const RingSection<> sheet{1 - 1e-9, 1 + 1e-9, 0, length};
     CHECK(std::abs(mutual_inductance(sheet, sheet) / (mu0<double> * pi<double> / length * nagaoka) - 1) <
-          1e-7);
+          6e-9);
   }
   const RingSection<> brooks{1, 2, 0, 1};
   CHECK(mutual_inductance(brooks, brooks) == within(5e-5, 1.6994e-6 * 1.5));  // Tabulated to five digits.
@@ -78,7 +92,7 @@ TEST_CASE("The field on the axis is that of a thick solenoid") {
     for (const double z : {0.0, 0.004, -0.3})
       worst = worse(worst, error(ring_field(coil, 0.0, z), {0, axial_field(coil, z)}));
   }
-  CHECK(worst < 1e-8);
+  CHECK(worst < 4e-9);
 }
 
 TEST_CASE("The field in and beside a very large ring is that of a straight bar") {
@@ -91,14 +105,14 @@ TEST_CASE("The field in and beside a very large ring is that of a straight bar")
       worst = worse(worst, error(ring_field(ring, r, z), bar_field(ring, r, z)));
     }
   }
-  CHECK(worst < 2e-6);  // The curvature: size/radius times a logarithm.
+  CHECK(worst < 1e-6);  // The curvature: size/radius times a logarithm.
 }
 
 TEST_CASE("The field falls linearly through the wall of a long solenoid") {
   const RingSection<> coil{0.01, 0.02, -500, 500};
   for (const double r : {0.005, 0.01, 0.0125, 0.019}) {
     const double exact = mu0<double> / 1000 * std::min(1.0, (0.02 - r) / 0.01);
-    CHECK(error(ring_field(coil, r, 0.0), {0, exact}) < 1e-7);
+    CHECK(error(ring_field(coil, r, 0.0), {0, exact}) < 5e-9);
   }
 }
 

@@ -15,12 +15,16 @@ namespace {
 
 using namespace htsmag;
 
+/// From `low` to `high`, and the same with every standard library.
+double draw(std::mt19937& random, double low, double high) {
+  return low + (high - low) * static_cast<double>(random()) / 4294967296.0;
+}
+
 /// Upwind convection and diffusion on an n x n grid, with rows of uneven scale.
 Eigen::SparseMatrix<double> convection(int n, double speed, std::mt19937& random) {
-  std::uniform_real_distribution<double> row_scale(1, 10);
   std::vector<Eigen::Triplet<double>> entries;
   for (int k = 0; k < n * n; ++k) {
-    const double scale = row_scale(random);
+    const double scale = draw(random, 1, 10);
     entries.emplace_back(k, k, scale * (4 + speed));
     if (k % n > 0) entries.emplace_back(k, k - 1, -scale * (1 + speed));
     if (k % n < n - 1) entries.emplace_back(k, k + 1, -scale);
@@ -68,7 +72,7 @@ TEST_CASE("BiCGSTAB agrees with Eigen's on non-symmetric systems") {
   for (const double speed : {0.1, 1.0, 5.0, 40.0}) {
     const Eigen::SparseMatrix<double> a = convection(20, speed, random);
     Vector<double> b(400), x = Vector<double>::Zero(400);
-    for (double& value : b) value = std::normal_distribution<double>()(random);
+    for (double& value : b) value = draw(random, -1, 1);
     const auto report =
         BiCGSTAB<>({.tolerance = 1e-11}).solve(MatrixOperator(a), JacobiPreconditioner(a), b, x);
     Eigen::BiCGSTAB<Eigen::SparseMatrix<double>> eigen(a);

@@ -81,11 +81,11 @@ struct Tubes {
   }
 };
 
-void check_second_order(const Tubes& problem, double bound) {
+void check_second_order(const Tubes& problem, const std::array<double, 3>& bounds) {
   const auto coarse = problem.errors(32), fine = problem.errors(64);
   for (int component = 0; component < 3; ++component) {
-    CHECK(fine[component] < bound);
-    CHECK(std::log2(coarse[component] / fine[component]) > 1.85);
+    CHECK(fine[component] < bounds[component]);
+    CHECK(std::log2(coarse[component] / fine[component]) > 1.95);
   }
 }
 
@@ -94,23 +94,24 @@ const Stiffness<> steel = isotropic_stiffness(200e9, 0.3);
 TEST_CASE("Lamé's cylinder") {
   const Tubes lame{0.025, {{0.05, steel}}, 100e6, 20e6};
   REQUIRE(lame.at(0.025).hoop == within(1e-12, (5 * 100e6 - 8 * 20e6) / 3));
-  check_second_order(lame, 1e-3);
+  check_second_order(lame, {3.0e-5, 2.0e-5, 3.5e-5});
 }
 
 TEST_CASE("A long solenoid, isotropic") {
-  check_second_order({0.025, {{0.0628, steel, 2e10, -2e11}}}, 1e-3);
+  check_second_order({0.025, {{0.0628, steel, 2e10, -2e11}}}, {4.9e-5, 3.1e-4, 3.8e-5});
 }
 
 TEST_CASE("A long solenoid, orthotropic") {
-  check_second_order({0.025, {{0.0628, stiffness(laminate), 2e10, -2e11}}}, 2e-3);
+  check_second_order({0.025, {{0.0628, stiffness(laminate), 2e10, -2e11}}}, {6.0e-5, 3.4e-4, 3.4e-5});
 }
 
 TEST_CASE("A long solenoid with an overband") {
-  check_second_order({0.025, {{0.0628, stiffness(laminate), 2e10, -2e11}, {0.07, steel}}}, 2e-3);
+  check_second_order({0.025, {{0.0628, stiffness(laminate), 2e10, -2e11}, {0.07, steel}}},
+                     {7.0e-5, 4.6e-4, 3.0e-5});
 }
 
 TEST_CASE("A spinning shaft, on a grid from the axis") {
-  check_second_order({0, {{0.05, steel, 0, 1e11}}}, 1e-3);
+  check_second_order({0, {{0.05, steel, 0, 1e11}}}, {1.9e-4, 4.2e-4, 1.2e-4});
 }
 
 /// A smooth field on 20 < r < 50 mm, 0 < z < 20 mm that meets the default supports. Its body force and its
@@ -181,10 +182,12 @@ struct Manufactured {
 
 TEST_CASE("A manufactured solution is second order up to the free faces and corners", "[slow]") {
   const auto coarse = Manufactured::errors(64), fine = Manufactured::errors(128);
+  const std::array bounds{1.4e-4, 5.6e-5, 1.2e-4, 6.3e-5, 1.8e-4, 1.5e-4, 1.2e-4, 1.1e-4, 1.8e-5, 1.5e-4};
+  const std::array orders{1.95, 1.95, 1.95, 1.95, 1.85, 1.95, 1.95, 1.95, 1.85, 1.95};
   for (Index component = 0; component < std::ssize(fine); ++component) {
     CAPTURE(component);
-    CHECK(fine[component] < 5e-4);
-    CHECK(std::log2(coarse[component] / fine[component]) > 1.8);
+    CHECK(fine[component] < bounds[component]);
+    CHECK(std::log2(coarse[component] / fine[component]) > orders[component]);
   }
 }
 
@@ -221,8 +224,8 @@ TEST_CASE("A bonded two-material stack cools down as a laminate") {
 
   const double metal = 200e9 / 0.7, resin = 30e9 / 0.8, change = 77 - 293;
   const double strain = change * (6 * metal * 10e-6 + resin * 25e-6) / (6 * metal + resin);
-  CHECK(std::abs(found.stress.hoop(100, 1) / (metal * (strain - 10e-6 * change)) - 1) < 1e-3);
-  CHECK(std::abs(found.stress.rr(100, 4) / (resin * (strain - 25e-6 * change)) - 1) < 1e-3);
+  CHECK(std::abs(found.stress.hoop(100, 1) / (metal * (strain - 10e-6 * change)) - 1) < 2.2e-4);
+  CHECK(std::abs(found.stress.rr(100, 4) / (resin * (strain - 25e-6 * change)) - 1) < 2.2e-4);
 }
 
 TEST_CASE("An axial preload is carried unchanged, on any number of cells") {
@@ -253,7 +256,7 @@ TEST_CASE("A single turn bends as a shell, with one or two cells in its wall") {
       ElasticSolver(grid, uniform(steel), {.supports = {.top = Support::roller}}).solve({.force_r = force});
   const double amplitude = 1e10 * wall / (bending_stiffness * std::pow(k, 4) + hoop_stiffness);
   const auto exact = grid.sample([&](double, double z) { return amplitude * std::cos(k * z); });
-  CHECK(largest_difference(found.displacement_r, exact) / amplitude < 0.02);
+  CHECK(largest_difference(found.displacement_r, exact) / amplitude < 0.014);
 }
 
 TEST_CASE("A clamped shell under pressure") {
@@ -269,7 +272,7 @@ TEST_CASE("A clamped shell under pressure") {
     const double s = beta * (below ? z : 0.02 - z);
     return far * (1 - std::exp(-s) * (std::cos(s) + std::sin(s)));
   });
-  CHECK(largest_difference(found.displacement_r, exact) / far < 0.01);
+  CHECK(largest_difference(found.displacement_r, exact) / far < 0.0014);
 }
 
 TEST_CASE("A wide layer on a clamped face shears as a parabola") {
@@ -278,7 +281,7 @@ TEST_CASE("A wide layer on a clamped face shears as a parabola") {
   const auto found = ElasticSolver(grid, uniform(steel), {.supports = {.bottom = Support::clamped}})
                          .solve({.force_r = grid.field(1e9)});
   const double z = grid.z(20);
-  CHECK(std::abs(found.displacement_r(60, 20) / (1e9 / steel.g_rz * z * (1e-3 - z / 2)) - 1) < 1e-3);
+  CHECK(std::abs(found.displacement_r(60, 20) / (1e9 / steel.g_rz * z * (1e-3 - z / 2)) - 1) < 2.9e-4);
   CHECK(std::abs(found.stress.rz(60, 20) / (1e9 * (1e-3 - z)) - 1) < 1e-3);
 }
 

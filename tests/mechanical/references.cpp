@@ -41,12 +41,26 @@ std::array<double, 6> errors(const std::string& body, const std::string& load, I
   return result;
 }
 
+/// On those errors, in per cent: on the listed cells, and with each split in four.
+struct Bounds {
+  const char *body, *load;
+  std::array<double, 6> listed, halved;
+};
+
+constexpr std::array<Bounds, 4> all_bounds{{
+    {"pancake", "lorentz", {0.007, 0.018, 0.25, 0.013, 0.31, 0.41}, {0.002, 0.005, 0.07, 0.004, 0.08, 0.11}},
+    {"pancake", "hotspot", {0.08, 0.19, 1.25, 0.25, 0.86, 1.62}, {0.02, 0.05, 0.32, 0.07, 0.22, 0.41}},
+    {"stack", "lorentz", {0.02, 0.11, 0.70, 0.033, 0.67, 1.11}, {0.006, 0.03, 0.29, 0.012, 0.20, 0.34}},
+    {"stack", "hotspot", {0.16, 0.16, 2.31, 0.36, 1.02, 2.48}, {0.05, 0.05, 0.92, 0.12, 0.28, 0.71}},
+}};
+
 TEST_CASE("The four finite-element references") {
-  const std::string body = GENERATE("pancake", "stack"), load = GENERATE("lorentz", "hotspot");
-  const auto listed = errors(body, load, 1), halved = errors(body, load, 2);
+  const Bounds bounds = GENERATE(from_range(all_bounds));
+  const auto listed = errors(bounds.body, bounds.load, 1), halved = errors(bounds.body, bounds.load, 2);
   for (int k = 0; k < 6; ++k) {
-    CAPTURE(body, load, k);
-    CHECK(listed[k] < (k < 2 || k == 3 ? 0.01 : body == "pancake" ? 0.03 : 0.06));
+    CAPTURE(bounds.body, bounds.load, k);
+    CHECK(100 * listed[k] < bounds.listed[k]);
+    CHECK(100 * halved[k] < bounds.halved[k]);
     CHECK(halved[k] < listed[k] / 2);
   }
 }
@@ -56,7 +70,7 @@ TEST_CASE("The coarse mesh of the 40 T insert gives the peak hoop strain of fini
   const auto found =
       ElasticSolver(grid, winding_and_spacer()).solve({screening_force(grid, 0), screening_force(grid, 1)});
   // The largest cell mean from CalculiX with a CAX8 element on every cell, as bench/mechanical.cpp prints it.
-  CHECK(std::abs(largest(found.mechanical_strain.hoop) / 5.07387e-3 - 1) < 2e-3);
+  CHECK(std::abs(largest(found.mechanical_strain.hoop) / 5.07387e-3 - 1) < 4e-4);
   CHECK(found.report.iterations == 1);
 }
 

@@ -74,8 +74,8 @@ TEST_CASE("The stress solver in float and long double", "[slow]") {
     const auto in_long = peaks<long double>(grid, {1, 1, 1, 1});
     for (int k = 0; k < 2; ++k) {
       CAPTURE(grid.nr(), k);
-      CHECK(std::abs(in_float[k] / in_long[k] - 1) < default_tolerance<float>());
-      CHECK(std::abs(in_double[k] / in_long[k] - 1) < 1e-8);
+      CHECK(std::abs(in_float[k] / in_long[k] - 1) < 1e-4);
+      CHECK(std::abs(in_double[k] / in_long[k] - 1) < 2e-9);
     }
   }
 }
@@ -91,7 +91,7 @@ TEST_CASE("Derivatives of the peak hoop strain and stress agree with differences
     const auto above = peaks(grid, up), below = peaks(grid, down);
     for (int k = 0; k < 2; ++k) {
       CAPTURE(direction, k);
-      CHECK(std::abs(found[k].derivatives()[direction] / ((above[k] - below[k]) / 2e-5L) - 1) < 1e-6);
+      CHECK(std::abs(found[k].derivatives()[direction] / ((above[k] - below[k]) / 2e-5L) - 1) < 1e-9);
     }
   }
 }

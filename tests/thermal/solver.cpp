@@ -93,8 +93,8 @@ TEST_CASE("random steps converge, close the ledger and are as accurate as asked"
     if (!report.converged() || !solver.advance(load, tight, enthalpy, 1e-10).converged()) FAIL();
     worst_error = std::max(worst_error, worst_ratio(loose, tight));
   }
-  CHECK(worst_error < 1e-4);
-  CHECK(worst_ledger < 1e-14);
+  CHECK(worst_error < 2e-5);
+  CHECK(worst_ledger < 2e-15);
 }
 
 TEMPLATE_TEST_CASE("boiling faces cool a hot stack in each precision", "", float, double, long double) {

@@ -61,7 +61,7 @@ TEST_CASE("the assembler carries derivatives") {
     const auto dual = corner_balance(Dual(p, 1, 0));
     const auto above = corner_balance(p + 1e-6), below = corner_balance(p - 1e-6);
     for (const int k : {0, 1}) {
-      CHECK(dual.at(k).derivatives()[0] == within(1e-6, (above.at(k) - below.at(k)) / 2e-6));
+      CHECK(dual.at(k).derivatives()[0] == within(2e-8, (above.at(k) - below.at(k)) / 2e-6));
     }
   }
 }
@@ -99,6 +99,6 @@ TEST_CASE("multigrid is symmetric, and needs few iterations on any shape, anisot
     asymmetry = std::max(asymmetry, std::abs(b.dot(x) / a.dot(y) - 1));
   }
   CHECK(converged);
-  CHECK(most <= 12);
+  CHECK(most <= 8);
   CHECK(asymmetry < 1e-5);
 }

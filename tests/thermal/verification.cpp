@@ -1,4 +1,6 @@
 // The solver against closed forms.
+#include <limits>
+
 #include "thermal/models.hpp"
 
 using namespace thermal_test;
@@ -49,16 +51,18 @@ TEST_CASE("a manufactured solution converges at second order in space") {
   const double coarse = Manufactured::error(16, 1, forever), middle = Manufactured::error(32, 1, forever);
   const double fine = Manufactured::error(64, 1, forever);
   CAPTURE(coarse, middle, fine);
-  CHECK(std::log2(coarse / middle) == Approx(2).margin(0.1));
-  CHECK(std::log2(middle / fine) == Approx(2).margin(0.1));
+  CHECK(fine < 3.7e-4);
+  CHECK(std::log2(coarse / middle) == Approx(2).margin(0.05));
+  CHECK(std::log2(middle / fine) == Approx(2).margin(0.05));
 }
 
 TEST_CASE("a manufactured solution converges at first order in time", "[slow]") {
   const double coarse = Manufactured::error(128, 4, 0.1), middle = Manufactured::error(128, 8, 0.1);
   const double fine = Manufactured::error(128, 16, 0.1);
   CAPTURE(coarse, middle, fine);
-  CHECK(std::log2(coarse / middle) == Approx(1).margin(0.1));
-  CHECK(std::log2(middle / fine) == Approx(1).margin(0.1));
+  CHECK(fine < 7.1e-4);
+  CHECK(std::log2(coarse / middle) == Approx(1).margin(0.01));
+  CHECK(std::log2(middle / fine) == Approx(1).margin(0.01));
 }
 
 TEMPLATE_TEST_CASE("a layered plane wall is exact on any mesh", "", float, double, long double) {
@@ -79,7 +83,7 @@ TEMPLATE_TEST_CASE("a layered plane wall is exact on any mesh", "", float, doubl
   const T error =
       worst_ratio(step.temperature, grid.sample([&](T, T z) { return 300 - flux * resistance(z); }));
   CAPTURE(error);
-  CHECK(error < default_tolerance<T>());
+  CHECK(error < 10 * std::numeric_limits<T>::epsilon());
   CHECK(step.report.cooling.top == within(double(default_tolerance<T>()), flux * pi<T> * 15));
 }
 
@@ -99,13 +103,13 @@ TEST_CASE("a layered tube converges to its logarithmic profile") {
   };
   const double coarse = error(32), fine = error(64);
   CAPTURE(coarse, fine);
-  CHECK(fine < 1e-4);
-  CHECK(std::log2(coarse / fine) == Approx(2).margin(0.1));
+  CHECK(fine < 8.8e-5);
+  CHECK(std::log2(coarse / fine) == Approx(2).margin(0.05));
 }
 
 TEST_CASE("a heated solid cylinder has its parabolic profile, whatever cools it") {
   // R = 0.01 m, k = 2 and 1e6 W/m³ put 5000 W/m² through the wall.
-  const auto check = [](const ThermalBoundary<>& cooling, double wall) {
+  const auto check = [](const ThermalBoundary<>& cooling, double wall, double bound) {
     const auto error = [&](Index cells) {
       const Grid<> grid(graded_edges(0, 0.01, cells), uniform_edges(0.0, 0.1, 3));
       Solver<> solver(grid, uniform(1.0, 2.0, 9.0), {.inner = cooling, .outer = cooling});
@@ -116,14 +120,14 @@ TEST_CASE("a heated solid cylinder has its parabolic profile, whatever cools it"
     };
     const double coarse = error(32), fine = error(64);
     CAPTURE(wall, coarse, fine);
-    CHECK(fine < 1e-3);
+    CHECK(fine < bound);
     CHECK(std::log2(coarse / fine) == Approx(2).margin(0.1));
   };
-  check(Convection{1000.0, 4.2}, 9.2);
-  check([](double t) { return 5e-5 * t * t * t * t; }, 100);
+  check(Convection{1000.0, 4.2}, 9.2, 1.9e-4);
+  check([](double t) { return 5e-5 * t * t * t * t; }, 100, 1.8e-5);
   // Film boiling could carry this flux too, but is not reached from a cold start.
-  check(HeliumBoiling{}, 4.2 + std::pow(5000 / 5.8e4, 0.4));
-  check([](double t) { return HeliumBoiling{}(t); }, 4.2 + std::pow(5000 / 5.8e4, 0.4));
+  check(HeliumBoiling{}, 4.2 + std::pow(5000 / 5.8e4, 0.4), 3.6e-4);
+  check([](double t) { return HeliumBoiling{}(t); }, 4.2 + std::pow(5000 / 5.8e4, 0.4), 3.6e-4);
 }
 
 TEST_CASE("a cylinder cools as its first Bessel mode does") {
@@ -139,7 +143,7 @@ TEST_CASE("a cylinder cools as its first Bessel mode does") {
   const double error = worst_ratio(
       temperature, grid.sample([&](double r, double) { return 77 + 200 * j0(r) * std::exp(-1); }));
   CAPTURE(error);
-  CHECK(error < 4e-4);  // Backward Euler's own error is Δt/2 of the excess: 2.4e-4 of the temperature.
+  CHECK(error < 2.9e-4);  // Backward Euler's own error is Δt/2 of the excess: 2.4e-4 of the temperature.
 }
 
 TEMPLATE_TEST_CASE("one step from 4.2 to 100 K conserves energy", "", float, double, long double) {
@@ -156,6 +160,6 @@ TEMPLATE_TEST_CASE("one step from 4.2 to 100 K conserves energy", "", float, dou
   const T gained = grid.integral(solver.enthalpy(step.temperature)) - grid.integral(solver.enthalpy(cold));
   const T energy_error = std::abs(gained / grid.integral(power) - 1);
   CAPTURE(uniform_error, energy_error, step.report.iterations);
-  CHECK(uniform_error < default_tolerance<T>());
-  CHECK(energy_error < default_tolerance<T>());
+  CHECK(uniform_error < default_tolerance<T>() / 100);
+  CHECK(energy_error < 10 * std::numeric_limits<T>::epsilon());
 }
