@@ -130,13 +130,17 @@ TEST_CASE("a material that the geometry does not use is neither refused nor warn
   CHECK_THROWS_WITH(set_materials(stack, materials), Contains("unfinished"));
 }
 
-TEST_CASE("a turn pitch that is unlike the layers is used, and named") {
+TEST_CASE("a turn pitch that is unlike the layers is named, in either order") {
   MagnetModel<> model = small_magnet({{0, 0}, {1, 1}}, 1e-7);
   model.stacks[0].geometry.turn_pitch = 1e-4;
   CHECK(model_warnings(model).empty());
   model.stacks[0].geometry.turn_pitch = 1.5e-4;
   CHECK(model.magnet().stack(0).grid().r_edges().back() == Approx(0.029));
   CHECK_THAT(model_warnings(model).at(0), Contains("turn_pitch of 0.00015 m") && Contains("to 0.0001 m"));
+  set_materials(model.stacks[0], {.layers = {{copper(), 1e-4}}, .spacer = g10()});
+  CHECK_THAT(model_warnings(model).at(0), Contains("had a turn_pitch of 0.00015 m"));
+  set_materials(model.stacks[0], {.layers = {{copper(), 2e-4}}, .spacer = g10()});
+  CHECK(model_warnings(model).empty());
 }
 
 TEST_CASE("stacks that touch or nearly touch are named, the lower or inner one first") {
@@ -166,6 +170,9 @@ TEST_CASE("stacks that touch or nearly touch are named, the lower or inner one f
   MagnetModel<> thick_spacers = with_moved_copy(0, 14e-3);
   for (StackModel<>& stack : thick_spacers.stacks) stack.geometry.spacer_thickness = 3e-3;
   CHECK(touching_stacks(thick_spacers).at(0).gap == Approx(3e-3));
+  for (StackModel<>& stack : thick_spacers.stacks) stack.geometry.pancakes = 1;
+  thick_spacers.stacks[1].geometry.z_centre = thick_spacers.stacks[0].geometry.z_centre + 7e-3;
+  CHECK(touching_stacks(thick_spacers).empty());
 }
 
 TEST_CASE("a buried face that is cooled is named, and currents alone need no contact") {

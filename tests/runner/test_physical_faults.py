@@ -32,6 +32,8 @@ class Fits(RunnerTest):
             (["thermal.initial_temperature=20"], ""),
             ([fujikura], ""),
             ([fujikura, "background.uniform=3"], "Fujikura critical current holds up to 40 K"),
+            # Here the fit gives no current at all.
+            ([fujikura, "background.uniform=8", "thermal.initial_temperature=70"], "was used up to 70 K"),
         ]
         for settings, expected in runs:
             with self.subTest(settings=settings):

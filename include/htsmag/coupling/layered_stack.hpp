@@ -61,7 +61,9 @@ Holder tables_by_region(const StackGeometry<Scalar>& geometry, const StackMateri
 template <std::floating_point Scalar>
 void set_materials(StackModel<Scalar>& stack, const StackMaterials<Scalar>& materials) {
   const Homogenizer<Scalar> winding(materials.layers);
-  stack.from_layers = {winding.thickness(), ConductanceTable<Scalar>(winding)};
+  const bool own_pitch = stack.geometry.turn_pitch != stack.from_layers.turn_pitch;
+  stack.from_layers = {winding.thickness(), ConductanceTable<Scalar>(winding),
+                       own_pitch ? stack.geometry.turn_pitch : 0};
   stack.geometry.turn_pitch = stack.from_layers.turn_pitch;
   stack.tape.sheet_conductance = stack.from_layers.sheet_conductance;
   if (materials.thermal) {

@@ -20,6 +20,7 @@ template <class Scalar>
 struct FromLayers {
   Scalar turn_pitch = 0;
   AnyCellLaw<Scalar> sheet_conductance{};
+  Scalar replaced_pitch = 0;  ///< One that the user had set before.
 };
 
 }  // namespace detail

@@ -57,13 +57,16 @@ Extent<Scalar> axial_extent(const StackGeometry<Scalar>& g) {
 
 }  // namespace detail
 
-/// Each pair of stacks that face each other along z across no more than 1 mm or two of their spacers, or
-/// along r across no more than 0.5 mm or one turn. None if the model has neither heat nor stress.
+/// Each pair of stacks that face each other along z across no more than 1 mm or two of their spacers up to 5
+/// mm, or along r across no more than 0.5 mm or one turn. None if the model has neither heat nor stress.
 template <std::floating_point Scalar>
 std::vector<TouchingStacks<Scalar>> touching_stacks(const MagnetModel<Scalar>& model) {
   std::vector<TouchingStacks<Scalar>> found;
   if (!model.thermal && !model.mechanics) return found;
   const Scalar millimetre = detail::constant<Scalar>(1e-3L), rounding = millimetre / 1000;
+  const auto spacer = [](const StackGeometry<Scalar>& g) {
+    return g.has(region::spacer) ? g.spacer_thickness : 0;
+  };
   for (const StackModel<Scalar>& first : model.stacks) {
     for (const StackModel<Scalar>& second : model.stacks) {
       const StackGeometry<Scalar> a = first.full_geometry(), b = second.full_geometry();
@@ -75,8 +78,9 @@ std::vector<TouchingStacks<Scalar>> touching_stacks(const MagnetModel<Scalar>& m
                          model.thermal && !(face.adiabatic() && opposite.adiabatic())});
       };
       if (r_a.gap_to(r_b) < -rounding) {
-        add(true, z_b.low - z_a.high, std::max({millimetre, 2 * a.spacer_thickness, 2 * b.spacer_thickness}),
-            first.cooling.top, second.cooling.bottom);
+        add(true, z_b.low - z_a.high,
+            std::clamp(2 * std::max(spacer(a), spacer(b)), millimetre, 5 * millimetre), first.cooling.top,
+            second.cooling.bottom);
       }
       if (z_a.gap_to(z_b) < -rounding) {
         add(false, r_b.low - r_a.high, std::max({millimetre / 2, a.turn_pitch, b.turn_pitch}),
@@ -94,10 +98,14 @@ std::vector<std::string> model_warnings(const MagnetModel<Scalar>& model) {
   for (const TouchingStacks<Scalar>& pair : touching_stacks(model)) warnings.push_back(pair.describe());
   for (const StackModel<Scalar>& stack : model.stacks) {
     const Scalar pitch = stack.full_geometry().turn_pitch, layers = stack.from_layers.turn_pitch;
-    if (layers == 0 || std::abs(pitch - layers) <= layers / 1000) continue;
-    warnings.push_back(detail::message("stack ", stack.geometry.name, " has a turn_pitch of ", pitch,
+    const Scalar given =
+        pitch == layers && stack.from_layers.replaced_pitch > 0 ? stack.from_layers.replaced_pitch : pitch;
+    if (layers == 0 || std::abs(given - layers) <= layers / 1000) continue;
+    warnings.push_back(detail::message("stack ", stack.geometry.name, given == pitch ? " has" : " had",
+                                       " a turn_pitch of ", given,
                                        " m, but its materials are those of layers that add up to ", layers,
-                                       " m; give set_materials a layer for all that is co-wound"));
+                                       given == pitch ? " m" : " m, which has replaced it",
+                                       "; give set_materials a layer for all that is co-wound"));
   }
   return warnings;
 }

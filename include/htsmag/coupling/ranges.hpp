@@ -62,6 +62,21 @@ void widen(StackExtremes<Scalar>& extremes, const Magnet<Scalar>& magnet, Index 
   extremes[superconducting] = carrying;
 }
 
+/// Where the Kc law has been relied on. A fit can fail by giving zero, so that no cell ever counts as
+/// carrying. The winding's coldest temperature and highest field therefore count too, unless no REBCO
+/// superconducts there.
+template <class Scalar>
+Extremes<Scalar> relied_on(const StackExtremes<Scalar>& extremes) {
+  const Extremes<Scalar>& all = extremes[region::winding];
+  Extremes<Scalar> e = extremes[superconducting];
+  if (all.min_temperature >= 92) return e;
+  e.min_temperature = all.min_temperature;
+  e.max_temperature = std::max(e.max_temperature, all.min_temperature);
+  e.min_field = std::min(e.min_field, all.max_field);
+  e.max_field = all.max_field;
+  return e;
+}
+
 /// Keeps one entry per name and bound.
 template <class Scalar>
 void add_excursions(std::vector<RangeExcursion<Scalar>>& found,
@@ -100,8 +115,8 @@ std::vector<RangeExcursion<Scalar>> range_excursions(const MagnetModel<Scalar>& 
     const StackModel<Scalar>& stack = model.stacks[s];
     const detail::StackExtremes<Scalar>& extremes = state.run_memory.extremes.at(s);
     const std::string& name = stack.geometry.name;
-    detail::add_excursions(found, stack.tape.critical_current.stated_ranges(),
-                           extremes[detail::superconducting], name);
+    detail::add_excursions(found, stack.tape.critical_current.stated_ranges(), detail::relied_on(extremes),
+                           name);
     detail::add_excursions(found, stack.full_tape().sheet_conductance.stated_ranges(),
                            extremes[region::winding], name);
     for (const int where : {region::winding, region::spacer, region::overband}) {
