@@ -94,6 +94,8 @@ TEST_CASE("A field map is read in any row order, and may be mirrored") {
   CHECK_THROWS_WITH(whole.field(0, std::nan("")), Contains("outside the field map"));
 
   const std::string good = map_text(0);
+  CHECK_THAT(joined(parse_field_map(table(good + "0,-5,7,0\n")).warnings()),
+             Contains("negative radii are left out"));
   check_refusals([](const std::string& text) { static_cast<void>(parse_field_map(table(text))); },
                  {{map_text(0, -1), "t.csv: the field map violates div B = 0"},
                   {map_text(0, 1000), "div B"},

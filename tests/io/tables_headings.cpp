@@ -197,6 +197,7 @@ TEST_CASE("What only looks like a quantity is not taken for it, and the refusal 
                                                 {2, "Phase (deg)"},
                                                 {3, "log Ic (A/m)"},
                                                 {3, "Ic/1000 (A/m)"},
+                                                {3, "Fitted Ic (1000 A/m)"},
                                                 {3, "Ic x 1e-3 (A/m)"},
                                                 {3, "Ic uncertainty (A/m)"},
                                                 {3, "Winding J (A/mm2)"}}) {

@@ -77,6 +77,8 @@ TEST_CASE("A clock in any notation gives seconds from the first row, and says so
   CHECK_THAT(checked(ramp_at({"Time;Elapsed (s)", "9:00:00;0", "9:00:11;10", "9:00:13;12"}), ramp),
              Contains("column \"Time\"") && !Contains("shifted"));
   CHECK(checked("Time (minutes),I (A)\n0,0\n0.2,40\n", {{0, 0}, {12, 40}}) == "");
+  CHECK(checked("t (s),I (A)\n2,0\n1e9,40\n", {{2, 0}, {1e9, 40}}) == "");
+  checked("Time (s),Iout\n0,0.00A\n10,40.0A\n12,40.0A\n", ramp);
   CHECK(checked("t (days),I (A)\n1,0\n2,40\n", {{86400, 0}, {172800, 40}}) == "");
   checked("09:15:00,0\n09:15:10,40\n09:15:12,40\n", ramp,
           {.columns = {{"time", "", 1}, {"current", "", 2, "A"}}});
@@ -179,6 +181,11 @@ TEST_CASE("One bad row in a log is a warning with its line") {
   CHECK_THAT(
       checked("t (s),I (A)\n0,40\n1,40\n2,0\n3,40\n4,40\n", {{0, 40}, {1, 40}, {2, 0}, {3, 40}, {4, 40}}),
       Contains("line 4: the value is 0"));
+  CHECK_THAT(
+      checked("t (s),I (A)\n0,0\n1,10\n2,0\n3,30\n4,40\n", {{0, 0}, {1, 10}, {2, 0}, {3, 30}, {4, 40}}),
+      Contains("the nearest four suggest 20"));
+  CHECK_THAT(checked("t (s),I (A),U (V)\n0,0,0\n10,40,1\n12,40", ramp),
+             Contains("line 4: the file stops within this row"));
   CHECK(checked("t (s),I (A)\n0,0\n1,40\n2,0\n3,-40\n4,0\n", {{0, 0}, {1, 40}, {2, 0}, {3, -40}, {4, 0}}) ==
         "");
   CHECK_THROWS_WITH(checked(log("1,2,5\n2,5,0"), ramp),

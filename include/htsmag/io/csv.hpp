@@ -53,6 +53,9 @@ class CsvTable {
         fail_at(name_, records_.line(), "a table may have ", max_table_rows, " rows");
       const std::string fault = read_row();
       if (!fault.empty()) bad.add(records_.line(), fault);
+      if (fault.empty() && records_.cut_off())
+        warnings_.push_back(message(name_, ", line ", records_.line(),
+                                    ": the file stops within this row, so check its last number"));
     }
     require_few(bad, all);
     bad.report(warnings_, name_, "the row is left out");
@@ -153,9 +156,9 @@ class CsvTable {
   [[nodiscard]] std::optional<WrittenNumber> number_in(std::string_view cell, Index quantity) const {
     const Column& column = columns_[quantity];
     std::optional<WrittenNumber> number = parse_number(cell);
-    const std::size_t end = std::min(cell.find_first_not_of("0123456789+-.,' eE"), cell.size());
-    if (!number && find_unit(quantities_[quantity].units, cell.substr(end)) == column.match.unit)
-      number = parse_number(trimmed(cell.substr(0, end)));
+    const std::string_view unit = number ? std::string_view() : unit_behind_number(cell);
+    if (!unit.empty() && find_unit(quantities_[quantity].units, unit) == column.match.unit)
+      number = parse_number(trimmed(cell.substr(0, cell.size() - unit.size())));
     const double scale = column.scale * column.match.unit.value_or(Unit{}).scale;
     return number && std::abs(number->value) * std::max(std::abs(scale), 1.0) <= 1e30 ? number : std::nullopt;
   }

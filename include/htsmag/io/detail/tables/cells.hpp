@@ -252,6 +252,14 @@ inline std::optional<WrittenNumber> parse_number(std::string_view text) {
   return number;
 }
 
+/// The "A" of "40 A" or "40A". Empty unless the cell starts with a number.
+inline std::string_view unit_behind_number(std::string_view cell) {
+  const std::size_t end = std::min(cell.find_first_not_of("0123456789+-.,' eE"), cell.size());
+  const bool unit =
+      end < cell.size() && !is_one_of(cell[end], ":/_;") && parse_number(trimmed(cell.substr(0, end)));
+  return unit ? cell.substr(end) : std::string_view();
+}
+
 /// Whether a cell says that nothing was measured.
 inline bool is_missing_value(std::string_view cell) {
   const std::string lower = lower_case(cell);

@@ -170,7 +170,7 @@ inline std::vector<NameAndUnit> bracketed_units(std::string_view heading) {
 /// With the start of the last brackets as the unit: "Ic (A, 4 mm)", "Angle (deg from ab)".
 inline std::optional<NameAndUnit> unit_before_remark(const NameAndUnit& way) {
   std::size_t end = std::string::npos;
-  for (const char* mark : {", ", "; ", " from ", " to ", " since ", " at "})
+  for (const char* mark : {", ", "; ", " from ", " to ", " since ", " at ", " @"})
     end = std::min(end, way.unit.find(mark));
   if (end == std::string::npos) return std::nullopt;
   return NameAndUnit{way.name + way.unit.substr(end), way.unit.substr(0, end)};
@@ -180,8 +180,11 @@ inline std::optional<NameAndUnit> unit_before_remark(const NameAndUnit& way) {
 inline std::vector<NameAndUnit> trailing_units(std::string_view heading) {
   std::vector<NameAndUnit> ways;
   for (std::size_t at = 1; at + 1 < heading.size(); ++at) {
-    if (!is_one_of(heading[at], " _/,")) continue;
-    const std::string name(heading.substr(0, at)), last_word = name.substr(name.find_last_of(" _=:/") + 1);
+    const std::string_view before = heading.substr(0, at);
+    const bool in_brackets = std::ranges::count(before, '(') + std::ranges::count(before, '[') >
+                             std::ranges::count(before, ')') + std::ranges::count(before, ']');
+    if (!is_one_of(heading[at], " _/,") || in_brackets) continue;
+    const std::string name(before), last_word = name.substr(name.find_last_of(" _=:/") + 1);
     std::string unit(trimmed(heading.substr(at + 1)));
     if (lower_case(unit).starts_with("in ")) unit.erase(0, 3);
     if (parse_number(last_word)) continue;  // "Up to 8 T" states a value.

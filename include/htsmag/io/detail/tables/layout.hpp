@@ -35,9 +35,14 @@ inline bool is_called(const std::string& heading, std::string_view name) {
   return !ways.empty() && lower_case(trimmed(ways[0].name)) == wanted;
 }
 
+/// A number, alone or with one letter behind it.
+inline bool is_reading(std::string_view cell) {
+  return parse_number(cell) || unit_behind_number(cell).size() == 1;
+}
+
 /// A number, perhaps with a unit behind it, or a date or time.
 inline bool is_datum(std::string_view cell) {
-  return parse_number(cell.substr(0, cell.find(' '))) || parse_clock_time(cell);
+  return parse_number(cell.substr(0, cell.find(' '))) || is_reading(cell) || parse_clock_time(cell);
 }
 
 /// It has text, and no number but the unit 1.
@@ -177,8 +182,7 @@ class LayoutFinder {
         std::string_view text = line.start;
         if (!take_record(text, separator, cells).empty()) continue;
         drop_empty_end(cells);
-        const Index numbers = std::count_if(cells.begin(), cells.end(),
-                                            [](const auto& c) { return parse_number(c).has_value(); });
+        const Index numbers = std::count_if(cells.begin(), cells.end(), is_reading);
         const Index data = numbers + std::count_if(cells.begin(), cells.end(), [](const auto& c) {
                              return parse_clock_time(c).has_value();
                            });

@@ -112,16 +112,20 @@ inline void note_spikes(const CsvTable& table, const std::vector<LogReading>& lo
   BadReadings spikes;
   for (Index k = margin; count >= 5 && k < count - margin; ++k) {
     const Index first = std::clamp<Index>(k - 2, 0, count - 5);
+    // Between its neighbours a reading is held against their trend.
+    const LogReading &from = log[first], &to = log[first + 4];
+    const double slope = k == first || k == first + 4 ? 0 : (to.value - from.value) / (to.time - from.time);
+    const auto level = [&](Index m) { return log[m].value - slope * (log[m].time - log[k].time); };
     double low = infinity<double>, high = -low;
     for (Index m = first; m < first + 5; ++m) {
       if (m == k) continue;
-      low = std::min(low, log[m].value);
-      high = std::max(high, log[m].value);
+      low = std::min(low, level(m));
+      high = std::max(high, level(m));
     }
     const bool pulse = count < 20 && low == 0 && high == 0;
-    if (!pulse && std::max(log[k].value - high, low - log[k].value) > std::max(4 * (high - low), peak / 10))
-      spikes.add(table.line(log[k].row), "the value is ", log[k].value, ", and the nearest four are from ",
-                 low, " to ", high);
+    if (!pulse && std::max(level(k) - high, low - level(k)) > std::max(4 * (high - low), peak / 10))
+      spikes.add(table.line(log[k].row), "the value is ", log[k].value, ", where the nearest four suggest ",
+                 (low + high) / 2);
   }
   spikes.report(warnings, table.name(), "it is used, so check it");
 }

@@ -27,7 +27,9 @@ class LogTimes {
   LogTimes(const CsvTable& table, std::vector<std::string>& warnings)
       : table_(table), column_(table[LogColumn::time]) {
     seconds_ = column_.clock ? clock_seconds(warnings) : counted_seconds(warnings);
-    calendar_ = dated_ || std::abs(seconds_[seconds_.size() / 2]) >= calendar_time;
+    // A few rows may be bad. A list that ends in a hold of years is no calendar.
+    const Index early = std::ranges::count_if(seconds_, [](double time) { return time < calendar_time; });
+    calendar_ = dated_ || early <= std::ssize(seconds_) / 4;
   }
 
   /// By row, on the log's own clock.

@@ -37,6 +37,11 @@ class MapNodes {
         heights(grid_lines(table[1].values)),
         warnings(table.warnings()),
         table_(table) {
+    // A plane through the axis has the field twice.
+    const double slack = 1e-6 * (radii.back() - radii.front());
+    if (std::ranges::any_of(radii, [&](double r) { return std::abs(r) <= slack; }) &&
+        std::erase_if(radii, [&](double r) { return r < -slack; }) > 0)
+      warnings.push_back(message(table.name(), ": the rows at negative radii are left out"));
     const Index nodes = std::ssize(radii) * nz();
     require(nodes <= 2 * table.rows(), table.name(), ": the ", table.rows(), " rows have ", radii.size(),
             " radii and ", nz(), " heights; export the map on a rectangular grid", table.caveat());
@@ -60,7 +65,7 @@ class MapNodes {
     // On the axis Br is zero, though a code that divides by r has no value there.
     const double br = table_[2].values[row];
     const FluxDensity<double> b{r == 0 && std::isnan(br) ? 0 : br, table_[3].values[row]};
-    if (std::isnan(b.r) || std::isnan(b.z)) return;
+    if (r < radii.front() || std::isnan(b.r) || std::isnan(b.z)) return;
     const Index node = line_of(radii, r) * nz() + line_of(heights, z);
     if (source_[node] < 0) {
       source_[node] = row;

@@ -47,6 +47,7 @@ class Records {
         return true;
       }
       next_line_ += std::count(start.begin(), start.end() - std::ssize(text_), '\n');
+      cut_off_ = text_.empty() && !start.ends_with('\n') && std::ssize(cells_) < written_cells_;
       written_cells_ = std::ssize(cells_);
       drop_empty_end(cells_);
       if (separator_ == ' ') join_clock_cells(cells_, width_);
@@ -59,6 +60,8 @@ class Records {
   [[nodiscard]] Index line() const { return line_; }
   /// Why the line cannot be split into cells, if it cannot.
   [[nodiscard]] std::string_view fault() const { return fault_; }
+  /// Whether the file stops in a row that is shorter than the one before, as when its logger was killed.
+  [[nodiscard]] bool cut_off() const { return cut_off_; }
   /// Without the empty ones at the end.
   [[nodiscard]] const std::vector<std::string>& cells() const { return cells_; }
   [[nodiscard]] std::string_view cell(Index k) const {
@@ -74,6 +77,7 @@ class Records {
  private:
   std::string_view text_, fault_;
   char separator_ = ',';
+  bool cut_off_ = false;
   Index width_ = 0, next_line_ = 1, line_ = 0;
   Index written_cells_ = 0;  ///< With the empty ones at the end.
   std::vector<std::string> cells_;

@@ -108,6 +108,14 @@ class TableFile {
         if (sample.size() < 20 && !is_missing_value(ahead.cell(cell))) sample.emplace_back(ahead.cell(cell));
       }
     }
+    // Some supplies answer "40.000A".
+    for (FileColumn& column : file_columns_) {
+      const std::string_view unit =
+          column.sample.empty() ? std::string_view() : unit_behind_number(column.sample[0]);
+      if (column.other_unit.empty() &&
+          column.mostly([&](const auto& cell) { return unit_behind_number(cell) == unit; }))
+        column.other_unit = unit;
+    }
   }
 
   /// The columns with this whole heading or this number; if there are none, those with this name before a

@@ -50,6 +50,7 @@ inline std::string unit_key(std::string_view unit) {
     const std::size_t end = std::min(unit.find_first_of(" _*.,/()[]", at), unit.size());
     std::string word(unit.substr(at, end - at));
     std::erase(word, '^');
+    if (word == "K-g") word = "gK";
     const std::size_t size = word.size();
     if (lower_case(word) == "per") {
       divided = true;
