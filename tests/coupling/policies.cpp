@@ -36,7 +36,7 @@ TEST_CASE("a quench is the same in every scalar, and with a user's operator and 
   for (const auto& other :
        {ramp_into_quench<float>(), ramp_into_quench<long double>(),
         ramp_into_quench<double, CoupledSolver<double, DenseInductance<>, OwnPowerLaw>>()}) {
-    CHECK(other[0] == within(0.002, reference[0]));
-    CHECK(other[1] == within(0.005, reference[1]));
+    CHECK(other[0] == within(2e-4, reference[0]));
+    CHECK(other[1] == within(3e-4, reference[1]));
   }
 }

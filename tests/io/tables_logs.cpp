@@ -80,12 +80,15 @@ TEST_CASE("A clock in any notation gives seconds from the first row, and says so
   CHECK(checked("t (s),I (A)\n2,0\n1e9,40\n", {{2, 0}, {1e9, 40}}) == "");
   checked("Time (s),Iout\n0,0.00A\n10,40.0A\n12,40.0A\n", ramp);
   CHECK(checked("t (days),I (A)\n1,0\n2,40\n", {{86400, 0}, {172800, 40}}) == "");
+  checked("0,idle,ok,on,0\n10,ramp,ok,on,40\n12,hold,ok,on,40\n", ramp,
+          {.columns = {{"time", "", 1, "s"}, {"current", "", 5, "A"}}});
   checked("09:15:00,0\n09:15:10,40\n09:15:12,40\n", ramp,
           {.columns = {{"time", "", 1}, {"current", "", 2, "A"}}});
 
   check_refusals(
       [](const std::string& text) { parse_waveform(table(text), WaveformQuantity::current); },
-      {{"Time,I (A)\n09:15,0\n09:16,1\n", "hh:mm or mm:ss"},
+      {{"t (s),Magnet current (A)\ns,kA\n0,0\n1,1\n", "\"kA\" is neither a number nor the unit"},
+       {"Time,I (A)\n09:15,0\n09:16,1\n", "hh:mm or mm:ss"},
        {"Timestamp,I (A)\n45720.3,0\n45720.4,1\n", "(perhaps the time, but without a unit)"},
        {"Time,I (A)\n20250304091500,0\n20250304091510,1\n", "\"Time\" has no unit"},
        {"Time,I (A)\n02:59:58,0\n02:59:59,1\n02:00:00,2\n02:00:01,3\n", "line 4: the time goes back"},

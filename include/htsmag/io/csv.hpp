@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "htsmag/io/csv_options.hpp"
-#include "htsmag/io/detail/tables/columns.hpp"
+#include "htsmag/io/detail/tables/column_matcher.hpp"
 #include "htsmag/io/detail/tables/decimal_marks.hpp"
 #include "htsmag/io/detail/tables/table_file.hpp"
 #include "htsmag/io/text_file.hpp"

@@ -103,11 +103,10 @@ class LayoutFinder {
     const std::optional<Layout> rows = first_row();
     const Index width = rows ? std::ssize(rows->headings) : 0;
     const auto [named, known] = best_named(width, rows && rows->separator == ' ');
-    const auto numbered = [](const ColumnChoice& choice) { return choice.number > 0; };
-    const bool by_number = std::any_of(options_.columns.begin(), options_.columns.end(), numbered);
-    if (known >= 2 && !(by_number && std::ssize(named->headings) < width)) return named;
+
+    if (known >= 2 && !(by_number() && std::ssize(named->headings) < width)) return named;
     if (const auto above = rows ? header_above(*rows) : std::nullopt) return above;
-    return named && !by_number ? named : rows;
+    return named && !by_number() ? named : rows;
   }
 
  private:
@@ -116,6 +115,12 @@ class LayoutFinder {
     std::string_view start;  ///< The text from it on, since a quoted cell may hold line ends.
     std::string_view content;
   };
+
+  /// Whether the user names a column by its place, so that the file needs no header.
+  [[nodiscard]] bool by_number() const {
+    return std::ranges::any_of(options_.columns,
+                               [](const ColumnChoice& choice) { return choice.number > 0; });
+  }
 
   static bool is_row_of_numbers(std::string_view line) {
     const auto words = split_words(line, ",;\t \"");
@@ -187,7 +192,8 @@ class LayoutFinder {
                              return parse_clock_time(c).has_value();
                            });
         const Index others = std::ssize(cells) - data - std::count(cells.begin(), cells.end(), "");
-        if (numbers == 0 || data < 2 || others > data || (best && others >= fewest)) continue;
+        if (numbers == 0 || data < 2 || (others > data && !by_number()) || (best && others >= fewest))
+          continue;
         best = Layout{line.number, separator, std::vector<std::string>(cells.size()), line.start, false};
         fewest = others;
       }

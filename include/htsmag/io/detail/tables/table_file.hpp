@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "htsmag/io/detail/tables/code_page.hpp"
-#include "htsmag/io/detail/tables/columns.hpp"
+#include "htsmag/io/detail/tables/column.hpp"
 #include "htsmag/io/detail/tables/preamble.hpp"
 #include "htsmag/io/detail/tables/records.hpp"
 
@@ -138,7 +138,7 @@ class TableFile {
       const std::string_view below = row.cell(cell);
       for (const Quantity& quantity : quantities_) {
         const HeadingMatch match = match_heading(heading, quantity);
-        if (below.empty() || below == "-" || match.fit != Fit::usual || !match.unit ||
+        if (below.empty() || below == "-" || match.fit < Fit::worded || !match.unit ||
             match.written_unit.empty())
           continue;
         const std::optional<Unit> unit = find_unit(quantity.units, below);

@@ -9,48 +9,9 @@
 #include <tuple>
 #include <vector>
 
-#include "htsmag/io/detail/tables/bad_readings.hpp"
-#include "htsmag/io/detail/tables/layout.hpp"
+#include "htsmag/io/detail/tables/column.hpp"
 
 namespace htsmag::detail {
-
-/// A column as the file has it.
-struct FileColumn {
-  std::string heading{};
-  std::string other_unit{};           ///< From a row of units or the preamble.
-  std::vector<std::string> sample{};  ///< Its first cells that are not gaps.
-  bool ignored = false;
-  std::string doubt{};  ///< What it might be, if it is skipped.
-
-  /// Whether most of the sample passes.
-  template <class Test>
-  [[nodiscard]] bool mostly(const Test& test) const {
-    return 2 * std::count_if(sample.begin(), sample.end(), test) > std::ssize(sample);
-  }
-  [[nodiscard]] bool holds_clock(bool with_time_of_day) const {
-    return mostly([&](const std::string& cell) {
-      const auto time = parse_clock_time(cell);
-      return time && time->seconds.has_value() == with_time_of_day;
-    });
-  }
-};
-
-/// A column as a reader gets it.
-struct Column {
-  Index cell = -1;  ///< Its place in a row, if the file has it.
-  std::string heading{};
-  HeadingMatch match{};
-  bool clock = false;              ///< Its cells are dates or times of day.
-  bool dated = false;              ///< They have a date.
-  double scale = 1;                ///< The user's, before the unit.
-  std::vector<double> values{};    ///< SI; NaN in a gap.
-  std::vector<ClockTime> times{};  ///< In place of them, for a clock.
-  BadReadings gaps{};
-
-  [[nodiscard]] bool found() const { return cell >= 0; }
-  /// For messages: its heading in quotes, or its number.
-  [[nodiscard]] std::string label() const { return heading.empty() ? message(cell + 1) : in_quotes(heading); }
-};
 
 /// The first of a quantity's keys.
 inline std::string_view key_of(const Quantity& quantity) {
@@ -68,24 +29,10 @@ class ColumnMatcher {
     for (const ColumnChoice& choice : options.columns) {
       if (choice.number > 0 || !choice.heading.empty()) take_chosen(choice);
     }
-    std::vector<Candidate> candidates;
-    for (Index q = 0; q < std::ssize(quantities); ++q) {
-      const auto choice = std::find_if(options.columns.begin(), options.columns.end(), [&](const auto& c) {
-        return is_listed(c.quantity, quantities[q].keys);
-      });
-      for (Index cell = 0; cell < std::ssize(file) && !settled_[q]; ++cell) {
-        if (!file[cell].ignored)
-          candidates.push_back(
-              candidate(q, cell, choice == options.columns.end() ? ColumnChoice{} : *choice));
-      }
-    }
+    const std::vector<Candidate> candidates = open_candidates(options.columns);
     take_best(candidates);
     for (const Candidate& c : candidates) {
-      if (c.column.match.fit == Fit::usual && !c.usable()) refuse_unit(c.column, candidates);
-      FileColumn& source = file[c.column.cell];
-      if (!settled_[c.quantity] && !c.usable() && !source.sample.empty() &&
-          name_fit(source.heading, quantities[c.quantity], false) >= Fit::worded)
-        source.doubt = message("perhaps the ", quantities[c.quantity].title, ", but without a unit");
+      if (!c.usable()) note_missing_unit(c, candidates);
     }
     for (const ColumnChoice& choice : options.columns) require_found(choice);
   }
@@ -176,42 +123,53 @@ class ColumnMatcher {
     columns_[best->quantity] = best->column;
   }
 
+  /// Each column as each quantity that the user has not placed. A choice may still give its unit.
+  [[nodiscard]] std::vector<Candidate> open_candidates(const std::vector<ColumnChoice>& choices) const {
+    std::vector<Candidate> candidates;
+    for (Index q = 0; q < std::ssize(quantities_); ++q) {
+      const auto given = std::ranges::find_if(
+          choices, [&](const auto& c) { return is_listed(c.quantity, quantities_[q].keys); });
+      const ColumnChoice choice = given == choices.end() ? ColumnChoice{} : *given;
+      for (Index cell = 0; cell < std::ssize(file_) && !settled_[q]; ++cell) {
+        if (!file_[cell].ignored) candidates.push_back(candidate(q, cell, choice));
+      }
+    }
+    return candidates;
+  }
+
+  /// The user's `unit` replaces the file's, but must not make a match of every column.
+  static HeadingMatch match_with_unit(const FileColumn& source, const Quantity& quantity,
+                                      const std::string& unit) {
+    if (unit.empty()) return match_heading(source.heading, quantity, source.other_unit);
+    const Fit by_name = name_fit(source.name_and_unit().name, quantity, false);
+    return {std::max(match_heading(source.heading, quantity).fit, by_name), find_unit(quantity.units, unit),
+            unit};
+  }
+
+  /// A column's heading, and then its cells, held against a quantity.
   [[nodiscard]] Candidate candidate(Index q, Index cell, const ColumnChoice& choice) const {
     const Quantity& quantity = quantities_[q];
     const FileColumn& source = file_[cell];
-    Candidate c{q, {.cell = cell, .heading = source.heading, .scale = choice.scale}};
-    HeadingMatch& match = c.column.match;
-    const std::vector<NameAndUnit> ways = bracketed_units(source.heading);
-    // The user's unit replaces the one in brackets, but must not make a match of every column.
     const std::string unit = plain_text(choice.unit);
-    match =
-        unit.empty()
-            ? match_heading(source.heading, quantity, source.other_unit)
-            : HeadingMatch{std::max(match_heading(source.heading, quantity).fit,
-                                    name_fit(ways.empty() ? source.heading : ways[0].name, quantity, false)),
-                           find_unit(quantity.units, unit), unit};
+    HeadingMatch match = match_with_unit(source, quantity, unit);
     match.usual_unit = is_usual_unit(quantity.units, match.written_unit);
-    c.preferred = has_word(heading_words(source.heading), quantity.preferred);
+    Column column{.cell = cell, .heading = source.heading, .match = match, .scale = choice.scale};
 
     if (quantity.cells != Quantity::numbers && source.holds_clock(quantity.cells == Quantity::times)) {
-      const std::string written = !unit.empty() ? unit : !ways.empty() ? ways[0].unit : source.other_unit;
-      c.column.clock = true;
-      c.column.dated = source.mostly(
-          [](const auto& x) { return parse_clock_time(x).value_or(ClockTime{}).date.has_value(); });
-      c.preferred = match.fit == Fit::usual;
-      match = {Fit::clock, Unit{}, written};
-    } else if (quantity.cells == Quantity::times && !match.unit && unit.empty()) {
+      column.match = {Fit::clock, Unit{}, unit.empty() ? source.name_and_unit().unit : unit};
+      column.clock = true;
+      column.dated = source.holds_dates();
+      return {q, column, match.fit == Fit::usual};
+    }
+    if (quantity.cells == Quantity::times && !match.unit && unit.empty()) {
       const bool named = choice.number > 0 || !choice.heading.empty() ||
                          name_fit(source.heading, quantity, false) != Fit::none;
-      const auto typical =
-          source.sample.empty() ? std::nullopt : parse_number(source.sample[source.sample.size() / 2]);
-      const auto epoch = named && typical ? epoch_unit(typical->value) : std::nullopt;
-      if (epoch) match = {Fit::clock, Unit{*epoch}, ""};
-    } else if (match.fit < Fit::usual &&
-               !source.mostly([](const auto& x) { return is_datum(x) && !parse_clock_time(x); })) {
-      match.fit = Fit::none;
+      if (const auto step = named ? source.calendar_step() : std::nullopt)
+        column.match = {Fit::clock, Unit{*step}};
+    } else if (match.fit < Fit::usual && !source.holds_numbers()) {
+      column.match.fit = Fit::none;
     }
-    return c;
+    return {q, column, has_word(heading_words(source.heading), quantity.preferred)};
   }
 
   void take_best(std::vector<Candidate> candidates) {
@@ -246,6 +204,15 @@ class ColumnMatcher {
               message("the ", quantity.title, " is read from ", best.column.label());
       }
     }
+  }
+
+  void note_missing_unit(const Candidate& c, const std::vector<Candidate>& candidates) {
+    if (c.column.match.fit == Fit::usual) refuse_unit(c.column, candidates);
+    const Quantity& quantity = quantities_[c.quantity];
+    FileColumn& source = file_[c.column.cell];
+    if (!settled_[c.quantity] && !source.sample.empty() &&
+        name_fit(source.heading, quantity, false) >= Fit::worded)
+      source.doubt = message("perhaps the ", quantity.title, ", but without a unit");
   }
 
   /// A usual name with a wrong unit is a fault, unless another column surely has the quantity: "T (K)" beside
