@@ -26,13 +26,16 @@ PROGRAMS = {
     # Runs the job at once, on the cluster "far". Like Slurm 22.05, it accepts a job whose --output cannot be
     # opened, and then fails it.
     "sbatch": """
+        printf '%s\\n' "$@" > submitted
         for script; do case $script in --output=*) log=${script#*=} ;; esac; done
         if sh "$script" > "${log%.%j}.$$" 2>&1; then echo COMPLETED; else echo FAILED; fi > "job-$$"
         echo "$$;far"
     """,
+    # The file "accounted" holds an answer that differs from the controller's.
     "sacct": """
         if [ -e no-accounting ]; then echo "Slurm accounting storage is disabled" >&2; exit 1; fi
-        if [ "$2" = --clusters=far ]; then cat "job-${1#--jobs=}" 2> /dev/null; fi; true
+        if [ "$2" = --clusters=far ]; then cat accounted || cat "job-${1#--jobs=}"; fi
+        echo "WARNING: site notice" >&2
     """,
     # Each line of the file "errors" is the answer to one call.
     "scontrol": """
@@ -89,6 +92,19 @@ class Sweep:
 
 def check_status(sweep: Sweep) -> None:
     job, errors = sweep.folder / "job-7", sweep.folder / "errors"
+    # A state that is cut short or unknown is the controller's to tell, and an error if that does no better.
+    accounted = sweep.folder / "accounted"
+    for word, state, answer in [
+            ("COMPLETED", "RUNNING", "success\n"), ("COMPLETED+", "RUNNING", "success\n"),
+            (" COMPLETED ", "RUNNING", "success\n"), ("LAUNCH_FAILED", "RUNNING", "failed\n"),
+            ("OUT_OF_ME+", "OUT_OF_MEMORY", "failed\n"), ("REVOKED", "RUNNING", "running\n"),
+            ("REVOKED", "COMPLETED", "success\n"), ("REVOKED", "REVOKED", "")]:
+        accounted.write_text(f"{word}\n")
+        job.write_text(f"{state}\n")
+        done = sweep.call("status.sh", "7;far", HTSMAG_SLURM_PATIENCE="0")
+        assert done.stdout == answer and (answer or done.returncode == 1 and word in done.stderr), word
+    accounted.unlink()
+
     for _ in ["with accounting", "without"]:
         for state, answer in [("PENDING", "running"), ("COMPLETING", "running"), ("COMPLETED", "success"),
                               ("CANCELLED by 0", "failed"), ("TIMEOUT", "failed"), ("NODE_FAIL", "failed")]:
@@ -115,6 +131,16 @@ def check_cancel(sweep: Sweep) -> None:
     assert calls == {"2 5", "--clusters=far 1 4", "--clusters=near 3"}, calls
 
 
+def check_submit(sweep: Sweep) -> None:
+    """With the resources of the profile for Snakemake 8."""
+    job = {"rule": "point", "log": ["a b/log"], "threads": 3, "resources": {"mem_mb": 5, "minutes": 7}}
+    (sweep.folder / "job.sh").write_text(f"#!/bin/sh\n# properties = {json.dumps(job)}\necho ran\n")
+    number = sweep.call("submit.py", "job.sh").stdout.removesuffix(";far\n")
+    assert (sweep.folder / f"a b/log.{number}").read_text() == "ran\n"
+    options = (sweep.folder / "submitted").read_text().split()
+    assert {"--cpus-per-task=3", "--mem=5", "--time=7"} < set(options)
+
+
 def check_profiles_agree() -> None:
     """Debian 12 has no Snakemake 8, so its profile is held to the one that is."""
     def settings(name: str) -> str:
@@ -124,6 +150,9 @@ def check_profiles_agree() -> None:
     for old, new in [("cluster", "submit"), ("cluster-status", "status"), ("cluster-cancel", "cancel")]:
         expected = expected.replace(f"\n{old}:", f"\ncluster-generic-{new}-cmd:")
     assert settings("config.v8+.yaml") == expected
+    # Snakemake 8 tries each value as the name of a file in the profile, and fails on one that is too long.
+    commands = re.findall(r"-cmd: (.*)", expected)
+    assert len(commands) == 3 and all(os.access(WORKFLOW / "slurm" / name, os.X_OK) for name in commands)
 
 
 def main(runner: str, snakemake: str) -> None:
@@ -132,6 +161,7 @@ def main(runner: str, snakemake: str) -> None:
         sweep = Sweep(Path(folder), runner, snakemake)
         check_status(sweep)
         check_cancel(sweep)
+        check_submit(sweep)
     with tempfile.TemporaryDirectory() as folder:
         sweep = Sweep(Path(folder), runner, snakemake)
         assert sweep.run(["conservative", "none"]) == ["fresh", "fresh"]
@@ -154,8 +184,11 @@ def main(runner: str, snakemake: str) -> None:
         # The grid grows by one point, whose first job is cut short.
         Path(folder, "interrupt").touch()
         laws = ["conservative", "general", "none"]
+        spaced = shutil.copytree(WORKFLOW / "slurm", Path(folder, "my profile"))
+        assert sweep.run(laws, "--profile", str(spaced), "--retries", "0", error="Error submitting") == []
         assert sweep.run(laws, "--profile", str(WORKFLOW / "slurm")) == ["fresh", "resumed"]
         assert len(list(Path(folder).glob("job-*"))) == 2
+        assert {"--mem=2000", "--time=60"} < set(Path(folder, "submitted").read_text().split())
         grown = sweep.quench_currents()
         assert list(grown) == laws and first["conservative"] < grown["general"] < first["none"], grown
 

@@ -1,11 +1,7 @@
 # Snakemake 8 and later read this in place of config.yaml. They need snakemake-executor-plugin-cluster-generic.
-# Add your cluster's --account and --partition to the sbatch line.
-# Slurm fails a job at launch if the folder of its --output does not exist.
+# Add your cluster's account and partition to OPTIONS in submit.py.
 executor: cluster-generic
-cluster-generic-submit-cmd: >-
-  mkdir -p "$(dirname {log:q})" &&
-  sbatch --parsable --no-requeue --job-name=htsmag-{rule} --cpus-per-task={threads}
-  --mem={resources.mem_mb} --time={resources.minutes} --output={log:q}.%j
+cluster-generic-submit-cmd: submit.py
 cluster-generic-status-cmd: status.sh
 cluster-generic-cancel-cmd: cancel.sh
 # Not the usual `runtime`, which some versions read as seconds.

@@ -1,0 +1,31 @@
+#!/usr/bin/env python3
+"""Submits a job script of Snakemake's to Slurm, and prints JOB or JOB;CLUSTER.
+
+Snakemake finds a program in the profile only if it is given no arguments, so the job's needs come from the
+script's line of properties.
+"""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+# Add your cluster's, such as "--account=NAME" and "--partition=NAME".
+OPTIONS = ["--parsable", "--no-requeue"]
+
+
+def submit(script: str) -> int:
+    mark = "# properties = "
+    lines = Path(script).read_text().splitlines()
+    job = json.loads(next(line[len(mark):] for line in lines if line.startswith(mark)))
+    resources, log = job["resources"], job["log"][0]
+    minutes = resources["minutes" if "minutes" in resources else "runtime"]
+    # Slurm fails a job at launch if the folder of its --output does not exist.
+    Path(log).parent.mkdir(parents=True, exist_ok=True)
+    return subprocess.call([
+        "sbatch", f"--job-name=htsmag-{job['rule']}", f"--cpus-per-task={job['threads']}",
+        f"--mem={resources['mem_mb']}", f"--time={minutes}", f"--output={log}.%j", *OPTIONS, script])
+
+
+if __name__ == "__main__":
+    sys.exit(submit(sys.argv[1]))
