@@ -102,7 +102,7 @@ ExitStatus run(const htsmag::Case& job, const std::string& out, htsmag::RunOptio
 int main(int argc, char** argv) {
   std::string file, out;
   std::vector<std::string> settings;
-  bool check = false, force = false, resume = false, skip = false, quiet = false;
+  bool check = false, force = false, resume = false, quiet = false;
   CLI::App app("Simulates the currents, heat and stress of a REBCO pancake magnet.", "htsmag-run");
   app.add_option("case", file, "The case file")->required()->type_name("CASE.toml");
   app.add_option("-o,--out", out, "The folder for the results")->type_name("DIR");
@@ -113,11 +113,7 @@ int main(int argc, char** argv) {
       ->trigger_on_parse();
   app.add_flag("--check", check, "Checks the case, prints its main figures, and stops");
   CLI::Option* const forced = app.add_flag("--force", force, "Replaces earlier results in DIR");
-  CLI::Option* const resumed =
-      app.add_flag("--resume", resume, "Goes on from the checkpoint in DIR, if there is one")
-          ->excludes(forced);
-  app.add_flag("--skip-damaged-snapshots", skip, "Goes on without those that it would have to compute again")
-      ->needs(resumed);
+  app.add_flag("--resume", resume, "Goes on from the checkpoint in DIR, if there is one")->excludes(forced);
   app.add_flag("-q,--quiet", quiet, "Prints only warnings and errors");
   app.set_version_flag("--version", "htsmag-run " + std::string(htsmag::version));
   app.footer(
@@ -137,7 +133,7 @@ int main(int argc, char** argv) {
       const EarlierResults earlier = resume  ? EarlierResults::resume
                                      : force ? EarlierResults::replace
                                              : EarlierResults::refuse;
-      return run(job, out, {.earlier = earlier, .skip_damaged_snapshots = skip}, quiet);
+      return run(job, out, {.earlier = earlier}, quiet);
     }
     std::fputs(htsmag::case_figures(job.model).describe().c_str(), stdout);
     return std::fflush(stdout) == 0 ? success : complain(failure, "cannot write to standard output");

@@ -1,7 +1,6 @@
 """Inputs that are each valid, and together give a wrong result or need a warning."""
 
-import shutil
-
+import released
 from support import HERE, RunnerTest, summary, table
 
 FAULTS = HERE.parent / "faults"
@@ -79,9 +78,8 @@ class Stacks(RunnerTest):
         self.assertEqual(warnings, summary(self.scratch / "unbroken")["warnings"])
 
     def test_a_run_with_a_checkpoint_of_format_1_resumes(self) -> None:
-        """format1_run is small.toml with these settings up to 0.5 s, by a release that wrote format 1."""
-        settings = ["stack.coil.mesh.cells_across_width=1", "stack.coil.supports.preload_force=-1000"]
-        shutil.copytree(HERE / "format1_run", self.out)
+        settings = released.SETTINGS
+        released.unpack(self.out)
         before = (self.out / "history.csv").read_text(encoding="utf-8")
         self.launch(*settings, "--resume")
         self.launch(*settings, out=self.scratch / "unbroken")

@@ -40,12 +40,15 @@ inline void embed_file(std::ostream& out, std::string_view role, const std::file
   out << "</script>\n";
 }
 
-inline void embed_results(std::ostream& out, const std::filesystem::path& directory) {
+inline void embed_tables(std::ostream& out, const std::filesystem::path& directory) {
   std::error_code ignored;
   for (const std::string_view name : {"history.csv", "summary.json"}) {
     if (!std::filesystem::exists(directory / name, ignored)) continue;
     embed_file(out, name.substr(0, name.find('.')), directory / name);
   }
+}
+
+inline void embed_snapshots(std::ostream& out, const std::filesystem::path& directory) {
   for (const auto& entry : read_snapshot_index(directory)) {
     embed_file(out, "snapshot", directory / snapshot_folder(entry.first) / snapshot_maps_name);
   }
@@ -57,7 +60,8 @@ inline void write_report_page(std::ostream& out, const std::filesystem::path& di
   const std::string heading = xml_text(title);
   out << page::head << "<title>" << heading << "</title>\n<style>" << page::uplot_style << page::style
       << "</style>\n</head>\n<body>\n<h1>" << heading << "</h1>" << page::body;
-  embed_results(out, directory);
+  embed_tables(out, directory);
+  embed_snapshots(out, directory);
   out << "<script>";
   for (const std::string_view piece : page::uplot_script) out << piece;
   out << "</script>\n<script>" << page::common_script << page::history_script << page::map_picture_script

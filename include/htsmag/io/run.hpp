@@ -42,7 +42,7 @@ class Run {
         complete_(saved && is_complete(*saved, job, folder)),
         state_(saved ? std::move(saved->state) : first_state(solver_, job)),
         record_(saved ? std::move(saved->record) : RunRecord()) {
-    record_.inputs = job.inputs;
+    if (!complete_) record_.inputs = job.inputs;
     result_.outcome = snapshots_.outcome;
     result_.message = snapshots_.message;
     result_.last = solver_.summary(state_);
@@ -133,7 +133,7 @@ class Run {
     for (const std::string_view name : {Folder::history, Folder::pancakes, Folder::checkpoint})
       sync_file(folder_ / name);
     folder_.list_snapshots(snapshots_.whole);
-    mend_final_files(folder_, job_, solver_.magnet(), solver_.snapshot(state_), summary_text());
+    mend_final_files(folder_, job_, record_, solver_.magnet(), solver_.snapshot(state_), summary_text());
     sync_directory(folder_.path());
   }
 
@@ -214,7 +214,7 @@ class Run {
 
 /// Throws InvalidInput, with the folder as it was, if the run may not start. Once it has, a failure is an
 /// outcome, and the results so far are kept. The outcome is `finished` only with every file whole on the
-/// disk.
+/// disk, but for deleted snapshots, which it warns of.
 template <class Solver = CoupledSolver<>>
 [[nodiscard]] RunResult run_case(const Case& job, const std::filesystem::path& directory,
                                  const RunOptions& options = {}) {

@@ -17,11 +17,9 @@ struct RunOptions {
   std::function<void(const Summary<>&, Index)> observe{};
   /// Asked before every step. If it says yes, the run saves a checkpoint and ends as interrupted.
   std::function<bool()> stop{};
-  /// Told at once of a damaged file, or of a folder that cannot be locked. Without it, these join the
-  /// warnings of the RunResult. They never enter summary.json.
+  /// Told at once of a damaged or deleted file, or of a folder that cannot be locked. Without it, these join
+  /// the warnings of the RunResult. They never enter summary.json.
   std::function<void(const std::string&)> warn{};
-  /// On resuming, leaves a damaged snapshot out of the index if mending it would mean repeating the run.
-  bool skip_damaged_snapshots = false;
 };
 
 }  // namespace htsmag

@@ -13,6 +13,7 @@
 
 #include "htsmag/io/detail/checksum.hpp"
 #include "htsmag/io/run_record.hpp"
+#include "htsmag/io/text_file.hpp"
 
 namespace htsmag::detail {
 
@@ -74,9 +75,13 @@ inline bool has_part(std::string_view text, std::string_view part) {
   return text.find(part) != std::string_view::npos;
 }
 
-/// A crash cuts a file short or leaves blocks of zeros in it. `ending` is text that stands only at its end.
+/// A crash cuts a file short or leaves blocks in it that are not text. `ending` stands only at its end.
 inline bool is_whole_text(std::string_view text, std::string_view ending) {
-  return text.ends_with(ending) && text.find('\0') == std::string_view::npos;
+  if (!text.ends_with(ending)) return false;
+  while (!text.empty()) {
+    if (take_utf8(text).value_or(0) == 0) return false;
+  }
+  return true;
 }
 
 inline constexpr std::string_view json_ending = "\n}\n";

@@ -27,8 +27,8 @@ struct MendedSnapshots {
   SnapshotIndex whole{};
 };
 
-/// A snapshot comes from its own arrays or from the checkpoint if it can, and otherwise from repeating the
-/// run.
+/// A snapshot comes from the checkpoint or from its own arrays if it can. Otherwise a damaged one comes from
+/// repeating the run, and a deleted one is left out.
 template <class Solver>
 class SnapshotMender {
  public:
@@ -56,14 +56,24 @@ class SnapshotMender {
     if (stored.whole) {
       sync_snapshot(folder_.path(), magnet_, n);
       result_.whole[n] = times_[n];
-    } else if (stored.fields || times_[n] == state_.time) {
+    } else if (times_[n] == state_.time || stored.fields) {
       folder_.warn(message(damaged(n), ", and is written again"));
-      write(n, stored.fields ? *std::move(stored.fields) : Solver(job_.model, job_.options).snapshot(state_));
-    } else if (options_.skip_damaged_snapshots) {
-      folder_.warn(message(damaged(n), ", and is left out of ", snapshot_index_name, " and the report"));
+      write(n, times_[n] == state_.time ? Solver(job_.model, job_.options).snapshot(state_)
+                                        : *std::move(stored.fields));
+    } else if (is_deleted(n)) {
+      folder_.warn(message(name(n), " has had its arrays deleted, and is left out of ", snapshot_index_name));
     } else {
       lost_.push_back(n);
     }
+  }
+
+  /// Without any array, it was deleted on purpose. A run that goes on is not held up for a single one either.
+  [[nodiscard]] bool is_deleted(Index n) const {
+    const std::vector<std::filesystem::path> paths = array_paths(folder_ / snapshot_folder(n), magnet_);
+    std::error_code ignored;
+    const Index left =
+        std::count_if(paths.begin(), paths.end(), [&](const auto& path) { return exists(path, ignored); });
+    return left == 0 || (left < std::ssize(paths) && state_.time < job_.end);
   }
 
   /// Each step must give its row of history.csv, digit for digit. Otherwise the snapshot would be of another
@@ -97,8 +107,7 @@ class SnapshotMender {
         throw OutputError(message(
             damaged(n), ", and cannot be computed again: at step ", state.steps,
             " the run differs from its history.csv, as it may after a new build or a change of time.end. "
-            "Restore "
-            "the snapshot, give --skip-damaged-snapshots to go on without it, or --force to start afresh"));
+            "Restore the snapshot, delete its folder to go on without it, or give --force to start afresh"));
       }
       write(n, solver.snapshot(state));
     }
@@ -110,10 +119,11 @@ class SnapshotMender {
     result_.whole[n] = times_[n];
   }
 
-  [[nodiscard]] std::string damaged(Index n) const {
-    return message("the snapshot ", (folder_ / snapshot_folder(n)).string(), " (", times_[n],
-                   " s) is missing or damaged");
+  [[nodiscard]] std::string name(Index n) const {
+    return message("the snapshot ", (folder_ / snapshot_folder(n)).string(), " (", times_[n], " s)");
   }
+
+  [[nodiscard]] std::string damaged(Index n) const { return name(n) + " is missing or damaged"; }
 
   const Case& job_;
   ResultFolder& folder_;

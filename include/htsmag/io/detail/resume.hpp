@@ -66,7 +66,7 @@ inline std::optional<Checkpoint> resume_point(const Case& job, const ResultFolde
   return saved;
 }
 
-/// Whether the run that saved this had the same end and reached it, and nothing has been added since.
+/// Whether the run that saved this had the same end and reached it, and no row has been added since.
 inline bool is_complete(const Checkpoint& saved, const Case& job, const ResultFolder& folder) {
   const auto end_of = [](const std::vector<CaseInput>& inputs) {
     const auto end =
@@ -78,11 +78,8 @@ inline bool is_complete(const Checkpoint& saved, const Case& job, const ResultFo
     return std::cmp_equal(file_size(folder / name, ignored), mark.size);
   };
   const RunRecord& record = saved.record;
-  const std::vector<double>& times = record.snapshot_times;
   return saved.state.time == job.end && end_of(record.inputs) == end_of(job.inputs) &&
-         ends_at(ResultFolder::history, record.history) && ends_at(ResultFolder::pancakes, record.pancakes) &&
-         !has_snapshot(folder.path(), std::ssize(times)) &&
-         (!job.output.final_snapshot || (!times.empty() && times.back() == job.end));
+         ends_at(ResultFolder::history, record.history) && ends_at(ResultFolder::pancakes, record.pancakes);
 }
 
 }  // namespace htsmag::detail

@@ -60,7 +60,8 @@ struct StoredSnapshot {
   std::optional<Snapshot<>> fields{};  ///< Of one that is not whole, if its arrays are.
 };
 
-/// By its checksums. Where snapshot.json has none, its files are checked against each other.
+/// By its checksums. Where snapshot.json has none, its files are checked against each other, and arrays
+/// without a VTK file only for their form.
 inline StoredSnapshot check_snapshot(const std::filesystem::path& directory, const Magnet<>& magnet,
                                      double time, Index number) {
   const std::filesystem::path folder = directory / snapshot_folder(number);
@@ -73,12 +74,14 @@ inline StoredSnapshot check_snapshot(const std::filesystem::path& directory, con
 
   std::optional<Snapshot<>> fields = read_arrays(folder, magnet, time);
   if (!fields) return {};
+  std::error_code ignored;
+  const bool has_vtu = exists(vtu_path(folder), ignored);
   const bool trusted = is_whole_text(found, json_ending) && has_part(found, "\"crc32\": ")
                            ? found.starts_with(expected.substr(0, expected.rfind("\"vtu\": ")))
-                           : vtu_agrees(vtu_path(folder), magnet, *fields);
+                           : !has_vtu || vtu_agrees(vtu_path(folder), magnet, *fields);
   if (!trusted) return {};
   const std::string maps = file_bytes(folder / snapshot_maps_name);
-  if (found == info(std::nullopt) && is_whole_text(maps, json_ending) &&
+  if (has_vtu && found == info(std::nullopt) && is_whole_text(maps, json_ending) &&
       has_part(maps, message("\"time\": ", exact_text(time), ",")))
     return {true};
   return {false, std::move(fields)};
