@@ -38,7 +38,7 @@ while read -r header; do
     echo "error: $header must include core/floating_point.hpp, which refuses -ffast-math" >&2
     exit 1
   fi
-done < <(find htsmag -name '*.hpp' -not -path '*/detail/*' -not -name output_file.hpp) # It holds no number.
+done < <(find htsmag -name '*.hpp' -not -path '*/detail/*')
 
 read -ra options <<<"$flags"
 echo '#include <htsmag/core/field.hpp>' >"$work/field.hpp"

@@ -10,6 +10,8 @@
 #include <string>
 #include <system_error>
 
+#include "htsmag/core/floating_point.hpp"
+
 #if __has_include(<unistd.h>)
 #include <fcntl.h>
 #include <unistd.h>
