@@ -48,6 +48,8 @@ foreach(folder core geometry linalg materials thermal mechanical electromagnetic
   endif()
 endforeach()
 
+target_compile_options(test-io PRIVATE -O0) # It only reads and writes small files.
+
 if(HTSMAG_BUILD_RUNNER)
   htsmag_test_program(case ${case_sources})
   target_link_libraries(test-case PRIVATE htsmag::io)

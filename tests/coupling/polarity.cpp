@@ -56,7 +56,7 @@ TEST_CASE("reversing current and field reverses every current, and turning the t
   CHECK(asymmetry > 0.03 * peak);
 }
 
-TEST_CASE("each cell lies on the curve of its own direction, with that direction's Kc and n") {
+TEST_CASE("each cell lies on the curve of its own direction, with that direction's Kc and n", "[slow]") {
   MagnetModel<> model = lopsided_magnet(1, false);
   model.thermal = false;
   model.stacks[0].geometry.pancakes = 6;

@@ -31,7 +31,7 @@ std::array<double, 2> ramp_into_quench() {
 
 }  // namespace
 
-TEST_CASE("a quench is the same in every scalar, and with a user's operator and E(J) law") {
+TEST_CASE("a quench is the same in every scalar, and with a user's operator and E(J) law", "[slow]") {
   const auto reference = ramp_into_quench<double>();
   for (const auto& other :
        {ramp_into_quench<float>(), ramp_into_quench<long double>(),

@@ -44,7 +44,8 @@ TEST_CASE("a heater's energy arrives in its turns and nowhere else") {
   CHECK(state.ledger.enthalpy == within(1e-9, 4));
 }
 
-TEST_CASE("a defect quenches the coil from its turns, and the result converges with the tolerance") {
+TEST_CASE("a defect quenches the coil from its turns, and the result converges with the tolerance",
+          "[slow]") {
   MagnetModel<> model = small_magnet({{0, 0}, {10, 150}}, 1e-6);
   model.supply.voltage_limit = 0.5;
   model.defects = {{.where = {0, 1, 22, 25}, .time = 12, .factor = 0.1}};
@@ -114,7 +115,7 @@ TEST_CASE("a rejected or failed step leaves no trace") {
   CHECK(as_vector(state.stacks[0].largest_strain) == as_vector(undisturbed.stacks[0].largest_strain));
 }
 
-TEST_CASE("the coupled solver agrees with a loop over the three solvers in short steps") {
+TEST_CASE("the coupled solver agrees with a loop over the three solvers in short steps", "[slow]") {
   MagnetModel<> model = strained_magnet({{0, 0}, {100, 150}});
   const ConstantThermal<> thermal(1e4, 1, 50);
   const ConstantElastic<> elastic(isotropic_stiffness(150e9, 0.3), {1e-5, 1e-5, 1e-5});

@@ -20,7 +20,7 @@ struct RadialField {
   [[nodiscard]] FluxDensity<double> field(double r, double) const { return {radius / r, 0}; }
 };
 
-TEST_CASE("The 40 T insert has its inductance, resistance and field") {
+TEST_CASE("The 40 T insert has its inductance, resistance and field", "[slow]") {
   const Magnet<> magnet = insert_40t();
   const Values currents = magnet.uniform_currents(1);
   Values flux;

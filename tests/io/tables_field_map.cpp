@@ -136,16 +136,17 @@ TEST_CASE("COMSOL's header gives the unit of length, and a failed node is interp
   };
   const std::string header = "% r    z    mf.Br (T)    mf.Bz (T)";
   for (const auto& [unit, size] : {std::pair{"m", 1.0}, {"mm", 1e-3}, {"cm", 1e-2}, {"µm", 1e-6}})
-    CHECK(warnings(comsol_text(unit, size, header)) == "");
-  CHECK(warnings(comsol_text("mm", 1e-3, "% r,z,mf.Br (T),mf.Bz (T)")) == "");
-  CHECK(warnings(comsol_text("mm", 1e-3, "% R  Z  mf.Br (T) @ t=0.5  mf.Bz (T) @ t=0.5")) == "");
-  CHECK(warnings(comsol_text("m", 1e-3, "% r (mm)  z (mm)  mf.Br (T)  mf.Bz (T)")) == "");
+    CHECK(warnings(comsol_text(unit, size, header)).empty());
+  CHECK(warnings(comsol_text("mm", 1e-3, "% r,z,mf.Br (T),mf.Bz (T)")).empty());
+  CHECK(warnings(comsol_text("mm", 1e-3, "% R  Z  mf.Br (T) @ t=0.5  mf.Bz (T) @ t=0.5")).empty());
+  CHECK(warnings(comsol_text("m", 1e-3, "% r (mm)  z (mm)  mf.Br (T)  mf.Bz (T)")).empty());
   CHECK_THAT(warnings(comsol_text("mm", 1e-3, "% r  z  comp1.mfh2.Br (T)  comp1.mfh2.Bz (T)")),
              Contains("is taken for the radial field"));
   CHECK_THAT(warnings(comsol_text("mm", 1e-3, header, "NaN"), 1e-3),
              Contains("r = 0.02 m, z = 0.02 m; it is interpolated"));
   CHECK_THAT(warnings(comsol_text("mm", 1e-3, header, "9.9"), 1e-3), Contains("line 57: the field is"));
-  CHECK(warnings(comsol_text("mm", 1e-3, "% r  z  mf.Br (T) @ I0=100, t=1  mf.Bz (T) @ I0=100, t=1")) == "");
+  CHECK(
+      warnings(comsol_text("mm", 1e-3, "% r  z  mf.Br (T) @ I0=100, t=1  mf.Bz (T) @ I0=100, t=1")).empty());
   CHECK_THAT(warnings(comsol_text(
                  "mm", 1e-3,
                  "% r  z  Magnetic flux density, r-component (T)  Magnetic flux density, z-component (T)")),

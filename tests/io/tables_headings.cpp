@@ -106,7 +106,8 @@ const std::array<std::vector<Spelling>, 5> spellings{{
 
 TEST_CASE("Known words and units give a column without a warning, in any mixture and order") {
   for (int column = 0; column < 5; ++column) {
-    for (const Spelling& spelling : spellings[column]) CHECK(checked(text_of(with(column, spelling))) == "");
+    for (const Spelling& spelling : spellings[column])
+      CHECK(checked(text_of(with(column, spelling))).empty());
   }
   std::mt19937 random(9);
   for (int trial = 0; trial < 30; ++trial) {
@@ -116,7 +117,7 @@ TEST_CASE("Known words and units give a column without a warning, in any mixture
       header[k] = spellings[k][random() % spellings[k].size()];
       std::swap(order[k], order[random() % 5]);
     }
-    CHECK(checked(text_of(header, ",;\t"[trial % 3], order)) == "");
+    CHECK(checked(text_of(header, ",;\t"[trial % 3], order)).empty());
   }
 }
 
@@ -155,11 +156,11 @@ TEST_CASE("Je counts over the whole tape, and angles may count from the tape's p
        {"Angle from ab-plane (deg)", "angle_to_tape_surface_deg", "Angle (deg from ab)"})
     CHECK_THAT(checked(text_of(with(2, {heading, -1 / degree, 90}))),
                Contains("count from the tape's plane"));
-  CHECK(checked(text_of(with(2, {"Angle to surface normal (deg)", 1 / degree}))) == "");
+  CHECK(checked(text_of(with(2, {"Angle to surface normal (deg)", 1 / degree}))).empty());
   CHECK_THAT(checked(text_of(with(2, {"Angle (deg) (90 = B||ab)", 1 / degree}))),
              Contains("count from the tape's normal"));
-  CHECK(checked(text_of(with(2, {"Angle (deg)", -1 / degree, 90})), {.angle_from = AngleOrigin::plane}) ==
-        "");
+  CHECK(checked(text_of(with(2, {"Angle (deg)", -1 / degree, 90})), {.angle_from = AngleOrigin::plane})
+            .empty());
 }
 
 /// The plain table, with one more column of sevens.
@@ -175,10 +176,10 @@ TEST_CASE("Every column that is skipped is named, and none takes the place of a 
                               "Tc (K)", "Ic (A)", "Ic (A/4mm)", "Voltage (V)", "Fitted n", "t (s)"}) {
     CHECK_THAT(checked(beside(heading)),
                Contains(std::string("column \"") + heading + '"') && Contains("skipped"));
-    CHECK(checked(beside(heading), {.csv = {.ignore_columns = {heading}}}) == "");
+    CHECK(checked(beside(heading), {.csv = {.ignore_columns = {heading}}}).empty());
   }
   CHECK_THAT(checked(beside("")), Contains("column 6 is unknown"));
-  CHECK(checked(beside(""), {.csv = {.ignore_columns = {"6"}}}) == "");
+  CHECK(checked(beside(""), {.csv = {.ignore_columns = {"6"}}}).empty());
   CHECK_THAT(
       checked(beside("Temperature (K)", with(0, {"Set temperature (K)"}))),
       Contains("\"Temperature (K)\" (the temperature is read from \"Set temperature (K)\") was skipped"));
@@ -246,9 +247,9 @@ TEST_CASE("The user names columns and units, so that no file needs editing") {
     CHECK_THAT(checked("18 5\n" + rows, {.csv = {.columns = columns, .skip_lines = 1}}),
                !Contains("left out"));
   }
-  CHECK(checked(text_of(with(2, {"deg", 1 / degree})), {.csv = {.columns = {{"angle", "deg"}}}}) == "");
-  CHECK(checked(beside("Field (T)"),
-                {.csv = {.ignore_columns = {"Field (T)"}, .columns = {{"field", "B"}}}}) == "");
+  CHECK(checked(text_of(with(2, {"deg", 1 / degree})), {.csv = {.columns = {{"angle", "deg"}}}}).empty());
+  CHECK(checked(beside("Field (T)"), {.csv = {.ignore_columns = {"Field (T)"}, .columns = {{"field", "B"}}}})
+            .empty());
 
   const auto refusal = [](const ColumnChoice& choice) {
     checked(text_of(plain), {.csv = {.columns = {choice}}});
@@ -286,9 +287,9 @@ TEST_CASE("The code page of a table is the one in which its headings make sense"
     Header header = with(2, {std::string("Angle (") + page.degree + ")", 1 / degree});
     CHECK_THAT(checked(text_of(header)), Contains(std::string("was read as ") + page.name));
     header[0] = {std::string("T (") + page.celsius + ")", 1, -273.15};
-    CHECK(checked(text_of(header, '\t'), {.csv = {.encoding = page.name}}) == "");
+    CHECK(checked(text_of(header, '\t'), {.csv = {.encoding = page.name}}).empty());
   }
-  CHECK(checked(text_of(with(2, {"Angle (\xB0)", 1 / degree}))) == "");
+  CHECK(checked(text_of(with(2, {"Angle (\xB0)", 1 / degree}))).empty());
 
   // 角度 and full-width brackets, in GBK.
   const std::string chinese = text_of(with(2, {"\xBD\xC7\xB6\xC8\xA3\xA8\xA1\xE3\xA3\xA9", 1 / degree}));

@@ -76,10 +76,10 @@ TEST_CASE("A clock in any notation gives seconds from the first row, and says so
              Contains("with the month first"));
   CHECK_THAT(checked(ramp_at({"Time;Elapsed (s)", "9:00:00;0", "9:00:11;10", "9:00:13;12"}), ramp),
              Contains("column \"Time\"") && !Contains("shifted"));
-  CHECK(checked("Time (minutes),I (A)\n0,0\n0.2,40\n", {{0, 0}, {12, 40}}) == "");
-  CHECK(checked("t (s),I (A)\n2,0\n1e9,40\n", {{2, 0}, {1e9, 40}}) == "");
+  CHECK(checked("Time (minutes),I (A)\n0,0\n0.2,40\n", {{0, 0}, {12, 40}}).empty());
+  CHECK(checked("t (s),I (A)\n2,0\n1e9,40\n", {{2, 0}, {1e9, 40}}).empty());
   checked("Time (s),Iout\n0,0.00A\n10,40.0A\n12,40.0A\n", ramp);
-  CHECK(checked("t (days),I (A)\n1,0\n2,40\n", {{86400, 0}, {172800, 40}}) == "");
+  CHECK(checked("t (days),I (A)\n1,0\n2,40\n", {{86400, 0}, {172800, 40}}).empty());
   checked("0,idle,ok,on,0\n10,ramp,ok,on,40\n12,hold,ok,on,40\n", ramp,
           {.columns = {{"time", "", 1, "s"}, {"current", "", 5, "A"}}});
   checked("09:15:00,0\n09:15:10,40\n09:15:12,40\n", ramp,
@@ -102,14 +102,14 @@ TEST_CASE("time_origin puts logs on one clock") {
       ramp_at({"Time", "2024-03-09 16:00:05", "2024-03-09 16:00:15", "2024-03-09 16:00:17"});
   const std::string counted = ramp_at({"Time (ms)", "1710000005000", "1710000015000", "1710000017000"});
   for (const char* origin : {"2024-03-09T16:00:00", "1710000000"}) {
-    for (const std::string& log : {dated, counted}) CHECK(checked(log, later, {}, {origin}) == "");
+    for (const std::string& log : {dated, counted}) CHECK(checked(log, later, {}, {origin}).empty());
   }
-  CHECK(checked(dated, later, {}, {"16:00"}) == "");
+  CHECK(checked(dated, later, {}, {"16:00"}).empty());
   const std::string zoned = ramp_at(
       {"Time", "2024-03-09T00:00:05+01:00", "2024-03-09T00:00:15+01:00", "2024-03-09T00:00:17+01:00"});
   for (const char* origin : {"00:00:00", "2024-03-09 00:00", "2024-03-08T23:00:00Z"})
     checked(zoned, later, {}, {origin});
-  CHECK(checked(ramp_at({"t (s)", "3600", "3610", "3612"}), ramp, {}, {"first_row"}) == "");
+  CHECK(checked(ramp_at({"t (s)", "3600", "3610", "3612"}), ramp, {}, {"first_row"}).empty());
   CHECK_THROWS_WITH(checked(dated, later, {}, {"noon"}), Contains("time_origin is \"noon\""));
 }
 
@@ -189,8 +189,8 @@ TEST_CASE("One bad row in a log is a warning with its line") {
       Contains("the nearest four suggest 20"));
   CHECK_THAT(checked("t (s),I (A),U (V)\n0,0,0\n10,40,1\n12,40", ramp),
              Contains("line 4: the file stops within this row"));
-  CHECK(checked("t (s),I (A)\n0,0\n1,40\n2,0\n3,-40\n4,0\n", {{0, 0}, {1, 40}, {2, 0}, {3, -40}, {4, 0}}) ==
-        "");
+  CHECK(checked("t (s),I (A)\n0,0\n1,40\n2,0\n3,-40\n4,0\n", {{0, 0}, {1, 40}, {2, 0}, {3, -40}, {4, 0}})
+            .empty());
   CHECK_THROWS_WITH(checked(log("1,2,5\n2,5,0"), ramp),
                     Contains("line 3: the row has 3 cells") && Contains("2 of the 5 rows"));
   CHECK_THROWS_WITH(checked(log("10,0"), ramp), Contains("give a step a short rise time"));
@@ -219,7 +219,7 @@ TEST_CASE("A waveform that a run hardly sees is reported") {
   CHECK_THAT(outside_run(Waveform<>{{5, 0}, {15, 40}}, 12), Contains("partly outside"));
   for (const Waveform<>& fine : {Waveform<>(3), Waveform<>{{50, 3}, {60, 3}},
                                  Waveform<>{{-5, 0}, {0, 0}, {100, 40}}, Waveform<>{{4, 0}, {5, 9}, {6, 0}}})
-    CHECK(outside_run(fine, 12) == "");
+    CHECK(outside_run(fine, 12).empty());
 }
 
 }  // namespace tables_logs

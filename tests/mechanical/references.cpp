@@ -54,7 +54,7 @@ constexpr std::array<Bounds, 4> all_bounds{{
     {"stack", "hotspot", {0.16, 0.16, 2.31, 0.36, 1.02, 2.48}, {0.05, 0.05, 0.92, 0.12, 0.28, 0.71}},
 }};
 
-TEST_CASE("The four finite-element references") {
+TEST_CASE("The four finite-element references", "[slow]") {
   const Bounds bounds = GENERATE(from_range(all_bounds));
   const auto listed = errors(bounds.body, bounds.load, 1), halved = errors(bounds.body, bounds.load, 2);
   for (int k = 0; k < 6; ++k) {

@@ -105,7 +105,7 @@ class LayoutFinder {
     const auto [named, known] = best_named(width, rows && rows->separator == ' ');
 
     if (known >= 2 && !(by_number() && std::ssize(named->headings) < width)) return named;
-    if (const auto above = rows ? header_above(*rows) : std::nullopt) return above;
+    if (auto above = rows ? header_above(*rows) : std::nullopt) return above;
     return named && !by_number() ? named : rows;
   }
 
