@@ -68,16 +68,15 @@ inline void read_elliptic(CaseTable& table, Tape<>& tape) {
 inline void check_layer_thickness(CaseTable& table, double thickness, const CaseConductor& conductor) {
   const double own = conductor.superconductor;
   const bool given = table.has("layer_thickness");
-  const bool unlike = own > 0 && (thickness > 1.1 * own || (given && thickness < own / 1.1));
-  if (!unlike && thickness > 1e-5) {
-    table.warn("layer_thickness",
-               message("is ", thickness,
-                       " m, but it is that of the REBCO layer alone, which is a few micrometres at most"));
-  } else if (unlike) {
+  if (own > 0 && (thickness > 1.1 * own || (given && thickness < own / 1.1))) {
     table.warn("layer_thickness",
                message(given ? "is " : "is by default ", thickness,
                        " m, but the rebco in the conductor's layers is ", own,
                        " m thick; the critical current is ", thickness / own, " times that of such a layer"));
+  } else if (thickness > 1e-5) {
+    table.warn("layer_thickness",
+               message("is ", thickness,
+                       " m, but it is that of the REBCO layer alone, which is a few micrometres at most"));
   }
 }
 

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "htsmag/coupling/model.hpp"
+#include "htsmag/coupling/model_warnings.hpp"
 #include "htsmag/io/case_size.hpp"
 #include "htsmag/io/detail/case_curves.hpp"
 #include "htsmag/io/field_map_table.hpp"
@@ -13,10 +14,8 @@ namespace htsmag::detail {
 
 /// With its spacers and overband. Only for a stack that was read without error, which has a pitch.
 inline RingSection<double> outline(const StackGeometry<>& g) {
-  const auto pancakes = static_cast<double>(g.pancakes);
-  const double half = (pancakes * g.tape_width + (pancakes - 1) * g.spacer_thickness) / 2;
-  return {g.inner_radius, g.inner_radius + static_cast<double>(g.turns) * g.turn_pitch + g.overband_thickness,
-          g.z_centre - half, g.z_centre + half};
+  const Extent<double> r = radial_extent(g), z = axial_extent(g);
+  return {r.low, r.high, z.low, z.high};
 }
 
 /// By more than rounding.

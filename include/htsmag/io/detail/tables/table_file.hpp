@@ -41,8 +41,9 @@ class TableFile {
     std::string code_page = options.encoding;
     if (code_page.empty() && !file.bytes.empty()) code_page = likeliest_code_page(file, quantities_, options);
     const bool recode = !file.bytes.empty() && !code_page.empty();
-    const std::optional<std::string> text = recode ? from_code_page(file.bytes, code_page, name_) : file.text;
-    if (!text) {
+    const std::optional<std::string> recoded =
+        recode ? from_code_page(file.bytes, code_page, name_) : std::nullopt;
+    if (recode && !recoded) {
       throw InvalidInput(
           message(name_, ": the file is not in the encoding ", code_page,
                   ", or this system does not know that one; set encoding, or save the file as UTF-8"));
@@ -52,7 +53,7 @@ class TableFile {
                                   "; encoding can name its code page"));
 
     require(options.skip_lines >= 0, "skip_lines is ", options.skip_lines, "; it must not be negative");
-    std::string_view rest = *text;
+    std::string_view rest = recoded ? *recoded : file.text;
     for (Index line = 0; line < options.skip_lines && !rest.empty(); ++line, text_ += '\n') take_line(rest);
     require(!trimmed(rest, " \t\n").empty(), name_, ": the file is empty",
             options.skip_lines > 0 ? " below skip_lines" : "");
