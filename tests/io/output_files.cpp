@@ -4,8 +4,8 @@
 #include <limits>
 #include <stdexcept>
 
-#include "htsmag/io/detail/base64.hpp"
-#include "htsmag/io/detail/json_writer.hpp"
+#include "htsmag/io/detail/results/base64.hpp"
+#include "htsmag/io/detail/results/json_writer.hpp"
 #include "htsmag/io/output_file.hpp"
 #include "io/output_support.hpp"
 #include "support/catch.hpp"

@@ -1,6 +1,6 @@
 #include <optional>
 
-#include "htsmag/io/detail/folder_lock.hpp"
+#include "htsmag/io/detail/results/folder_lock.hpp"
 #include "io/output_support.hpp"
 #include "support/catch.hpp"
 

@@ -10,7 +10,7 @@
 namespace output_test {
 
 static_assert(sizeof(StackSnapshot<double>) == 26 * sizeof(Field<double>),
-              "a new field needs its name in io/detail/snapshot_fields.hpp");
+              "a new field needs its name in io/detail/results/snapshot_fields.hpp");
 
 /// Reads packed levels bit by bit, and sums the differences straight from their definition.
 inline std::vector<std::int32_t> unpack_levels(std::string_view text, Index nr, Index nz) {

@@ -64,7 +64,7 @@ echo -n "pkg-config, g++: "
 "$work/by-pkg-config" off
 
 mkdir "$work/repository"
-cp -r CMakeLists.txt bench cmake examples include tests "$work/repository"
+cp -r CMakeLists.txt bench cmake examples include runner tests "$work/repository"
 git=(git -C "$work/repository" -c user.name=test -c user.email=test@example.invalid -c commit.gpgsign=false)
 quietly "${git[@]}" init --initial-branch main
 quietly "${git[@]}" add .

@@ -10,9 +10,9 @@
 
 #include "htsmag/coupling/model_warnings.hpp"
 #include "htsmag/io/case.hpp"
-#include "htsmag/io/detail/case_document.hpp"
-#include "htsmag/io/detail/case_scenario.hpp"
-#include "htsmag/io/detail/case_stack.hpp"
+#include "htsmag/io/detail/case/document.hpp"
+#include "htsmag/io/detail/case/scenario.hpp"
+#include "htsmag/io/detail/case/stack.hpp"
 
 namespace htsmag {
 

@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "htsmag/io/detail/checkpoint_layout.hpp"
+#include "htsmag/io/detail/checkpoint/layout.hpp"
 #include "htsmag/io/output_file.hpp"
 
 namespace htsmag {

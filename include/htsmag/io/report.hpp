@@ -16,7 +16,7 @@
 #include "htsmag/io/detail/report/map_picture_script.hpp"
 #include "htsmag/io/detail/report/page.hpp"
 #include "htsmag/io/detail/report/uplot.hpp"
-#include "htsmag/io/detail/snapshot_index.hpp"
+#include "htsmag/io/detail/results/snapshot_index.hpp"
 #include "htsmag/io/output_file.hpp"
 
 namespace htsmag {

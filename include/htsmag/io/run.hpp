@@ -10,10 +10,10 @@
 #include <utility>
 #include <vector>
 
-#include "htsmag/io/detail/mend_final_files.hpp"
-#include "htsmag/io/detail/mend_snapshots.hpp"
-#include "htsmag/io/detail/resume.hpp"
-#include "htsmag/io/detail/run_warnings.hpp"
+#include "htsmag/io/detail/checkpoint/resume.hpp"
+#include "htsmag/io/detail/results/mend_final_files.hpp"
+#include "htsmag/io/detail/results/mend_snapshots.hpp"
+#include "htsmag/io/detail/results/run_warnings.hpp"
 #include "htsmag/io/report.hpp"
 #include "htsmag/io/result_tables.hpp"
 #include "htsmag/io/run_options.hpp"

@@ -9,7 +9,7 @@
 
 #include "htsmag/core/version.hpp"
 #include "htsmag/io/case.hpp"
-#include "htsmag/io/detail/json_writer.hpp"
+#include "htsmag/io/detail/results/json_writer.hpp"
 
 namespace htsmag {
 

@@ -11,13 +11,13 @@
 
 #include "htsmag/coupling/summary.hpp"
 #include "htsmag/geometry/magnet.hpp"
-#include "htsmag/io/detail/file_content.hpp"
-#include "htsmag/io/detail/json_writer.hpp"
-#include "htsmag/io/detail/npy.hpp"
 #include "htsmag/io/detail/report/map_data.hpp"
-#include "htsmag/io/detail/snapshot_fields.hpp"
-#include "htsmag/io/detail/snapshot_index.hpp"
-#include "htsmag/io/detail/vtu.hpp"
+#include "htsmag/io/detail/results/file_content.hpp"
+#include "htsmag/io/detail/results/json_writer.hpp"
+#include "htsmag/io/detail/results/npy.hpp"
+#include "htsmag/io/detail/results/snapshot_fields.hpp"
+#include "htsmag/io/detail/results/snapshot_index.hpp"
+#include "htsmag/io/detail/results/vtu.hpp"
 #include "htsmag/io/output_file.hpp"
 
 namespace htsmag {

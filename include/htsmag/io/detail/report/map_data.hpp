@@ -13,9 +13,9 @@
 #include <vector>
 
 #include "htsmag/geometry/magnet.hpp"
-#include "htsmag/io/detail/base64.hpp"
-#include "htsmag/io/detail/json_writer.hpp"
-#include "htsmag/io/detail/snapshot_fields.hpp"
+#include "htsmag/io/detail/results/base64.hpp"
+#include "htsmag/io/detail/results/json_writer.hpp"
+#include "htsmag/io/detail/results/snapshot_fields.hpp"
 
 namespace htsmag::detail {
 

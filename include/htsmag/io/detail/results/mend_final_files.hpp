@@ -6,8 +6,8 @@
 #include <string_view>
 
 #include "htsmag/io/case.hpp"
-#include "htsmag/io/detail/result_folder.hpp"
-#include "htsmag/io/detail/stored_summary.hpp"
+#include "htsmag/io/detail/results/folder.hpp"
+#include "htsmag/io/detail/results/stored_summary.hpp"
 #include "htsmag/io/report.hpp"
 #include "htsmag/io/result_tables.hpp"
 

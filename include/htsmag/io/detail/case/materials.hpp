@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "htsmag/io/detail/case_curves.hpp"
+#include "htsmag/io/detail/case/curves.hpp"
 #include "htsmag/io/material_table.hpp"
 #include "htsmag/materials/builtin.hpp"
 #include "htsmag/materials/homogenizer.hpp"

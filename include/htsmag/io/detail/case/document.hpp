@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "htsmag/io/detail/case_table.hpp"
+#include "htsmag/io/detail/case/table.hpp"
 #include "htsmag/io/detail/parse_double.hpp"
 
 namespace htsmag::detail {

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "htsmag/core/waveform_checks.hpp"
-#include "htsmag/io/detail/case_csv_options.hpp"
+#include "htsmag/io/detail/case/csv_options.hpp"
 #include "htsmag/io/waveform_table.hpp"
 
 namespace htsmag::detail {

@@ -7,7 +7,7 @@
 
 #include "htsmag/coupling/layered_stack.hpp"
 #include "htsmag/io/case_size.hpp"
-#include "htsmag/io/detail/case_conductor.hpp"
+#include "htsmag/io/detail/case/conductor.hpp"
 
 namespace htsmag::detail {
 

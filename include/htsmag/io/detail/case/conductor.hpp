@@ -7,7 +7,7 @@
 
 #include "htsmag/coupling/tape.hpp"
 #include "htsmag/io/critical_current_table.hpp"
-#include "htsmag/io/detail/case_materials.hpp"
+#include "htsmag/io/detail/case/materials.hpp"
 #include "htsmag/materials/critical_current.hpp"
 #include "htsmag/materials/tables.hpp"
 #include "htsmag/materials/two_branch_kc.hpp"

@@ -5,7 +5,7 @@
 #include <sstream>
 #include <string>
 
-#include "htsmag/io/detail/case_table.hpp"
+#include "htsmag/io/detail/case/table.hpp"
 #include "htsmag/io/waveform_table.hpp"
 
 namespace htsmag::detail {

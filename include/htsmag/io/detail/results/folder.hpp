@@ -12,7 +12,7 @@
 #include <utility>
 
 #include "htsmag/io/checkpoint.hpp"
-#include "htsmag/io/detail/folder_lock.hpp"
+#include "htsmag/io/detail/results/folder_lock.hpp"
 #include "htsmag/io/snapshot_files.hpp"
 
 namespace htsmag::detail {

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "htsmag/coupling/state.hpp"
-#include "htsmag/io/detail/byte_archive.hpp"
+#include "htsmag/io/detail/checkpoint/byte_archive.hpp"
 #include "htsmag/io/run_record.hpp"
 
 namespace htsmag::detail {

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "htsmag/io/case.hpp"
-#include "htsmag/io/detail/result_folder.hpp"
+#include "htsmag/io/detail/results/folder.hpp"
 #include "htsmag/io/run_options.hpp"
 
 namespace htsmag::detail {

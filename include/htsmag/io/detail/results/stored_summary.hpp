@@ -9,9 +9,9 @@
 #include <string_view>
 #include <vector>
 
-#include "htsmag/io/detail/file_content.hpp"
-#include "htsmag/io/detail/json_writer.hpp"
 #include "htsmag/io/detail/parse_double.hpp"
+#include "htsmag/io/detail/results/file_content.hpp"
+#include "htsmag/io/detail/results/json_writer.hpp"
 #include "htsmag/io/detail/tables/cells.hpp"
 
 namespace htsmag::detail {

@@ -11,8 +11,8 @@
 #include <vector>
 
 #include "htsmag/geometry/magnet.hpp"
-#include "htsmag/io/detail/base64.hpp"
-#include "htsmag/io/detail/snapshot_fields.hpp"
+#include "htsmag/io/detail/results/base64.hpp"
+#include "htsmag/io/detail/results/snapshot_fields.hpp"
 
 namespace htsmag::detail {
 

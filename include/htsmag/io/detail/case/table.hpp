@@ -13,10 +13,10 @@
 #include <utility>
 #include <vector>
 
-#include "htsmag/io/detail/case_bounds.hpp"
+#include "htsmag/io/detail/case/bounds.hpp"
+#include "htsmag/io/detail/case/nearest_name.hpp"
 #include "htsmag/io/detail/checksum.hpp"
 #include "htsmag/io/detail/escape.hpp"
-#include "htsmag/io/detail/nearest_name.hpp"
 #include "htsmag/io/run_record.hpp"
 
 namespace htsmag::detail {

@@ -7,7 +7,7 @@
 #include "htsmag/coupling/model.hpp"
 #include "htsmag/coupling/model_warnings.hpp"
 #include "htsmag/io/case_size.hpp"
-#include "htsmag/io/detail/case_curves.hpp"
+#include "htsmag/io/detail/case/curves.hpp"
 #include "htsmag/io/field_map_table.hpp"
 
 namespace htsmag::detail {

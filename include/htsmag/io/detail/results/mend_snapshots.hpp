@@ -7,8 +7,8 @@
 #include <string>
 #include <vector>
 
-#include "htsmag/io/detail/result_folder.hpp"
-#include "htsmag/io/detail/stored_snapshot.hpp"
+#include "htsmag/io/detail/results/folder.hpp"
+#include "htsmag/io/detail/results/stored_snapshot.hpp"
 #include "htsmag/io/result_tables.hpp"
 #include "htsmag/io/run_options.hpp"
 #include "htsmag/io/run_result.hpp"

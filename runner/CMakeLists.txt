@@ -1,0 +1,6 @@
+find_package(tomlplusplus 3 REQUIRED)
+find_package(CLI11 2.1 REQUIRED)
+add_executable(htsmag-run htsmag-run.cpp)
+htsmag_own_target(htsmag-run)
+target_link_libraries(htsmag-run PRIVATE htsmag::io CLI11::CLI11)
+set_target_properties(htsmag-run PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
