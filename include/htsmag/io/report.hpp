@@ -11,11 +11,7 @@
 
 #include "htsmag/core/error.hpp"
 #include "htsmag/io/detail/escape.hpp"
-#include "htsmag/io/detail/report/history_script.hpp"
-#include "htsmag/io/detail/report/map_panel_script.hpp"
-#include "htsmag/io/detail/report/map_picture_script.hpp"
 #include "htsmag/io/detail/report/page.hpp"
-#include "htsmag/io/detail/report/uplot.hpp"
 #include "htsmag/io/detail/results/snapshot_index.hpp"
 #include "htsmag/io/output_file.hpp"
 
@@ -56,16 +52,16 @@ inline void embed_snapshots(std::ostream& out, const std::filesystem::path& dire
 
 inline void write_report_page(std::ostream& out, const std::filesystem::path& directory,
                               std::string_view title) {
-  namespace page = report;
-  const std::string heading = xml_text(title);
-  out << page::head << "<title>" << heading << "</title>\n<style>" << page::uplot_style << page::style
-      << "</style>\n</head>\n<body>\n<h1>" << heading << "</h1>" << page::body;
-  embed_tables(out, directory);
-  embed_snapshots(out, directory);
-  out << "<script>";
-  for (const std::string_view piece : page::uplot_script) out << piece;
-  out << "</script>\n<script>" << page::common_script << page::history_script << page::map_picture_script
-      << page::map_panel_script << page::main_script << "</script>\n</body>\n</html>\n";
+  for (const std::string_view piece : report::page) {
+    if (piece == report::title_slot) {
+      out << xml_text(title);
+    } else if (piece == report::results_slot) {
+      embed_tables(out, directory);
+      embed_snapshots(out, directory);
+    } else {
+      out << piece;
+    }
+  }
 }
 
 }  // namespace detail

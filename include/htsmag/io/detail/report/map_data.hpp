@@ -22,7 +22,7 @@ namespace htsmag::detail {
 /// J/Jc has no bound where the tape is normal. The report cuts it off here.
 inline constexpr double max_mapped_current_ratio = 2;
 
-/// Packs levels, given in the order of a Field, into a JSON string; `unpack` in map_picture_script.hpp undoes
+/// Packs levels, given in the order of a Field, into a JSON string; `unpack` in report/map_picture.js undoes
 /// it.
 ///
 /// Each level is replaced by its mixed difference in r and z, which is small in a smooth field, with the sign

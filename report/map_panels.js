@@ -1,11 +1,8 @@
-// The report's cross-section maps: axes, colour bars, zoom, read-out and the time slider.
-#pragma once
+/* The cross-section maps: axes, colour bars, zoom, read-out and the time slider. */
+/* global FONT, add, byId, format, unitFor, withUnit */
+/* global COOL, DIVERGING, HOT, cellAt, paintStack, ticks, unpack */
+/* exported Maps */
 
-#include <string_view>
-
-namespace htsmag::detail::report {
-
-inline constexpr std::string_view map_panel_script = R"js(
 // Name in the data, title, SI unit, colours. A diverging scale is symmetric about zero.
 const MAPS = [
   ["j_over_jc", "J/Jc", "", DIVERGING],
@@ -260,6 +257,3 @@ class Maps {
     for (const panel of this.panels) panel.update();
   }
 }
-)js";
-
-}  // namespace htsmag::detail::report

@@ -1,11 +1,6 @@
-// From the packed levels of map_data.hpp to pixels.
-#pragma once
+/* From the packed levels of io/detail/report/map_data.hpp to pixels. */
+/* exported COOL, DIVERGING, HOT, cellAt, paintStack, ticks, unpack */
 
-#include <string_view>
-
-namespace htsmag::detail::report {
-
-inline constexpr std::string_view map_picture_script = R"js(
 const DIGITS = new Uint8Array(128);
 [..."ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/"].forEach(
     (digit, k) => DIGITS[digit.charCodeAt(0)] = k);
@@ -97,6 +92,3 @@ function ticks(low, high, count) {
   const first = Math.ceil(low / step - 1e-6), last = Math.floor(high / step + 1e-6);
   return Array.from({length: last - first + 1}, (_, k) => (first + k) * step);
 }
-)js";
-
-}  // namespace htsmag::detail::report

@@ -1,11 +1,7 @@
-// The report's headline figures and time histories.
-#pragma once
+/* The headline figures and the charts against time. */
+/* global FONT, add, byId, format, uPlot, unitFor, withUnit */
+/* exported Histories, parseHistory */
 
-#include <string_view>
-
-namespace htsmag::detail::report {
-
-inline constexpr std::string_view history_script = R"js(
 // Title, SI unit, and the columns with their labels. Absent columns are left out.
 const CHARTS = [
   ["Supply current", "A", {current_A: "I"}],
@@ -152,6 +148,3 @@ class Histories {
     ctx.restore();
   }
 }
-)js";
-
-}  // namespace htsmag::detail::report

@@ -1,0 +1,37 @@
+/* What all parts of the report use: making elements, and writing numbers with their units. */
+/* exported FONT, add, byId, embedded, format, unitFor, warn, withUnit */
+
+"use strict";
+const byId = id => document.getElementById(id);
+const embedded = role => [...document.querySelectorAll(`script.${role}`)].map(node => node.textContent);
+const FONT = "11px system-ui, sans-serif";
+
+// Text from the run only ever enters the page through here, or as textContent.
+function add(parent, tag, text = "") {
+  const node = parent.appendChild(document.createElement(tag));
+  node.textContent = text;
+  return node;
+}
+
+function warn(text) {
+  byId("warnings").hidden = false;
+  add(byId("warnings"), "li", text);
+}
+
+function format(value, digits = 4) {
+  const rounded = Number(value.toPrecision(digits)), size = Math.abs(rounded);
+  const text = size === 0 || (size >= 1e-4 && size < 1e7) ? String(rounded) : rounded.toExponential();
+  return text.replaceAll("-", "\u2212");
+}
+
+// The unit in which to show values up to `size`, and the factor from SI. Strains are in per cent.
+function unitFor(unit, size) {
+  if (unit === "%") return {unit, factor: 100};
+  if (unit === "Pa") return {unit: "MPa", factor: 1e-6};
+  const prefixes = ["n", "\u00b5", "m", "", "k", "M", "G", "T"];
+  const wanted = size > 0 && unit !== "" && unit !== "K" ? Math.floor(Math.log10(size) / 3) : 0;
+  const power = Math.max(-3, Math.min(4, wanted));
+  return {unit: prefixes[power + 3] + unit, factor: 1000 ** -power};
+}
+
+const withUnit = (title, unit) => unit ? `${title} (${unit})` : title;
