@@ -1,0 +1,52 @@
+"""Doxygen's input filter: prints a header as Doxygen should read it. Declarations keep their line numbers."""
+
+import re
+import sys
+
+
+def describe_file(text: str) -> str:
+    """The opening comment becomes the file's description. `#pragma once` gives up its line for that."""
+    return re.sub(r"\A((?://.*\n)+)#pragma once\n",
+                  lambda found: "/// @file\n" + re.sub(r"(?m)^//", "///", found[1]), text)
+
+
+def keep_displays(text: str) -> str:
+    """Indented lines of a comment, such as equations, keep their layout, unless they continue a list."""
+    def display(found: re.Match[str]) -> str:
+        before, lines = found.groups()
+        if re.match(r" */// +([-*]|\d+\.) ", before):
+            return found[0]
+        lines = lines.replace("&", "&amp;").replace("<", "&lt;")
+        return before + lines.replace("/// ", "/// <pre>", 1).rstrip() + "</pre>\n"
+
+    return re.sub(r"(?m)^( *///(?: \S.*)?\n)((?: */// {3,}\S.*\n)+)", display, text)
+
+
+def drop_repeated_names(text: str) -> str:
+    """Doxygen would list an explicit instantiation, or a deduction guide, as a function of its own."""
+    instantiation = r"(?:extern )?template (?!<)[^;]*;"
+    guide = r"template <[^;{]*?>\n(\w+)\([^;]*\)\s*-> \1<[^;]*;"
+    return re.sub(rf"(?m)^(?:///.*\n)*(?:{instantiation}|{guide})",
+                  lambda found: "\n" * found[0].count("\n"), text)
+
+
+def keep_inherited_members(text: str) -> str:
+    """A base in this header's `detail` becomes a hidden class, whose members show in the classes derived."""
+    for base in set(re.findall(r"(?:public|:) detail::(\w+)(?:<.*>)? \{", text)):
+        definition = rf"(?m)^(?:template .*\n)?(?:class|struct) {base}\b.*\n(?:.*\n)*?\}};"
+        text, count = re.subn(definition, r"} /** @private */ \g<0> namespace detail {", text)
+        if count:
+            text = re.sub(rf"detail::{base}(?:<.*>)? \{{", base + " {", text)
+    return text
+
+
+def main() -> None:
+    with open(sys.argv[1], encoding="utf-8") as header:
+        text = header.read()
+    for step in describe_file, keep_displays, drop_repeated_names, keep_inherited_members:
+        text = step(text)
+    sys.stdout.buffer.write(text.encode())
+
+
+if __name__ == "__main__":
+    main()
