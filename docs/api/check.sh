@@ -11,9 +11,15 @@ if (($# > 1)) || [[ ! -e include/htsmag/$only ]]; then
   exit 2
 fi
 
+# A header in a detail/ folder counts only if it opens a public namespace.
+headers=$({
+  find include/htsmag -name '*.hpp' -not -path '*/detail/*'
+  grep -rlP --include='*.hpp' '^namespace htsmag(?!::detail)' include/htsmag
+} | sort -u | xargs)
+
 rm -rf build/api
 mkdir -p build/api
-doxygen docs/api/Doxyfile
+HEADERS=$headers doxygen docs/api/Doxyfile
 {
   /usr/bin/python3 docs/api/missing_lines.py build/api/xml
   awk '!seen[$0]++' build/api/warnings.txt
