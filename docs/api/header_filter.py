@@ -22,6 +22,20 @@ def keep_displays(text: str) -> str:
     return re.sub(r"(?m)^( *///(?: \S.*)?\n)((?: */// {3,}\S.*\n)+)", display, text)
 
 
+def close_trailing_comments(text: str) -> str:
+    """Doxygen would join a `///<` comment with the `///` comment of the member below."""
+    return re.sub(r"///<(.*)", lambda found: f"/**< @brief {found[1].replace('*/', '* /')} */", text)
+
+
+def hide_private_classes(text: str) -> str:
+    """Doxygen forgets that a nested class is private if it is defined outside its owner."""
+    for section in re.findall(r"(?ms)^ private:$.*?^(?: public:|\};)", text):
+        for name in re.findall(r"(?m)^  (?:class|struct) (\w+);", section):
+            definition = rf"(?m)^(?:template .*\n)?(?:class|struct) \w+(?:<.*>)?::{name}\b"
+            text = re.sub(definition, r"/** @private */ \g<0>", text)
+    return text
+
+
 def drop_repeated_names(text: str) -> str:
     """Doxygen would list an explicit instantiation, or a deduction guide, as a function of its own."""
     instantiation = r"(?:extern )?template (?!<)[^;]*;"
@@ -43,7 +57,8 @@ def keep_inherited_members(text: str) -> str:
 def main() -> None:
     with open(sys.argv[1], encoding="utf-8") as header:
         text = header.read()
-    for step in describe_file, keep_displays, drop_repeated_names, keep_inherited_members:
+    for step in (describe_file, keep_displays, close_trailing_comments, hide_private_classes,
+                 drop_repeated_names, keep_inherited_members):
         text = step(text)
     sys.stdout.buffer.write(text.encode())
 
