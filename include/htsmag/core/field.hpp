@@ -28,9 +28,11 @@ using Field = xt::xtensor<Scalar, 2>;
 template <class Scalar = double>
 using Fields = std::vector<Field<Scalar>>;
 
+/// An Eigen column vector, whose size is set at run time.
 template <class Scalar = double>
 using Vector = Eigen::Matrix<Scalar, Eigen::Dynamic, 1>;
 
+/// A dense, column-major Eigen matrix, whose size is set at run time.
 template <class Scalar = double>
 using Matrix = Eigen::Matrix<Scalar, Eigen::Dynamic, Eigen::Dynamic>;
 
@@ -40,6 +42,7 @@ Eigen::Map<Vector<Scalar>> as_vector(Field<Scalar>& field) {
   return {field.data(), static_cast<Index>(field.size())};
 }
 
+/// The same, read-only.
 template <class Scalar>
 Eigen::Map<const Vector<Scalar>> as_vector(const Field<Scalar>& field) {
   return {field.data(), static_cast<Index>(field.size())};
@@ -52,11 +55,15 @@ template <class Scalar = double>
 class FieldView {
  public:
   FieldView() = default;
+  /// Views a flat array in the order of a Field.
   FieldView(std::span<const Scalar> flat)
       : data_(flat.data()), shape_{std::ssize(flat), 1}, strides_{1, 0}, given_(true), flat_(true) {}
+  /// The same for a writable span.
   FieldView(std::span<Scalar> flat) : FieldView(std::span<const Scalar>(flat)) {}
+  /// The same for a vector.
   FieldView(const std::vector<Scalar>& flat) : FieldView(std::span<const Scalar>(flat)) {}
 
+  /// Views an Eigen array or matrix of shape (nr, nz), or a flat Eigen column vector.
   template <class Array>
   requires std::same_as<typename Array::Scalar, Scalar> && requires(const Array& a) { a.rowStride(); }
   FieldView(const Array& eigen)
@@ -66,6 +73,7 @@ class FieldView {
         given_(true),
         flat_(Array::ColsAtCompileTime == 1) {}
 
+  /// Views an xtensor array of shape (nr, nz), or a flat one. Throws if it has another dimension.
   template <class Array>
   requires std::same_as<typename Array::value_type, Scalar> && requires(const Array& a) { a.data_offset(); }
   FieldView(const Array& tensor) : data_(tensor.data() + tensor.data_offset()), given_(true) {
@@ -79,10 +87,11 @@ class FieldView {
     }
   }
 
+  /// False for a default-constructed view.
   [[nodiscard]] bool given() const { return given_; }
 
-  /// The values in the order of a Field: the caller's own memory where that has this order, else a copy in
-  /// `scratch`. Throws, with `name`, unless the view fits an nr × nz grid.
+  /// The values in the order of a Field. They are the caller's own memory if that has this order, and
+  /// otherwise a copy in `scratch`. Throws, with `name` in the message, unless the view fits an nr × nz grid.
   std::span<const Scalar> read(Index nr, Index nz, std::string_view name,
                                std::vector<Scalar>& scratch) const {
     detail::require(given_, name, " is not given");
@@ -111,10 +120,10 @@ class FieldView {
   bool flat_ = false;
 };
 
-/// One cell of a grid, as material policies are told of it.
+/// One cell of a grid, as it is passed to a material policy.
 struct Cell {
-  Index i = 0;      ///< Along r.
-  Index j = 0;      ///< Along z.
+  Index i = 0;      ///< Its position along r, from 0.
+  Index j = 0;      ///< Its position along z, from 0.
   Index index = 0;  ///< i·nz + j: its place in a flat field.
   int region = 0;   ///< Its material label.
 };
@@ -122,9 +131,10 @@ struct Cell {
 /// The magnetic flux density in the (r, z) plane, T.
 template <Real Scalar = double>
 struct FluxDensity {
-  Scalar r{0};
-  Scalar z{0};
+  Scalar r{0};  ///< Radial, T. Positive outwards.
+  Scalar z{0};  ///< Axial, T. Positive upwards.
 
+  /// |B|, T.
   [[nodiscard]] Scalar magnitude() const {
     using std::sqrt;
     return sqrt(r * r + z * z);

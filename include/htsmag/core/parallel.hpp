@@ -1,5 +1,5 @@
-// Loops over threads, where OpenMP is on. One level only: a loop inside another runs on its caller's thread.
-// The cuts never depend on the thread count, so neither do the results.
+// Loops over threads, where OpenMP is on. A loop inside another runs on its caller's thread. How a loop is
+// cut into ranges never depends on the number of threads, so the results do not depend on it either.
 #pragma once
 
 #include <algorithm>

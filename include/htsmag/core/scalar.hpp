@@ -43,6 +43,7 @@ concept Real = std::floating_point<Scalar> || requires(const Scalar& x) {
   requires std::floating_point<std::remove_cvref_t<decltype(x.value())>>;
 };
 
+/// π in the scalar's precision.
 template <Real Scalar>
 inline constexpr Primal<Scalar> pi = std::numbers::pi_v<Primal<Scalar>>;
 
@@ -50,13 +51,16 @@ inline constexpr Primal<Scalar> pi = std::numbers::pi_v<Primal<Scalar>>;
 template <Real Scalar>
 inline constexpr Primal<Scalar> mu0 = 4 * pi<Scalar> / 10'000'000;
 
+/// Positive infinity, which stands for "no limit" throughout the library.
 template <Real Scalar>
 inline constexpr Primal<Scalar> infinity = std::numeric_limits<Primal<Scalar>>::infinity();
 
+/// The machine epsilon of the scalar: 2.2e-16 for `double`.
 template <Real Scalar>
 inline constexpr Primal<Scalar> epsilon = std::numeric_limits<Primal<Scalar>>::epsilon();
 
-/// The relative tolerance of a solver that is given none: √ε, so 3e-4, 1.5e-8 or 3e-10.
+/// The relative tolerance of a solver that is given none: √ε. That is 3e-4 for `float`, 1.5e-8 for `double`
+/// and 3e-10 for an 80-bit `long double`.
 template <Real Scalar>
 Primal<Scalar> default_tolerance() {
   return std::sqrt(epsilon<Scalar>);

@@ -7,6 +7,7 @@
 
 namespace htsmag {
 
+/// The release of these headers, as major.minor.patch.
 inline constexpr std::string_view version = "0.1.0";
 
 }  // namespace htsmag

@@ -15,15 +15,19 @@ namespace htsmag {
 template <Real Scalar = double>
 class Waveform {
  public:
+  /// One corner of the curve.
   struct Point {
-    Scalar time{0};  ///< s
-    Scalar value{0};
+    Scalar time{0};   ///< s
+    Scalar value{0};  ///< In the unit of the quantity: A for a current, say.
   };
 
-  /// A constant.
+  /// Zero at all times.
   Waveform() : Waveform(Scalar(0)) {}
+  /// The same value at all times.
   explicit Waveform(Scalar value) : Waveform(std::vector<Point>{{Scalar(0), value}}) {}
+  /// Joins the points, as in `{{0, 0}, {100, 333}}`.
   Waveform(std::initializer_list<Point> points) : Waveform(std::vector<Point>(points)) {}
+  /// Joins the points. There must be at least one, all must be finite, and their times must rise strictly.
   explicit Waveform(std::vector<Point> points) : points_(std::move(points)) {
     detail::require(!points_.empty(), "a waveform needs at least one point");
     for (Index k = 0; k < std::ssize(points_); ++k) {
@@ -36,6 +40,7 @@ class Waveform {
     }
   }
 
+  /// The value at `time`, which is in s.
   Scalar operator()(Scalar time) const {
     const auto next = first_after(time);
     if (next == points_.begin()) return next->value;
@@ -44,16 +49,18 @@ class Waveform {
     return last.value + (next->value - last.value) * ((time - last.time) / (next->time - last.time));
   }
 
-  /// The first corner later than `time`, or infinity.
+  /// The time of the first point after `time`, s. Infinity if there is none.
   [[nodiscard]] Scalar next_corner(Scalar time) const {
     const auto next = first_after(time);
     return next == points_.end() ? Scalar(infinity<Scalar>) : next->time;
   }
 
+  /// The corners, in the order of time.
   [[nodiscard]] const std::vector<Point>& points() const { return points_; }
 
-  /// What was skipped, guessed or mended in making it, as sentences for the user.
+  /// What was skipped, guessed or corrected when it was made, as sentences for the user.
   [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
+  /// Appends a sentence to `warnings()`.
   void add_warning(std::string text) { warnings_.push_back(std::move(text)); }
 
  private:

@@ -28,8 +28,10 @@ Scalar swing(const Waveform<Scalar>& waveform, Scalar from, Scalar to) {
 
 }  // namespace detail
 
-/// A warning, to follow the waveform's name, if a run from 0 to `end` s sees under 5 % of its swing; or if
-/// over 5 % comes before 0 s, or after `end` because it starts late. Otherwise empty.
+/// A warning if a run from 0 to `end` s misses the waveform, and otherwise an empty string. The text is meant
+/// to follow the waveform's name. The run misses it if it sees under 5 % of the waveform's swing (highest
+/// less lowest value), if over 5 % of the swing comes before 0 s, or if the waveform starts late and over 5 %
+/// comes after `end`.
 template <std::floating_point Scalar>
 std::string outside_run(const Waveform<Scalar>& waveform, std::type_identity_t<Scalar> end) {
   const Scalar first = waveform.points().front().time, last = waveform.points().back().time;
@@ -50,10 +52,10 @@ std::string outside_run(const Waveform<Scalar>& waveform, std::type_identity_t<S
   return {};
 }
 
-/// An insulated winding cannot jump from its `present` current to a log's first reading. If that is within 2
-/// % of the log's swing, it is taken for a sensor's offset: the result starts at `present`, with a warning,
-/// and the correction fades as the current moves away, to nothing at its farthest. Otherwise the log is
-/// returned as it is.
+/// Removes a sensor's offset from the start of a current log, since an insulated winding cannot jump from its
+/// `present` current (A) to the log's value at 0 s. The difference counts as an offset if it is within 2 % of
+/// the log's largest change from that value. The result then starts at `present` and carries a warning, and
+/// the correction fades to nothing as the current makes that change. Any other log is returned as it is.
 template <std::floating_point Scalar>
 Waveform<Scalar> without_start_offset(const Waveform<Scalar>& log, std::type_identity_t<Scalar> present = 0) {
   const Scalar start = log(0), offset = start - present;

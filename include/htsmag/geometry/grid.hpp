@@ -27,7 +27,7 @@ std::vector<Scalar> uniform_edges(std::type_identity_t<Scalar> first, Scalar las
 template <Real Scalar = double>
 class Grid {
  public:
-  /// Every cell is in region 0.
+  /// Puts every cell in region 0. The edges (m) must rise strictly, and r must not be negative.
   Grid(std::vector<Scalar> r_edges, std::vector<Scalar> z_edges)
       : r_edges_(std::move(r_edges)), z_edges_(std::move(z_edges)) {
     require_increasing("r", r_edges_);
@@ -45,22 +45,36 @@ class Grid {
     }
   }
 
+  /// The number of cells along r.
   [[nodiscard]] Index nr() const { return std::ssize(r_edges_) - 1; }
+  /// The number of cells along z.
   [[nodiscard]] Index nz() const { return std::ssize(z_edges_) - 1; }
+  /// The number of cells, nr·nz.
   [[nodiscard]] Index size() const { return nr() * nz(); }
 
+  /// The nr + 1 radii that bound the cells, m.
   [[nodiscard]] const std::vector<Scalar>& r_edges() const { return r_edges_; }
+  /// The nz + 1 heights that bound the cells, m.
   [[nodiscard]] const std::vector<Scalar>& z_edges() const { return z_edges_; }
+  /// The radius midway between the edges of the cells (i, ·), m.
   [[nodiscard]] Scalar r(Index i) const { return (r_edges_[i] + r_edges_[i + 1]) / Primal<Scalar>(2); }
+  /// The height midway between the edges of the cells (·, j), m.
   [[nodiscard]] Scalar z(Index j) const { return (z_edges_[j] + z_edges_[j + 1]) / Primal<Scalar>(2); }
+  /// The radial size of the cells (i, ·), m.
   [[nodiscard]] Scalar dr(Index i) const { return r_edges_[i + 1] - r_edges_[i]; }
+  /// The axial size of the cells (·, j), m.
   [[nodiscard]] Scalar dz(Index j) const { return z_edges_[j + 1] - z_edges_[j]; }
+  /// The volume of the whole ring, 2π·r·dr·dz, m³.
   [[nodiscard]] Scalar volume(Index i, Index j) const { return 2 * pi<Scalar> * r(i) * dr(i) * dz(j); }
 
+  /// The cell's place in a flat field, i·nz + j.
   [[nodiscard]] Index index(Index i, Index j) const { return i * nz() + j; }
+  /// The cell's material label.
   [[nodiscard]] int region(Index i, Index j) const { return regions_[index(i, j)]; }
+  /// The cell as a material policy takes it. Like the accessors above, this does not check i and j.
   [[nodiscard]] Cell cell(Index i, Index j) const { return {i, j, index(i, j), region(i, j)}; }
 
+  /// Gives a cell a material label, which must not be negative. Throws if the cell is outside the grid.
   void set_region(Index i, Index j, int region) {
     detail::require(i >= 0 && i < nr() && j >= 0 && j < nz(), "cell (", i, ", ", j, ") is outside the ", nr(),
                     " x ", nz(), " grid");
@@ -83,7 +97,7 @@ class Grid {
     return values;
   }
 
-  /// Σ density·volume.
+  /// The volume integral Σ density·volume: W from W/m³, say.
   [[nodiscard]] Scalar integral(FieldView<Scalar> density) const {
     std::vector<Scalar> scratch;
     const auto values = density.read(nr(), nz(), "the density", scratch);

@@ -17,7 +17,7 @@ struct MayInterleave {};
 
 /// A winding cell of a magnet: a grid cell, with its stack and its place among the currents.
 struct WindingCell : Cell {
-  Index stack = 0;
+  Index stack = 0;    ///< Its stack's place in the magnet, from 0.
   Index pancake = 0;  ///< 0 is the lowest.
   Index current = 0;  ///< Its place in a vector of cell currents.
   Index group = 0;    ///< Its place in a vector of turn groups.
@@ -28,9 +28,11 @@ struct WindingCell : Cell {
 template <Real Scalar = double>
 class Magnet {
  public:
+  /// Meshes the stacks, as in `Magnet<>{inner, outer}`.
   Magnet(std::initializer_list<StackGeometry<Scalar>> stacks)
       : Magnet(std::vector<StackGeometry<Scalar>>(stacks)) {}
 
+  /// Meshes the stacks, of which there must be at least one. They may touch, but must not overlap.
   explicit Magnet(const std::vector<StackGeometry<Scalar>>& stacks)
       : Magnet(stacks, detail::MayInterleave{}) {
     for (Index a = 0; a < stack_count(); ++a) {
@@ -38,6 +40,7 @@ class Magnet {
     }
   }
 
+  /// For the library's own use: skips the check for overlap.
   [[gnu::cold]] Magnet(const std::vector<StackGeometry<Scalar>>& stacks, detail::MayInterleave)
       : stacks_(stacks.begin(), stacks.end()) {
     detail::require(!stacks.empty(), "a magnet needs at least one stack");
@@ -47,15 +50,22 @@ class Magnet {
     }
   }
 
+  /// The meshed stacks, in the order given.
   [[nodiscard]] const std::vector<Stack<Scalar>>& stacks() const { return stacks_; }
+  /// Stack number `s`, from 0. Throws `std::out_of_range` if there is none.
   [[nodiscard]] const Stack<Scalar>& stack(Index s) const { return stacks_.at(s); }
+  /// The number of stacks.
   [[nodiscard]] Index stack_count() const { return std::ssize(stacks_); }
+  /// The number of winding cells in all stacks: the size of a vector of cell currents.
   [[nodiscard]] Index current_count() const { return first_current_.back(); }
+  /// The number of turn groups in all stacks.
   [[nodiscard]] Index group_count() const { return first_group_.back(); }
+  /// The number of the first cell current of stack `s`. For s = `stack_count()` it is `current_count()`.
   [[nodiscard]] Index first_current(Index s) const { return first_current_[s]; }
+  /// The number of the first turn group of stack `s`. For s = `stack_count()` it is `group_count()`.
   [[nodiscard]] Index first_group(Index s) const { return first_group_[s]; }
 
-  /// Calls `visit(WindingCell)` for the currents numbered `begin` up to `end`, in order.
+  /// Calls `visit(WindingCell)` for the currents numbered from `begin` to `end` − 1, in order.
   template <class Visit>
   void for_each_cell(Index begin, Index end, const Visit& visit) const {
     for (Index s = 0; s < stack_count(); ++s) {
@@ -75,6 +85,7 @@ class Magnet {
     }
   }
 
+  /// The same for every winding cell.
   template <class Visit>
   void for_each_cell(const Visit& visit) const {
     for_each_cell(0, current_count(), visit);
@@ -105,7 +116,7 @@ class Magnet {
     return result;
   }
 
-  /// The cell currents when `current` (A) is spread evenly over every tape.
+  /// The cell currents (A in each turn) when `current` (A) is spread evenly over the width of every tape.
   [[nodiscard]] Vector<Scalar> uniform_currents(Scalar current) const {
     Vector<Scalar> result(current_count());
     for_each_cell([&](const WindingCell& c) {

@@ -13,36 +13,38 @@ namespace htsmag {
 
 /// The labels in a stack's grid.
 namespace region {
-inline constexpr int winding = 0;
-inline constexpr int spacer = 1;
-inline constexpr int overband = 2;
+inline constexpr int winding = 0;   ///< The turns, with whatever is co-wound.
+inline constexpr int spacer = 1;    ///< The sheets between pancakes.
+inline constexpr int overband = 2;  ///< The band around the outer face.
 }  // namespace region
 
+/// How finely a stack is divided into cells. Each count must be at least 1.
 struct StackMesh {
   /// The most turns in one radial cell. Where it does not divide the turns, cells differ by one turn.
   Index turns_per_cell = 1;
-  Index cells_across_width = 10;
-  Index cells_across_spacer = 1;
-  Index cells_across_overband = 3;
+  Index cells_across_width = 10;    ///< Along z, in each pancake.
+  Index cells_across_spacer = 1;    ///< Along z, in each spacer.
+  Index cells_across_overband = 3;  ///< Along r, in the overband.
   /// Further cell edges, each outside the given turn (1 is the innermost): to resolve a defect, say.
   std::vector<Index> split_after_turns{};
 };
 
-/// Lengths in m.
+/// The dimensions of a stack of equal pancakes, and its mesh.
 template <Real Scalar = double>
 struct StackGeometry {
-  std::string name = "stack";
-  Scalar inner_radius{0};
-  Index turns = 0;       ///< Per pancake.
-  Scalar turn_pitch{0};  ///< The radial thickness of one turn, with whatever is co-wound.
-  Scalar tape_width{0};
-  Index pancakes = 1;
-  Scalar spacer_thickness{0};
-  Scalar z_centre{0};
-  Scalar overband_thickness{0};  ///< A band that carries no current, on the whole outer face.
-  StackMesh mesh{};
+  std::string name = "stack";  ///< Used in messages and results.
+  Scalar inner_radius{0};      ///< Of the winding, m. It must be positive.
+  Index turns = 0;             ///< Per pancake.
+  Scalar turn_pitch{0};        ///< The radial thickness of one turn, with whatever is co-wound, m.
+  Scalar tape_width{0};        ///< The axial height of one pancake, m.
+  Index pancakes = 1;          ///< How many lie on top of each other.
+  Scalar spacer_thickness{0};  ///< Between neighbouring pancakes, m. It may be zero.
+  Scalar z_centre{0};          ///< The height of the stack's mid-plane, m.
+  /// The radial thickness of a band on the whole outer face, m. It carries no current. Zero for none.
+  Scalar overband_thickness{0};
+  StackMesh mesh{};  ///< The sizes of its cells.
 
-  /// Whether the stack has any of this region.
+  /// Whether the stack has any cells with this `region` label.
   [[nodiscard]] bool has(int label) const {
     if (label == region::spacer) return pancakes > 1 && spacer_thickness > 0;
     return label == region::overband ? overband_thickness > 0 : label == region::winding;
@@ -54,27 +56,37 @@ struct StackGeometry {
 template <Real Scalar = double>
 class Stack {
  public:
+  /// Builds the grid. Throws InvalidInput, with the member's name, if a dimension or a count is out of range.
   [[gnu::cold]] explicit Stack(StackGeometry<Scalar> geometry)
       : geometry_(checked(std::move(geometry))), turn_edges_(make_turn_edges()), grid_(make_grid()) {}
 
+  /// The dimensions and the mesh, as they were given.
   [[nodiscard]] const StackGeometry<Scalar>& geometry() const { return geometry_; }
+  /// The name in its geometry.
   [[nodiscard]] const std::string& name() const { return geometry_.name; }
   /// Winding, spacers and overband. Its first `columns()` radial cells are the winding's.
   [[nodiscard]] const Grid<Scalar>& grid() const { return grid_; }
 
+  /// The number of pancakes.
   [[nodiscard]] Index pancakes() const { return geometry_.pancakes; }
+  /// The number of cells across the width of one tape.
   [[nodiscard]] Index slices() const { return geometry_.mesh.cells_across_width; }
+  /// The number of radial cells in the winding, without the overband.
   [[nodiscard]] Index columns() const { return std::ssize(turn_edges_) - 1; }
+  /// The number of axial cells in the winding, pancakes·slices.
   [[nodiscard]] Index rows() const { return pancakes() * slices(); }
+  /// The axial size of a winding cell, m.
   [[nodiscard]] Scalar slice_width() const { return geometry_.tape_width / real(slices()); }
 
-  /// The turns in a column, and those inside it.
+  /// The number of turns that a column spans in one pancake.
   [[nodiscard]] Index turns_in(Index column) const { return turn_edges_[column + 1] - turn_edges_[column]; }
+  /// The number of turns between the bore and a column, in one pancake.
   [[nodiscard]] Index turns_before(Index column) const { return turn_edges_[column]; }
 
   /// The grid's j for a row.
   [[nodiscard]] Index grid_row(Index row) const { return row + row / slices() * spacer_cells(); }
 
+  /// From the bottom of the lowest pancake to the top of the highest, m.
   [[nodiscard]] Scalar height() const {
     return real(pancakes()) * geometry_.tape_width + real(pancakes() - 1) * geometry_.spacer_thickness;
   }

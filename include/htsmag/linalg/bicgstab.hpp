@@ -13,6 +13,7 @@
 
 namespace htsmag {
 
+/// When BiCGSTAB stops.
 template <std::floating_point Scalar = double>
 struct BiCGSTABOptions {
   Scalar tolerance = default_tolerance<Scalar>();  ///< On ‖b − A·x‖ / ‖b‖.
@@ -24,11 +25,13 @@ struct BiCGSTABOptions {
 template <std::floating_point Scalar = double>
 class BiCGSTAB {
  public:
+  /// Throws unless the tolerance is positive and `max_iterations` is zero or more.
   explicit BiCGSTAB(const BiCGSTABOptions<Scalar>& options = {}) : options_(options) {
     detail::require_positive("the BiCGSTAB tolerance", options.tolerance);
     detail::require_non_negative("the BiCGSTAB max_iterations", options.max_iterations);
   }
 
+  /// The options of a solve that is given none of its own.
   [[nodiscard]] const BiCGSTABOptions<Scalar>& options() const { return options_; }
 
   /// Improves `x` until A·x = b. The reported residual is ‖b − A·x‖ / ‖b‖, computed afresh from the `x` that

@@ -12,16 +12,19 @@
 
 namespace htsmag {
 
+/// When ConjugateGradient stops.
 template <std::floating_point Scalar = double>
 struct ConjugateGradientOptions {
   Scalar tolerance = default_tolerance<Scalar>();  ///< On ‖b − A·x‖/‖b‖.
-  Index max_iterations = 10'000;
+  Index max_iterations = 10'000;                   ///< Each takes one product and one preconditioner solve.
 };
 
-/// Keeps its workspace, so only the first solve of a size allocates. Use one object per thread.
+/// The conjugate gradient method, for a symmetric positive definite system. It keeps its workspace, so it
+/// allocates only when the size of the system changes. Use one object per thread.
 template <std::floating_point Scalar = double>
 class ConjugateGradient {
  public:
+  /// Throws unless both options are positive.
   explicit ConjugateGradient(ConjugateGradientOptions<Scalar> options = {}) : options_(options) {
     detail::require_positive("the tolerance", options_.tolerance);
     detail::require_positive("max_iterations", options_.max_iterations);
@@ -68,9 +71,10 @@ class ConjugateGradient {
     return solve(a, IdentityPreconditioner{}, b, x);
   }
 
-  /// For an outer iteration that checks its own residual: sets x ≈ A⁻¹·b from a zero start, and spends no
-  /// product on a check. It stops when the error, as the preconditioner sees it, is `accuracy` times x in
-  /// both the energy norm and the largest entry, and reports the first of these ratios.
+  /// Sets x ≈ A⁻¹·b from a zero start, for an outer iteration that checks its own residual. It spends no
+  /// product on a check, but estimates the error with the preconditioner. It stops when that error is at most
+  /// `accuracy` times x, both in the energy norm and in the largest entry. The reported residual is the ratio
+  /// in the energy norm.
   template <LinearOperator<Scalar> Operator, Preconditioner<Scalar> Inverse>
   SolveReport<Scalar> solve_inexactly(Operator&& a, Inverse&& inverse, const Vector<Scalar>& b,
                                       Vector<Scalar>& x, Scalar accuracy) {

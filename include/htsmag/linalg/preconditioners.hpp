@@ -11,6 +11,7 @@ namespace htsmag {
 
 /// No preconditioning.
 struct IdentityPreconditioner {
+  /// Sets z = r.
   template <class Scalar>
   void solve(const Vector<Scalar>& r, Vector<Scalar>& z) const {
     z = r;
@@ -27,6 +28,7 @@ concept HasDiagonal = requires(const Operator& a) {
 template <std::floating_point Scalar = double>
 class JacobiPreconditioner {
  public:
+  /// Copies the diagonal of `a`. Throws if an entry is zero or not finite.
   template <HasDiagonal Operator>
   explicit JacobiPreconditioner(const Operator& a) : inverse_(a.diagonal()) {
     for (Index k = 0; k < inverse_.size(); ++k) {
@@ -36,6 +38,7 @@ class JacobiPreconditioner {
     }
   }
 
+  /// Divides each entry of `r` by the diagonal's, and puts the result in `z`.
   void solve(const Vector<Scalar>& r, Vector<Scalar>& z) const {
     detail::require(r.size() == inverse_.size(), "the residual has ", r.size(),
                     " values; the preconditioner has size ", inverse_.size());

@@ -1,6 +1,7 @@
 // The built-in materials. Each property carries its range, and its source with a mark: [2] read in two
-// sources, [1] read in one, [own] fitted or inferred for this library, [unverified] not read. Journal papers
-// are cited as the codes that were read cite them. docs/materials.md has the details.
+// sources, [1] read in one, [own] fitted or inferred for this library, [unverified] not read. The journal
+// papers were not read in the original: their data and citations come from the public codes that use them.
+// docs/materials.md has the details.
 #pragma once
 
 #include <cmath>
@@ -35,7 +36,8 @@ Property<Scalar> insulator() {
 
 }  // namespace detail::fit
 
-/// OFHC copper, with transverse magnetoresistance in both its resistivity and its thermal conductivity.
+/// OFHC copper, with transverse magnetoresistance in both its resistivity and its thermal conductivity. `rrr`
+/// is the residual resistivity ratio, which must be above 1.
 template <Real Scalar = double>
 Material<Scalar> copper(const std::type_identity_t<Scalar>& rrr = Scalar(50)) {
   namespace fit = detail::fit;
@@ -84,10 +86,11 @@ Material<Scalar> copper(const std::type_identity_t<Scalar>& rrr = Scalar(50)) {
   return m;
 }
 
-/// The sources conflict, and the choice sets the sign of Hastelloy's mismatch with copper and steel.
+/// Which data to take for Hastelloy's thermal contraction. The sources conflict, and the choice sets the sign
+/// of its mismatch with copper and steel.
 enum class HastelloyContraction {
-  low,  ///< −0.218 % from 293 to 4 K, less than either [unverified].
-  high  ///< −0.354 %, more than either [1].
+  low,  ///< −0.218 % from 293 to 4 K, less than copper and steel [unverified].
+  high  ///< −0.354 %, more than copper and steel [1].
 };
 
 /// Hastelloy C-276, the tape's substrate.
@@ -128,7 +131,7 @@ Material<Scalar> hastelloy(HastelloyContraction contraction = HastelloyContracti
   return m;
 }
 
-/// Grade 304; also the stand-in for Durnomag.
+/// Stainless steel of grade 304. It also stands in for Durnomag.
 template <Real Scalar = double>
 Material<Scalar> stainless_steel() {
   namespace fit = detail::fit;
@@ -222,7 +225,8 @@ Material<Scalar> kapton() {
   return m;
 }
 
-/// Without magnetoresistance, so its stated range is zero field.
+/// Silver with the residual resistivity ratio `rrr`, which must be above 1. It has no magnetoresistance, so
+/// its resistivity and conductivity are stated for zero field only.
 template <Real Scalar = double>
 Material<Scalar> silver(const std::type_identity_t<Scalar>& rrr = Scalar(30)) {
   namespace fit = detail::fit;
@@ -296,17 +300,19 @@ Material<Scalar> rebco() {
   return m;
 }
 
+/// The names that `builtin_material` takes, in alphabetical order.
 inline std::vector<std::string> builtin_material_names() {
   return {"copper", "g10", "hastelloy", "kapton", "rebco", "silver", "stainless_steel"};
 }
 
-/// An option that the material does not have is refused.
+/// The arguments that `builtin_material` passes on. An option that the material does not have is refused.
 template <Real Scalar = double>
 struct BuiltinMaterialOptions {
-  std::optional<Scalar> rrr{};                        ///< Of copper or silver.
-  std::optional<HastelloyContraction> contraction{};  ///< Of Hastelloy.
+  std::optional<Scalar> rrr{};                        ///< Of copper (50 if unset) or silver (30).
+  std::optional<HastelloyContraction> contraction{};  ///< Of Hastelloy; `low` if unset.
 };
 
+/// A built-in material by its name, such as "copper". Throws for an unknown name, and lists the known ones.
 template <Real Scalar = double>
 Material<Scalar> builtin_material(std::string_view name, const BuiltinMaterialOptions<Scalar>& options = {}) {
   std::string names;

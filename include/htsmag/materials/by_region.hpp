@@ -19,30 +19,36 @@ namespace htsmag {
 template <class Policy>
 class ByRegion {
  public:
+  /// Takes the policies for the regions 0, 1, 2 and so on. There must be at least one.
   explicit ByRegion(std::vector<Policy> policies) : policies_(std::move(policies)) {
     detail::require(!policies_.empty(), "ByRegion has no material; it needs at least one");
   }
+  /// The same from a braced list.
   ByRegion(std::initializer_list<Policy> policies) : ByRegion(std::vector<Policy>(policies)) {}
 
+  /// Calls the policy of the cell's region with the same arguments.
   template <class... State>
   requires std::invocable<const Policy&, Cell, const State&...>
   auto operator()(Cell cell, const State&... state) const { return (*this)[cell.region](cell, state...); }
 
+  /// The policy of one region. Throws if there is none.
   const Policy& operator[](int region) const {
     if (region < 0 || region >= size()) [[unlikely]]
       refuse(region);
     return policies_[region];
   }
 
+  /// The number of regions that have a policy.
   [[nodiscard]] Index size() const { return std::ssize(policies_); }
 
+  /// Whether the stiffness is independent of the temperature in every region.
   [[nodiscard]] bool constant_stiffness() const requires requires(const Policy& p) { p.constant_stiffness(); }
   {
     return std::all_of(policies_.begin(), policies_.end(),
                        [](const Policy& p) { return p.constant_stiffness(); });
   }
 
-  /// Those of all regions. For one region's alone, ask `(*this)[region]`.
+  /// The ranges of all regions' policies, merged by name. For one region alone, ask `(*this)[region]`.
   [[nodiscard]] auto stated_ranges() const requires requires(const Policy& p) { p.stated_ranges(); }
   {
     std::remove_cvref_t<decltype(policies_.front().stated_ranges())> ranges;

@@ -17,14 +17,17 @@
 
 namespace htsmag {
 
-/// The same at every field and temperature: it has no critical temperature.
+/// A CriticalCurrentLaw that is the same at every field and temperature. It has no critical temperature.
 template <Real Scalar = double>
 class ConstantKc {
  public:
+  /// `kc` is in A per metre of tape width, and must not be negative.
   explicit ConstantKc(Scalar kc) : kc_(std::move(kc)) { detail::require_non_negative("kc", kc_); }
 
+  /// The constant, A/m.
   Scalar operator()(const FluxDensity<Scalar>& /*b*/, const Scalar& /*temperature*/) const { return kc_; }
 
+  /// Up to 92 K, so that a run warns if it takes the tape past REBCO's critical temperature.
   [[nodiscard]] std::vector<StatedRange<Scalar>> stated_ranges() const {
     return {{.name = "a constant Kc, which has no critical temperature,", .max_temperature = 92}};
   }
@@ -33,18 +36,19 @@ class ConstantKc {
   Scalar kc_;
 };
 
+/// The coefficients in the formula of EllipticKc.
 template <Real Scalar = double>
 struct EllipticKcParameters {
-  Scalar kc0{0};  ///< A/m, at t_ref and zero field.
-  Scalar b0{0};   ///< T
-  Scalar exponent{0};
-  Scalar anisotropy{1};                          ///< 1 is isotropic.
-  Scalar tilt_deg{0};                            ///< The θ of the lowest Kc, for an anisotropy below 1.
-  Scalar t_ref{detail::constant<Scalar>(4.2L)};  ///< K
-  Scalar t_decay{0};                             ///< K
-  Scalar tc{92};                                 ///< K
-  Scalar taper{2};                               ///< K below tc over which Kc is brought to zero.
-  std::optional<StatedRange<Scalar>> range{};
+  Scalar kc0{0};                                 ///< A/m, at t_ref and zero field.
+  Scalar b0{0};                                  ///< The field scale, T. It must be positive.
+  Scalar exponent{0};                            ///< In high field, Kc falls as B^−exponent.
+  Scalar anisotropy{1};                          ///< The weight of the field across the tilt. 1 is isotropic.
+  Scalar tilt_deg{0};                            ///< The θ of the lowest Kc if anisotropy < 1, in degrees.
+  Scalar t_ref{detail::constant<Scalar>(4.2L)};  ///< The temperature of kc0, K. At most tc − taper.
+  Scalar t_decay{0};                           ///< The warming that divides Kc by e, K. It must be positive.
+  Scalar tc{92};                               ///< The critical temperature, K.
+  Scalar taper{2};                             ///< The span below tc over which Kc is brought to zero, K.
+  std::optional<StatedRange<Scalar>> range{};  ///< Where the fit holds, if that is known.
 };
 
 /// Kc = kc0·exp(−(T − t_ref)/t_decay)·(1 + B·√(cos²u + anisotropy²·sin²u)/b0)^−exponent, u = θ − tilt.
@@ -52,6 +56,7 @@ struct EllipticKcParameters {
 template <Real Scalar = double>
 class EllipticKc {
  public:
+  /// Throws InvalidInput, with its name, if a parameter is out of range.
   explicit EllipticKc(EllipticKcParameters<Scalar> parameters) : parameters_(std::move(parameters)) {
     using std::cos, std::sin;
     const EllipticKcParameters<Scalar>& p = parameters_;
@@ -73,6 +78,7 @@ class EllipticKc {
     taper_rate_ = Scalar(1) / p.taper;
   }
 
+  /// Kc in A/m, for the field `b` (T) and the temperature (K). It is zero from tc up.
   Scalar operator()(const FluxDensity<Scalar>& b, const Scalar& temperature) const {
     using std::exp, std::log;
     const EllipticKcParameters<Scalar>& p = parameters_;
@@ -108,8 +114,10 @@ class EllipticKc {
     }
   }
 
+  /// The coefficients, as they were given.
   [[nodiscard]] const EllipticKcParameters<Scalar>& parameters() const { return parameters_; }
 
+  /// The `range` of its parameters, or nothing.
   [[nodiscard]] std::vector<StatedRange<Scalar>> stated_ranges() const {
     if (!parameters_.range) return {};
     return {*parameters_.range};
@@ -137,9 +145,9 @@ class EllipticKc {
   Scalar decay_rate_{0}, taper_rate_{0};
 };
 
-/// THEVA APC tape, for 10 T and more, up to 40 K; docs/materials.md holds it against measured tape. Pardo,
-/// Dadhich, Jerance and Fazilleau, arXiv:2509.06621, appendix A [1, second-hand]. The tilt's sign is which
-/// way up it is wound.
+/// THEVA APC tape, for 10 T and more and up to 40 K. The fit is from Pardo, Dadhich, Jerance and Fazilleau,
+/// arXiv:2509.06621, appendix A [1, second-hand], and docs/materials.md compares it with measured tape. The
+/// sign of `tilt_deg` says which way up the tape is wound.
 template <Real Scalar = double>
 EllipticKc<Scalar> theva_apc(const std::type_identity_t<Scalar>& tilt_deg = Scalar(30)) {
   const auto c = [](long double value) { return Scalar(detail::constant<Scalar>(value)); };
@@ -162,21 +170,25 @@ EllipticKc<Scalar> theva_apc(const std::type_identity_t<Scalar>& tilt_deg = Scal
                           "tape's current"}});
 }
 
-/// Makes a CriticalCurrentLaw of `kc(|B| in T, temperature in K, θ in radians from −π to π)`.
+/// Turns a function `kc(|B| in T, temperature in K, θ in radians from −π to π)`, which returns A/m, into a
+/// CriticalCurrentLaw.
 template <Real Scalar, class Function>
 class PolarKc {
   static_assert(std::is_invocable_r_v<Scalar, const Function&, Scalar, Scalar, Scalar>,
                 "PolarKc needs a callable kc(field, temperature, angle) that returns the scalar");
 
  public:
+  /// `ranges` says where the function holds, so that a run can warn when it leaves them.
   explicit PolarKc(Function kc, std::vector<StatedRange<Scalar>> ranges = {})
       : kc_(std::move(kc)), ranges_(std::move(ranges)) {}
 
+  /// Kc in A/m, for the field `b` (T) and the temperature (K). At zero field, θ is 0.
   Scalar operator()(const FluxDensity<Scalar>& b, const Scalar& temperature) const {
     return kc_(detail::elementary::length<Scalar>(b.r, b.z), temperature,
                detail::elementary::angle<Scalar>(b.z, b.r));
   }
 
+  /// The ranges that it was given.
   [[nodiscard]] std::vector<StatedRange<Scalar>> stated_ranges() const { return ranges_; }
 
  private:
@@ -184,6 +196,7 @@ class PolarKc {
   std::vector<StatedRange<Scalar>> ranges_;
 };
 
+/// Makes a PolarKc from a lambda, whose type it deduces.
 template <Real Scalar = double, class Function>
 PolarKc<Scalar, Function> polar_kc(Function kc, std::vector<StatedRange<Scalar>> ranges = {}) {
   return PolarKc<Scalar, Function>(std::move(kc), std::move(ranges));

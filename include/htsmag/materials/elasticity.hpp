@@ -13,16 +13,24 @@ namespace htsmag {
 template <Real Scalar = double>
 inline constexpr Primal<Scalar> room_temperature = 293;
 
-/// Moduli in Pa. `nu_a_b` is the contraction along b per extension along a, under a load along a.
+/// The engineering constants of a material that is orthotropic in r, θ and z. The Poisson ratio `nu_a_b` is
+/// the contraction along b per extension along a, under a load along a. Reciprocity gives the other three:
+/// nu_a_b/e_a = nu_b_a/e_b.
 template <Real Scalar = double>
 struct OrthotropicConstants {
-  Scalar e_r{0}, e_theta{0}, e_z{0};
-  Scalar nu_r_theta{0}, nu_r_z{0}, nu_theta_z{0};
-  Scalar g_rz{0};
+  Scalar e_r{0};         ///< Young's modulus along r, Pa.
+  Scalar e_theta{0};     ///< Young's modulus along θ, Pa.
+  Scalar e_z{0};         ///< Young's modulus along z, Pa.
+  Scalar nu_r_theta{0};  ///< −ε_θθ/ε_rr under a radial load.
+  Scalar nu_r_z{0};      ///< −ε_zz/ε_rr under a radial load.
+  Scalar nu_theta_z{0};  ///< −ε_zz/ε_θθ under a hoop load.
+  Scalar g_rz{0};        ///< The shear modulus in the (r, z) plane, Pa.
 
-  /// By reciprocity: nu_a_b/e_a = nu_b_a/e_b.
+  /// −ε_rr/ε_θθ under a hoop load.
   [[nodiscard]] Scalar nu_theta_r() const { return nu_r_theta * (e_theta / e_r); }
+  /// −ε_rr/ε_zz under an axial load.
   [[nodiscard]] Scalar nu_z_r() const { return nu_r_z * (e_z / e_r); }
+  /// −ε_θθ/ε_zz under an axial load.
   [[nodiscard]] Scalar nu_z_theta() const { return nu_theta_z * (e_z / e_theta); }
 };
 
@@ -62,6 +70,7 @@ void require_finite_expansion(const Axes<Scalar>& expansion) {
 
 }  // namespace detail
 
+/// The constants of an isotropic material. The modulus is in Pa, and the ratio must lie between −1 and 0.5.
 template <Real Scalar = double>
 OrthotropicConstants<Scalar> isotropic_constants(const std::type_identity_t<Scalar>& youngs_modulus,
                                                  const std::type_identity_t<Scalar>& poisson_ratio) {
@@ -70,7 +79,7 @@ OrthotropicConstants<Scalar> isotropic_constants(const std::type_identity_t<Scal
   return {e, e, e, nu, nu, nu, e / (Scalar(2) + nu + nu)};
 }
 
-/// Throws InvalidInput unless the result is positive definite.
+/// The stiffness (Pa) that follows from the constants. Throws InvalidInput unless it is positive definite.
 template <Real Scalar = double>
 Stiffness<Scalar> stiffness(const OrthotropicConstants<Scalar>& constants) {
   const OrthotropicConstants<Scalar>& c = constants;
@@ -102,6 +111,7 @@ Stiffness<Scalar> stiffness(const OrthotropicConstants<Scalar>& constants) {
           .g_rz = c.g_rz};
 }
 
+/// The stiffness (Pa) of an isotropic material. The modulus is in Pa.
 template <Real Scalar = double>
 Stiffness<Scalar> isotropic_stiffness(const std::type_identity_t<Scalar>& youngs_modulus,
                                       const std::type_identity_t<Scalar>& poisson_ratio) {

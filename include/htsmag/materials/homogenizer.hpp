@@ -17,32 +17,38 @@
 
 namespace htsmag {
 
+/// One sheet of the repeating unit, such as the substrate of a tape.
 template <Real Scalar = double, class LayerMaterial = Material<Scalar>>
 struct Layer {
-  LayerMaterial material;
-  Scalar thickness{0};  ///< m
+  LayerMaterial material;  ///< A Material, or your own Homogenizable type.
+  Scalar thickness{0};     ///< m. It must be positive.
 };
 
-/// Radial for a winding or an overband, axial for a spacer.
-enum class LayerNormal { radial, axial };
+/// The direction in which the layers are stacked.
+enum class LayerNormal {
+  radial,  ///< As in a winding or an overband.
+  axial    ///< As in a spacer.
+};
 
 /// Which of the two Poisson ratios between the plane and the normal is the layers' mean. The other follows by
 /// reciprocity.
 enum class PoissonRule {
-  /// That for a load in the plane. Exact if the layers have one ratio.
+  /// The ratio for a load in the plane. This is exact if all layers have the same ratio.
   in_plane_load,
-  /// That for a load along the normal, as in the paper. Alike for metals, but with a soft layer it gives a
-  /// stiffness that is far off or not positive definite.
+  /// The ratio for a load along the normal, as in the paper. For metals the two rules nearly agree, but with
+  /// a soft layer this one gives a stiffness that is far off or not positive definite.
   normal_load
 };
 
+/// How a Homogenizer combines its layers.
 struct HomogenizerOptions {
-  LayerNormal normal = LayerNormal::radial;
-  PoissonRule poisson_rule = PoissonRule::in_plane_load;
+  LayerNormal normal = LayerNormal::radial;               ///< The direction across the layers.
+  PoissonRule poisson_rule = PoissonRule::in_plane_load;  ///< Which Poisson ratio is averaged.
 };
 
-/// Temperatures are in K and fields are |B| in T. A property that is missing or unphysical where it is asked
-/// for throws InvalidInput, which names the layer.
+/// The mean properties of bonded layers, with v for a layer's share of the thickness. Temperatures are in K
+/// and fields are |B| in T. If a property is missing or unphysical where it is asked for, InvalidInput is
+/// thrown with the layer's name.
 template <Real Scalar = double, class LayerMaterial = Material<Scalar>>
 class Homogenizer {
   static_assert(Homogenizable<LayerMaterial, Scalar>,
@@ -51,6 +57,7 @@ class Homogenizer {
   using Pair = Directional<Scalar>;
 
  public:
+  /// Takes the layers of one period, such as one turn, in any order. There must be at least one.
   explicit Homogenizer(std::vector<Layer<Scalar, LayerMaterial>> layers, HomogenizerOptions options = {})
       : layers_(std::move(layers)), options_(options) {
     detail::require(!layers_.empty(), "there are no layers; at least one is needed");
@@ -60,10 +67,12 @@ class Homogenizer {
     }
   }
 
+  /// The layers, as they were given.
   [[nodiscard]] const std::vector<Layer<Scalar, LayerMaterial>>& layers() const { return layers_; }
+  /// The direction of the layers and the Poisson rule.
   [[nodiscard]] const HomogenizerOptions& options() const { return options_; }
 
-  /// Of all layers, m: a winding's turn pitch.
+  /// The total thickness of the layers, m. For a winding, it is the turn pitch.
   [[nodiscard]] Scalar thickness() const { return thickness_; }
 
   /// Σ v·density·specific heat, J/m³/K.
@@ -78,7 +87,7 @@ class Homogenizer {
     return sum;
   }
 
-  /// Thermal, W/m/K.
+  /// The thermal conductivity, W/m/K: in parallel along the layers, and in series across them.
   [[nodiscard]] Axes<Scalar> conductivity(const Scalar& temperature, const Scalar& field = Scalar(0)) const {
     Scalar parallel(0), series(0);
     for_layers("conductivity", temperature, [&](const LayerMaterial& material, const Scalar& v) {
@@ -101,8 +110,8 @@ class Homogenizer {
     return sum * thickness_;
   }
 
-  /// Young's modulus by Voigt in the plane and by Reuss along the normal, the shear modulus by Reuss, and
-  /// mean Poisson ratios. `stiffness()` takes the result.
+  /// Young's modulus by Voigt in the plane and by Reuss along the normal, the shear modulus by Reuss (all in
+  /// Pa), and mean Poisson ratios. Pass the result to `stiffness()`.
   [[nodiscard]] OrthotropicConstants<Scalar> elastic_constants(const Scalar& temperature) const {
     const bool normal_load = options_.poisson_rule == PoissonRule::normal_load;
     Scalar e_plane(0), compliance(0), shear_compliance(0), nu_plane(0), nu_mean(0);
@@ -180,7 +189,8 @@ class Homogenizer {
     return sum;
   }
 
-  /// One entry per material, such as "copper thermal data".
+  /// Where the data of one kind hold. There is one entry per material, with a name like "copper thermal
+  /// data".
   [[nodiscard]] std::vector<StatedRange<Scalar>> stated_ranges(PropertyKind kind) const {
     constexpr std::array<std::string_view, 4> kinds{"thermal", "electrical", "elastic", "expansion"};
     std::vector<StatedRange<Scalar>> ranges;

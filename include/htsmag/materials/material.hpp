@@ -11,10 +11,16 @@
 namespace htsmag {
 
 /// The groups of properties whose ranges are reported together.
-enum class PropertyKind { thermal, electrical, elastic, expansion };
+enum class PropertyKind {
+  thermal,     ///< Specific heat and thermal conductivity.
+  electrical,  ///< Resistivity.
+  elastic,     ///< Young's modulus, Poisson's ratio and the shear modulus.
+  expansion    ///< The coefficient of thermal expansion.
+};
 
-/// The members of Material below, in its units; a plain number will do for a Directional. Optional members
-/// are `name`, `transverse_shear_modulus(T)` and `stated_range(PropertyKind)`.
+/// What a Homogenizer needs of a layer's material: these members of Material, in the same units. A plain
+/// number will do for a Directional. The members `name`, `transverse_shear_modulus(T)` and
+/// `stated_range(PropertyKind)` are optional.
 template <class Substance, class Scalar>
 concept Homogenizable = requires(const Substance& material, Scalar temperature, Scalar field) {
   { material.density } -> std::convertible_to<Scalar>;
@@ -41,7 +47,7 @@ Scalar isotropic_shear_modulus(const Directional<Scalar>& e, const Directional<S
 /// others stay as they are. Only the properties that are used need be given.
 template <Real Scalar = double>
 struct Material {
-  std::string name{};
+  std::string name{};                            ///< For messages and stated ranges.
   Scalar density{0};                             ///< kg/m³
   Property<Scalar> specific_heat{};              ///< J/kg/K
   DirectionalProperty<Scalar> conductivity{};    ///< Thermal, W/m/K
@@ -53,7 +59,8 @@ struct Material {
   Property<Scalar> shear_modulus{};
   DirectionalProperty<Scalar> expansion{};  ///< α, 1/K
 
-  /// Replaces the elastic constants by isotropic ones. Conductivity and expansion keep their directions.
+  /// Replaces the elastic constants by an isotropic Young's modulus (Pa) and Poisson ratio. Conductivity and
+  /// expansion keep their directions.
   void make_elastically_isotropic(const Scalar& modulus, const Scalar& ratio) {
     detail::require_isotropic_constants(modulus, ratio);
     youngs_modulus = modulus;
@@ -61,13 +68,14 @@ struct Material {
     shear_modulus = {};
   }
 
-  /// `shear_modulus` if given, else E/(2(1 + ν)).
+  /// `shear_modulus` at this temperature (K) if it is given, and otherwise E/(2(1 + ν)), in Pa. The latter
+  /// throws unless E and ν are isotropic.
   [[nodiscard]] Scalar transverse_shear_modulus(const Scalar& temperature) const {
     if (shear_modulus.given()) return shear_modulus(temperature);
     return detail::isotropic_shear_modulus(youngs_modulus(temperature), poisson_ratio(temperature));
   }
 
-  /// Where all properties of a kind hold.
+  /// The temperatures and fields in which all properties of one kind hold.
   [[nodiscard]] StatedRange<Scalar> stated_range(PropertyKind kind) const {
     StatedRange<Scalar> range;
     const auto narrow = [&](const auto&... property) {

@@ -17,13 +17,16 @@ concept ElectricFieldLaw = requires(const Law& law, Scalar x) {
   { law.potential(x, x) } -> std::convertible_to<Scalar>;
 };
 
-/// E = Ec·xⁿ.
+/// The ElectricFieldLaw E = Ec·xⁿ, for the reduced current x = J/Jc ≥ 0.
 template <std::floating_point Scalar = double>
 struct PowerLaw {
-  Scalar critical_field = detail::constant<Scalar>(1e-4L);  ///< Ec, V/m.
+  Scalar critical_field = detail::constant<Scalar>(1e-4L);  ///< Ec, the electric field at J = Jc, V/m.
 
+  /// E, V/m.
   [[nodiscard]] Scalar field(Scalar x, Scalar n) const { return critical_field * std::pow(x, n); }
+  /// dE/dx, V/m.
   [[nodiscard]] Scalar slope(Scalar x, Scalar n) const { return n * critical_field * std::pow(x, n - 1); }
+  /// ∫ E dx from zero, V/m.
   [[nodiscard]] Scalar potential(Scalar x, Scalar n) const { return x * field(x, n) / (n + 1); }
 };
 

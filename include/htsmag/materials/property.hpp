@@ -22,13 +22,15 @@ namespace htsmag {
 template <Real Scalar = double>
 class Property {
  public:
+  /// One row of a table.
   struct Point {
     Scalar temperature{0};  ///< K
-    Scalar value{0};
+    Scalar value{0};        ///< In the SI unit of the property.
   };
 
   Property() = default;
 
+  /// A value that is the same at every temperature and field.
   template <class Number>
   requires std::is_arithmetic_v<Number> || std::same_as<Number, Scalar> Property(const Number& constant) {
     if constexpr (std::is_arithmetic_v<Number>) {
@@ -38,6 +40,7 @@ class Property {
     }
   }
 
+  /// A callable `f(temperature in K)` or `f(temperature in K, |B| in T)`.
   template <class Function>
   requires(std::is_invocable_r_v<Scalar, const Function&, Scalar, Scalar> ||
            std::is_invocable_r_v<Scalar, const Function&, Scalar>) Property(Function function) {
@@ -48,19 +51,21 @@ class Property {
     }
   }
 
-  /// Points joined by lines. Beyond them, which is outside its range, it holds the end values.
+  /// Joins two or more points, at rising temperatures, by straight lines. Its range is the span of the
+  /// points, and outside that it keeps the end values.
   static Property table(std::vector<Point> points) { return tabulated(std::move(points), false); }
-  /// The same with lines in ln(value) against ln(T), which follow a power law exactly.
+  /// The same with lines in ln(value) against ln(T), which follow a power law exactly. Both must be positive.
   static Property log_table(std::vector<Point> points) { return tabulated(std::move(points), true); }
 
-  /// A copy that says where it is from.
+  /// A copy whose `source()` is this text.
   [[nodiscard]] Property with_source(std::string_view source) const {
     Property copy = *this;
     copy.source_ = source;
     return copy;
   }
 
-  /// A copy that says where it holds, in K and T.
+  /// A copy that is stated to hold between two temperatures (K) and up to a field (T). Its values are
+  /// unchanged.
   [[nodiscard]] Property with_range(Primal<Scalar> min_temperature, Primal<Scalar> max_temperature,
                                     Primal<Scalar> max_field = infinity<Scalar>) const {
     detail::require(min_temperature <= max_temperature && max_field >= 0, "the range from ", min_temperature,
@@ -71,13 +76,17 @@ class Property {
     return copy;
   }
 
+  /// The value at a temperature (K) and a field (|B| in T), also outside its range. Throws unless `given()`.
   Scalar operator()(const Scalar& temperature, const Scalar& field = Scalar(0)) const {
     detail::require(given(), "the property is not given");
     return function_(temperature, field);
   }
 
+  /// False for a default-constructed property.
   [[nodiscard]] bool given() const { return static_cast<bool>(function_); }
+  /// Where the data come from, or an empty string.
   [[nodiscard]] const std::string& source() const { return source_; }
+  /// Where the data hold. It is unlimited unless a table or `with_range` has set it.
   [[nodiscard]] const StatedRange<Scalar>& range() const { return range_; }
 
  private:
@@ -132,9 +141,12 @@ class Property {
 /// A value in the plane of a sheet and along its normal. One number stands for both.
 template <Real Scalar = double>
 struct Directional {
-  Scalar in_plane, normal;
+  Scalar in_plane;  ///< Along the sheet, in any direction.
+  Scalar normal;    ///< Across the sheet.
 
+  /// An isotropic value.
   Directional(const Scalar& both) : in_plane(both), normal(both) {}
+  /// One value for each direction.
   Directional(Scalar in_plane_value, Scalar normal_value)
       : in_plane(std::move(in_plane_value)), normal(std::move(normal_value)) {}
 };
@@ -145,20 +157,25 @@ class DirectionalProperty {
  public:
   DirectionalProperty() = default;
 
+  /// An isotropic property, from a number, a callable or a Property.
   template <class Both>
   requires(!std::same_as<Both, DirectionalProperty> && std::convertible_to<Both, Property<Scalar>>)
       DirectionalProperty(Both both)
       : in_plane_(std::move(both)) {}
 
+  /// One property for each direction.
   DirectionalProperty(Property<Scalar> in_plane, Property<Scalar> normal)
       : in_plane_(std::move(in_plane)), normal_(std::move(normal)), isotropic_(false) {}
 
+  /// Both values at a temperature (K) and a field (|B| in T).
   Directional<Scalar> operator()(const Scalar& temperature, const Scalar& field = Scalar(0)) const {
     if (isotropic_) return in_plane_(temperature, field);
     return {in_plane_(temperature, field), normal_(temperature, field)};
   }
 
+  /// The property along the sheet.
   [[nodiscard]] const Property<Scalar>& in_plane() const { return in_plane_; }
+  /// The property across the sheet. For an isotropic one, it is `in_plane()`.
   [[nodiscard]] const Property<Scalar>& normal() const { return isotropic_ ? in_plane_ : normal_; }
 
   /// Where both directions hold.

@@ -50,13 +50,15 @@ void add_held_ranges(std::vector<StatedRange<Scalar>>& ranges,
 
 }  // namespace detail
 
-/// A ThermalMaterial. Its enthalpy is the exact integral, from 0 K, of the heat capacity that it returns.
+/// A fast ThermalMaterial, tabulated from 1 to 2048 K and 0 to 127 T. Its enthalpy is the exact integral,
+/// from 0 K, of the heat capacity that it returns.
 template <Real Scalar = double>
 class ThermalTable {
   using Axis = detail::TemperatureAxis<Scalar>;
   using Conductivity = detail::TemperatureFieldTable<Scalar, 2>;
 
  public:
+  /// Tabulates the layers' heat capacity and conductivity. Throws if one is missing or unphysical.
   template <class LayerMaterial>
   explicit ThermalTable(const Homogenizer<Scalar, LayerMaterial>& layers) {
     Data data{.conductivity = Conductivity([&](const Scalar& temperature, const Scalar& field) {
@@ -75,11 +77,12 @@ class ThermalTable {
     data_ = std::make_shared<const Data>(std::move(data));
   }
 
-  /// Of one material, such as a spacer's.
+  /// The same for a sheet of one material, such as a spacer.
   template <Homogenizable<Scalar> LayerMaterial>
   ThermalTable(const LayerMaterial& material, LayerNormal normal)
       : ThermalTable(detail::one_layer(material, Scalar(1), normal)) {}
 
+  /// The properties at a temperature (K) and a field (|B| in T). They are the same in every cell.
   ThermalProperties<Scalar> operator()(Cell /*cell*/, const Scalar& temperature, const Scalar& field) const {
     const auto t = Axis::locate(temperature);
     const Heat& heat = data_->heat[t.interval];
@@ -89,6 +92,7 @@ class ThermalTable {
     return {capacity, heat.enthalpy + mean * t.offset + capacity * t.beyond, k[0], k[1]};
   }
 
+  /// Where each material's thermal data hold, within the span of the table.
   [[nodiscard]] std::vector<StatedRange<Scalar>> stated_ranges() const { return data_->ranges; }
 
  private:
@@ -103,12 +107,14 @@ class ThermalTable {
   std::shared_ptr<const Data> data_;
 };
 
-/// `table(temperature, |B|)` is the sheet conductance of all layers in their normal state, S.
+/// The sheet conductance Σ thickness/resistivity of a tape in its normal state, tabulated from 1 to 2048 K
+/// and 0 to 127 T.
 template <Real Scalar = double>
 class ConductanceTable {
   using Conductance = detail::TemperatureFieldTable<Scalar, 1>;
 
  public:
+  /// Tabulates the layers in parallel. Throws if a resistivity is missing or not positive.
   template <class LayerMaterial>
   explicit ConductanceTable(const Homogenizer<Scalar, LayerMaterial>& layers) {
     Data data{.conductance = Conductance([&](const Scalar& temperature, const Scalar& field) {
@@ -118,15 +124,17 @@ class ConductanceTable {
     data_ = std::make_shared<const Data>(std::move(data));
   }
 
-  /// Of one material with a thickness in m.
+  /// The same for one material, with a thickness in m.
   template <Homogenizable<Scalar> LayerMaterial>
   ConductanceTable(const LayerMaterial& material, const Scalar& thickness)
       : ConductanceTable(detail::one_layer(material, thickness, LayerNormal::radial)) {}
 
+  /// The sheet conductance, S, at a temperature (K) and a field (|B| in T).
   Scalar operator()(const Scalar& temperature, const Scalar& field) const {
     return data_->conductance(detail::TemperatureAxis<Scalar>::locate(temperature), field)[0];
   }
 
+  /// Where each material's resistivity holds, within the span of the table.
   [[nodiscard]] std::vector<StatedRange<Scalar>> stated_ranges() const { return data_->ranges; }
 
  private:
@@ -137,7 +145,8 @@ class ConductanceTable {
   std::shared_ptr<const Data> data_;
 };
 
-/// By default the stiffness follows the temperature, and the thermal strain is the integrated contraction.
+/// What an ElasticTable holds constant or replaces. By default the stiffness follows the temperature, and the
+/// thermal strain is the integral of α.
 template <Real Scalar = double>
 struct ElasticTableOptions {
   /// Keeps the layers' stiffness as it is at this temperature, K.
@@ -150,12 +159,14 @@ struct ElasticTableOptions {
   std::optional<Axes<Scalar>> expansion{};
 };
 
-/// An ElasticMaterial. Its thermal strain is zero at `room_temperature`.
+/// A fast ElasticMaterial, tabulated from 1 to 2048 K. Its thermal strain is zero at `room_temperature`.
 template <Real Scalar = double>
 class ElasticTable {
   using Axis = detail::TemperatureAxis<Scalar>;
 
  public:
+  /// Tabulates the layers' stiffness and thermal strain. Throws if a property that it needs is missing or
+  /// unphysical.
   template <class LayerMaterial>
   explicit ElasticTable(const Homogenizer<Scalar, LayerMaterial>& layers,
                         const ElasticTableOptions<Scalar>& options = {}) {
@@ -188,12 +199,13 @@ class ElasticTable {
     data_ = std::make_shared<const Data>(std::move(data));
   }
 
-  /// Of one material, such as a spacer's.
+  /// The same for a sheet of one material, such as a spacer.
   template <Homogenizable<Scalar> LayerMaterial>
   ElasticTable(const LayerMaterial& material, LayerNormal normal,
                const ElasticTableOptions<Scalar>& options = {})
       : ElasticTable(detail::one_layer(material, Scalar(1), normal), options) {}
 
+  /// The stiffness (Pa) and the free thermal strain at a temperature (K). They are the same in every cell.
   ElasticProperties<Scalar> operator()(Cell /*cell*/, const Scalar& temperature) const {
     const auto t = Axis::locate(temperature);
     const Line& line = data_->strains[data_->strains.size() == 1 ? 0 : t.interval];
@@ -210,10 +222,11 @@ class ElasticTable {
             strain};
   }
 
-  /// Whether the stiffness is the same at all temperatures, by choice or because the layers' is.
+  /// Whether the stiffness is the same at all temperatures, because of the options or of the layers' data.
   [[nodiscard]] bool constant_stiffness() const { return data_->stiffnesses.size() == 1; }
 
-  /// Of the layers' data that follow the temperature, or are held at one outside their range.
+  /// Where each material's elastic and expansion data hold. Data that the options keep at one temperature are
+  /// listed only if that lies outside their range.
   [[nodiscard]] std::vector<StatedRange<Scalar>> stated_ranges() const { return data_->ranges; }
 
  private:

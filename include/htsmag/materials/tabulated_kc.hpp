@@ -14,84 +14,103 @@
 
 namespace htsmag {
 
+/// One reading of the critical current or of the n-value.
 template <Real Scalar = double>
 struct MeasuredPoint {
-  Primal<Scalar> temperature = 0;  ///< K
-  Primal<Scalar> field = 0;        ///< |B|, T
-  Primal<Scalar> angle = 0;        ///< From the tape's normal, rad
-  Primal<Scalar> value = 0;        ///< Kc in A/m, or the n-value
+  Primal<Scalar> temperature = 0;  ///< K, from 0 to 1000.
+  Primal<Scalar> field = 0;        ///< |B| in T, from 0 to 200.
+  Primal<Scalar> angle = 0;        ///< From the tape's normal in radians, from −4π to 4π.
+  Primal<Scalar> value = 0;        ///< Kc in A/m, or the n-value, which is at least 1.
   Index line = 0;                  ///< In its file, for messages. If 0, its place in the list is used.
 };
 
+/// The readings of one quantity, from which a TabulatedKc is made.
 template <Real Scalar = double>
 struct Measurements {
   std::string name = "critical-current table";  ///< For messages and stated ranges.
-  std::vector<MeasuredPoint<Scalar>> points{};
-  std::vector<std::string> warnings{};  ///< Of their reader. They come first among a law's assumptions().
-  std::string caveat{};                 ///< Ends each assumption that may follow from a skipped column.
+  std::vector<MeasuredPoint<Scalar>> points{};  ///< In any order. They need not fill a grid.
+  /// From the reader of their file. They come first in the law's `assumptions()`.
+  std::vector<std::string> warnings{};
+  std::string caveat{};  ///< Ends each assumption that may follow from a skipped column.
 };
 
-// `refuse` evaluates as the default does, since trial iterations may stray. It shows in enforced_ranges().
-
+/// How Kc is continued above the highest measured field.
 enum class AboveField {
   power_law,  ///< B^−α, fitted at each angle and temperature to the top octave of fields, with α ≥ 0.
-  hold,
-  zero,  ///< Falls to zero within 5 % of the highest field.
+  hold,       ///< Keeps its value at the highest field.
+  zero,       ///< Falls linearly to zero at 1.05 times the highest field.
+  /// Puts the limit in `enforced_ranges()`. Trial iterations may pass it, and then get `power_law`.
   refuse
 };
 
+/// How Kc is continued from the warmest measurement to the critical temperature.
 enum class AboveTemperature {
   exponential,  ///< exp(−T/T*), less the constant that makes it zero at the critical temperature.
   linear,       ///< A straight line to zero at the critical temperature.
-  hold,         ///< Falls to zero over the last 2 K only.
+  hold,         ///< Keeps its value, and falls to zero over the last 2 K only.
+  /// Puts the limit in `enforced_ranges()`. Trial iterations may pass it, and then get `exponential`.
   refuse
 };
 
-enum class BelowTemperature { hold, exponential, refuse };
-
-template <Real Scalar = double>
-struct TabulatedKcOptions {
-  AboveField above_field = AboveField::power_law;
-  AboveTemperature above_temperature = AboveTemperature::exponential;
-  BelowTemperature below_temperature = BelowTemperature::hold;
-  Primal<Scalar> critical_temperature = 92;  ///< K
-  /// T* where the table spans under 5 K. Otherwise T* follows from its end scans, at each field and angle.
-  Primal<Scalar> decay_temperature = 20;
-  /// Temperatures with no larger gap between them are one scan, K.
-  Primal<Scalar> temperature_tolerance = detail::constant<Scalar>(0.25L);
-  RepeatedPoints repeated_points = RepeatedPoints::automatic;
+/// How Kc is continued below the coldest measurement.
+enum class BelowTemperature {
+  hold,         ///< Keeps its value at the coldest temperature.
+  exponential,  ///< Rises as exp(−T/T*).
+  /// Puts the limit in `enforced_ranges()`. Trial iterations may pass it, and then get `hold`.
+  refuse
 };
 
-/// A CriticalCurrentLaw. ln Kc is linear in angle, ln B and T between the points, so it is continuous, meets
-/// each of them and overshoots none. Copies share their data.
+/// How a TabulatedKc groups its points, and how it continues beyond them.
+template <Real Scalar = double>
+struct TabulatedKcOptions {
+  AboveField above_field = AboveField::power_law;                      ///< Past the highest field.
+  AboveTemperature above_temperature = AboveTemperature::exponential;  ///< Past the warmest scan.
+  BelowTemperature below_temperature = BelowTemperature::hold;         ///< Past the coldest scan.
+  /// Kc is zero from here up, K. It must be above every measured temperature.
+  Primal<Scalar> critical_temperature = 92;
+  /// T* in exp(−T/T*), K, for a table that spans under 5 K. In a wider table, T* follows from the scans at
+  /// each end, for each field and angle.
+  Primal<Scalar> decay_temperature = 20;
+  /// Measured temperatures with gaps no larger than this count as one scan, K.
+  Primal<Scalar> temperature_tolerance = detail::constant<Scalar>(0.25L);
+  RepeatedPoints repeated_points = RepeatedPoints::automatic;  ///< For readings at the same point.
+};
+
+/// A CriticalCurrentLaw from measurements. Between the points, ln Kc is linear in the angle, ln B and T. So
+/// it is continuous, meets every point and overshoots none. Copies share their data.
 template <Real Scalar = double>
 class TabulatedKc {
   using Number = Primal<Scalar>;
 
  public:
+  /// A law without n-values. Throws InvalidInput if the points are unusable or do not suit the options.
   explicit TabulatedKc(const Measurements<Scalar>& kc, const TabulatedKcOptions<Scalar>& options = {})
       : TabulatedKc(kc, {}, options) {}
 
-  /// The n-values may lie on another grid, or have no points.
+  /// A law with n-values. These may be measured at other points than Kc, or be empty.
   TabulatedKc(const Measurements<Scalar>& kc, const Measurements<Scalar>& n_values,
               const TabulatedKcOptions<Scalar>& options)
       : data_(std::make_shared<const Data>(kc, n_values, options)) {}
 
-  /// A/m. Below 10 mT the dependence on angle fades, to the mean of the zero-field points.
+  /// Kc in A/m, for the field `b` (T) and the temperature (K). Below 10 mT the dependence on angle fades, to
+  /// the mean of the zero-field points.
   Scalar operator()(const FluxDensity<Scalar>& b, const Scalar& temperature) const {
     return kc(polar(b), temperature);
   }
 
-  /// By magnitude (T) and angle (rad). This returns the zero-field points as they were measured, too.
+  /// Kc in A/m, by the field's magnitude (T), its angle from the normal (rad) and the temperature (K). The
+  /// angle counts even at zero field, so the zero-field points come back as they were measured.
   [[nodiscard]] Scalar at(const Scalar& field, const Scalar& angle, const Scalar& temperature) const {
     using std::cos, std::sin;
     detail::require_non_negative("field", field);
     return kc({field, detail::bearing<Scalar>(cos(angle), sin(angle)), true}, temperature);
   }
 
+  /// Whether n-values were given.
   [[nodiscard]] bool has_n_value() const { return !data_->n_values.empty(); }
 
-  /// Held outside its own data. Throws unless has_n_value().
+  /// The exponent of the power law, for the field `b` (T) and the temperature (K). Outside its measurements
+  /// it keeps the nearest value. Throws unless `has_n_value()`.
   [[nodiscard]] Scalar n_value(const FluxDensity<Scalar>& b, const Scalar& temperature) const {
     using std::exp;
     detail::require(has_n_value(), data_->name, " has no n-values");
@@ -102,12 +121,13 @@ class TabulatedKc {
   /// The span of the critical currents, then that of the n-values if there are any.
   [[nodiscard]] std::vector<StatedRange<Scalar>> stated_ranges() const { return data_->stated; }
 
-  /// The limits that the options say to refuse; empty if there are none. The law itself never throws for
-  /// them: a solver checks its accepted steps.
+  /// The limits for which the options say `refuse`, if any. The law itself never throws beyond them: the
+  /// coupled solver checks its accepted steps, and a loop of your own must do so too.
   [[nodiscard]] std::vector<StatedRange<Scalar>> enforced_ranges() const { return data_->enforced; }
 
-  /// What was skipped or mended in the table, and assumed where it is silent, as sentences for the user.
+  /// What was skipped or corrected in the table, and assumed where it has no data, as sentences for the user.
   [[nodiscard]] const std::vector<std::string>& assumptions() const { return data_->assumptions; }
+  /// The options that it was made with.
   [[nodiscard]] const TabulatedKcOptions<Scalar>& options() const { return data_->options; }
 
  private:

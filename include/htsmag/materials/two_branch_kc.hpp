@@ -13,35 +13,46 @@
 
 namespace htsmag {
 
+/// The coefficients in the formula of TwoBranchKc. Below, t = T/tc.
 template <Real Scalar = double>
 struct TwoBranchKcParameters {
-  /// J = (amplitude/B)·b^p·(1 − b)^q·f^gamma, with b = B/(irreversibility_field·f); zero from b = 1.
+  /// The critical current density for one direction of the field, in A/m². It is zero from b = 1 up.
+  ///   J = (amplitude/B)·b^p·(1 − b)^q·f^gamma, with b = B/(irreversibility_field·f).
   struct Branch {
     Scalar amplitude{0};              ///< A·T/m²
-    Scalar irreversibility_field{0};  ///< T
-    Scalar p{0}, q{0}, gamma{0};
+    Scalar irreversibility_field{0};  ///< Where J vanishes if f = 1, T.
+    Scalar p{0};                      ///< The exponent that shapes the low fields.
+    Scalar q{0};                      ///< The exponent that shapes the high fields.
+    Scalar gamma{0};                  ///< The exponent of the temperature factor f.
   };
 
   Scalar layer_thickness{0};  ///< Of the superconductor, m. Kc is proportional to it.
-  Scalar tc{93};              ///< K
-  Branch c{};                 ///< Field along the normal: f = 1 − t^n0, with t = T/tc.
+  Scalar tc{93};              ///< The critical temperature, K.
+  Branch c{};                 ///< Field along the normal: f = 1 − t^n0.
   Branch ab{};                ///< Field in the plane: f = (1 − t^n1)^n2 + a·(1 − t^n0).
-  Scalar n0{0}, n1{0}, n2{0}, a{0};
-  Scalar g0{0}, g1{0}, g2{0}, g3{0};  ///< The peak's width, g = g0 + g1·exp(−g2·B·exp(g3·T)), in radians.
-  Scalar nu{0};
-  Scalar shift_deg{0};    ///< The peak is at θ = 90° − shift.
+  Scalar n0{0};               ///< The exponent of t in the f of `c`, and in the second term of that of `ab`.
+  Scalar n1{0};               ///< The inner exponent in the f of `ab`.
+  Scalar n2{0};               ///< The outer exponent in the f of `ab`.
+  Scalar a{0};                ///< The weight of the second term in the f of `ab`.
+  Scalar g0{0};  ///< The least width of the peak, rad. The width is g = g0 + g1·exp(−g2·B·exp(g3·T)).
+  Scalar g1{0};  ///< What zero field adds to that width, rad.
+  Scalar g2{0};  ///< How fast the peak narrows with the field, 1/T.
+  Scalar g3{0};  ///< How fast that narrowing grows with the temperature, 1/K.
+  Scalar nu{0};  ///< The exponent with which the peak falls off in angle.
+  Scalar shift_deg{0};    ///< In degrees. The peak is at θ = 90° − shift.
   Scalar field_floor{0};  ///< T. The fit diverges at zero field, so smaller fields count as this one.
-  std::optional<StatedRange<Scalar>> range{};
+  std::optional<StatedRange<Scalar>> range{};  ///< Where the fit holds, if that is known.
 };
 
-/// Kc = layer_thickness·(min(J_c, J_ab) + max(J_ab − J_c, 0)/(1 + (φ/g)^nu)), φ being the field's angle from
-/// the peak. Below the floor φ shrinks with B, so that Kc is continuous at zero field.
+/// Kc = layer_thickness·(min(J_c, J_ab) + max(J_ab − J_c, 0)/(1 + (φ/g)^nu)), where φ is the field's angle
+/// from the peak. Below `field_floor`, φ shrinks with B, so that Kc is continuous at zero field.
 template <Real Scalar = double>
 class TwoBranchKc {
   using Parameters = TwoBranchKcParameters<Scalar>;
   using Branch = typename Parameters::Branch;
 
  public:
+  /// Throws InvalidInput, with its name, if a parameter is out of range.
   explicit TwoBranchKc(TwoBranchKcParameters<Scalar> parameters) : parameters_(std::move(parameters)) {
     using std::cos, std::sin;
     const Parameters& p = parameters_;
@@ -65,6 +76,7 @@ class TwoBranchKc {
     sine_ = sin(shift);
   }
 
+  /// Kc in A/m, for the field `b` (T) and the temperature (K). It is zero from tc up.
   Scalar operator()(const FluxDensity<Scalar>& b, const Scalar& temperature) const {
     using detail::elementary::power;
     using std::abs, std::exp;
@@ -86,8 +98,10 @@ class TwoBranchKc {
     return p.layer_thickness * (j_c + (j_ab - j_c) / (Scalar(1) + power<Scalar>(phi / width, p.nu)));
   }
 
+  /// The coefficients, as they were given.
   [[nodiscard]] const TwoBranchKcParameters<Scalar>& parameters() const { return parameters_; }
 
+  /// The `range` of its parameters, or nothing.
   [[nodiscard]] std::vector<StatedRange<Scalar>> stated_ranges() const {
     if (!parameters_.range) return {};
     return {*parameters_.range};
@@ -117,7 +131,8 @@ class TwoBranchKc {
 
 namespace detail {
 
-/// Neither source states a range. These are from measured tapes, as docs/materials.md sets out.
+/// Neither source states a range. These limits come from a comparison with measured tapes, in
+/// docs/materials.md.
 template <Real Scalar>
 StatedRange<Scalar> two_branch_range(const std::string& maker, Primal<Scalar> max_temperature,
                                      Primal<Scalar> warm_from_field, const std::string& when_warmer) {
@@ -132,8 +147,9 @@ StatedRange<Scalar> two_branch_range(const std::string& maker, Primal<Scalar> ma
 
 }  // namespace detail
 
-/// The set that rob3315/stellacode credits to van Nugteren's thesis [1]. That it describes Fujikura tape, and
-/// the 2 µm, are [unverified].
+/// A fit for Fujikura tape, from 4.2 K and up to 30 T; in more than 2 T it holds only up to 40 K. The
+/// coefficients are those that rob3315/stellacode credits to van Nugteren's thesis [1]. That they describe
+/// Fujikura tape is [unverified], and so is the default `layer_thickness` (m) of 2 µm.
 template <Real Scalar = double>
 TwoBranchKc<Scalar> fujikura(
     const std::type_identity_t<Scalar>& layer_thickness = Scalar(detail::constant<Scalar>(2e-6L))) {
@@ -157,7 +173,8 @@ TwoBranchKc<Scalar> fujikura(
                                   "gives no current, where 4 mm of real tape carry 20 A")});
 }
 
-/// CERN STEAM's SuperPower fit [1]. The 1 µm is [unverified].
+/// CERN STEAM's fit for SuperPower tape [1], from 4.2 to 50 K and up to 30 T. The default `layer_thickness`
+/// (m) of 1 µm is [unverified].
 template <Real Scalar = double>
 TwoBranchKc<Scalar> superpower(
     const std::type_identity_t<Scalar>& layer_thickness = Scalar(detail::constant<Scalar>(1e-6L))) {

@@ -18,13 +18,16 @@
 
 namespace htsmag {
 
-/// The four components of an axisymmetric stress or strain. Of a strain, `rz` is the engineering shear γ.
+/// The four components of an axisymmetric stress (Pa) or strain.
 template <class Value>
 struct Components {
-  Value rr{}, hoop{}, zz{}, rz{};
+  Value rr{};    ///< Radial. Each normal component is positive in tension.
+  Value hoop{};  ///< Along θ, around the axis.
+  Value zz{};    ///< Axial.
+  Value rz{};    ///< Shear in the (r, z) plane. For a strain, it is the engineering shear γ = 2·ε_rz.
 };
 
-/// `stiffness_at(cell)`.
+/// `stiffness_at(cell)` is the Stiffness of a cell, Pa.
 template <class Function, class Scalar>
 concept StiffnessField = requires(const Function& stiffness_at, Cell cell) {
   { stiffness_at(cell) } -> std::convertible_to<Stiffness<Scalar>>;
@@ -44,16 +47,19 @@ class ElasticOperator {
       "use derivatives of a fixed size, as in Eigen::AutoDiffScalar<Eigen::Vector2d>");
 
  public:
-  /// Row and column 4·component + 2·a + b belong to cell (i − 1 + a, j − 1 + b) of vertex (i, j).
+  /// The coupling of the four cells around vertex (i, j), N/m. Row and column 4·component + 2·a + b belong to
+  /// cell (i − 1 + a, j − 1 + b). Component 0 is radial and 1 is axial.
   using VertexMatrix = std::array<std::array<Scalar, 8>, 8>;
 
+  /// Throws if a stiffness is not positive definite, if both end faces are free, or if a pressure is put on a
+  /// face that is held.
   template <StiffnessField<Scalar> StiffnessAt>
   ElasticOperator(Grid<Scalar> grid, const StiffnessAt& stiffness_at, const Supports<Scalar>& supports = {})
       : stencil_(std::move(grid), supports), sweep_(stencil_.nz()), stiffness_(stencil_.grid.size()) {
     set_stiffness(stiffness_at);
   }
 
-  /// Throws unless every cell's stiffness is positive definite; the operator is then unchanged.
+  /// Replaces the stiffness of every cell. If one is not positive definite, it throws and changes nothing.
   template <StiffnessField<Scalar> StiffnessAt>
   void set_stiffness(const StiffnessAt& stiffness_at) {
     for_each_cell([&](const Cell& cell) { detail::compliance_of<Scalar>(stiffness_at(cell), cell); });
@@ -64,13 +70,19 @@ class ElasticOperator {
     stencil_.tabulate();
   }
 
+  /// Its own copy of the grid.
   [[nodiscard]] const Grid<Scalar>& grid() const { return stencil_.grid; }
+  /// How the faces are held and pressed.
   [[nodiscard]] const Supports<Scalar>& supports() const { return stencil_.supports; }
+  /// The stiffness of cell (i, j), Pa.
   [[nodiscard]] const Stiffness<Scalar>& stiffness(Index i, Index j) const {
     return stiffness_[grid().index(i, j)];
   }
+  /// The number of unknowns: two for each cell.
   [[nodiscard]] Index size() const { return 2 * grid().size(); }
 
+  /// Sets `force` (N) = A·`displacement` (m), with no pressure and no thermal strain. The two must be
+  /// different vectors.
   void apply(const Vector<Scalar>& displacement, Vector<Scalar>& force) {
     detail::require(&displacement != &force, "the displacement and the force must be different vectors");
     require_fit(displacement);
@@ -78,9 +90,9 @@ class ElasticOperator {
     sweep_.run(stencil_, displacement, {}, false, [&](Index i) { sweep_.balance(stencil_, i, force); });
   }
 
-  /// The right-hand side of A·u = load is the sum of this and `body_load`: the forces of the supports'
-  /// pressures, and of the stress that holds back the free thermal strain. That has a value per cell in the
-  /// order of a Field, or is empty.
+  /// Sets `result` to the forces (N) of the supports' pressures, and of the stress that holds back the free
+  /// thermal strain. `thermal_strain` has a value per cell in the order of a Field, or is empty. The
+  /// right-hand side of A·u = load is the sum of this and `body_load`.
   void stress_load(std::span<const Axes<Scalar>> thermal_strain, Vector<Scalar>& result) {
     require_fit("the thermal strain", thermal_strain.size());
     result.setZero(size());
@@ -92,7 +104,8 @@ class ElasticOperator {
     }
   }
 
-  /// Force densities (N/m³) times the cells' volumes. Each has a value per cell, or is empty.
+  /// Sets `result` to the force densities (N/m³) times the cells' volumes, in N. Each density has a value per
+  /// cell, or is empty.
   void body_load(std::span<const Scalar> force_r, std::span<const Scalar> force_z,
                  Vector<Scalar>& result) const {
     require_fit("force_r", force_r.size());
@@ -102,7 +115,7 @@ class ElasticOperator {
     integrate(force_z, result.data() + grid().size());
   }
 
-  /// Calls `visit(i, j, stress, mechanical strain)` with the means over each cell, as Components.
+  /// Calls `visit(i, j, stress in Pa, mechanical strain)` with the means over each cell, as Components.
   template <class Visit>
   void for_each_stress(const Vector<Scalar>& displacement, std::span<const Axes<Scalar>> thermal_strain,
                        const Visit& visit) {
@@ -135,6 +148,7 @@ class ElasticOperator {
     return stencil_.vertex_unknowns(i, j);
   }
 
+  /// The main diagonal, N/m, for a JacobiPreconditioner.
   [[nodiscard]] Vector<Scalar> diagonal() const {
     Vector<Scalar> result = Vector<Scalar>::Zero(size());
     for (Index i = 0; i <= grid().nr(); ++i) {

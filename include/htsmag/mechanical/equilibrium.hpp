@@ -12,16 +12,17 @@
 
 namespace htsmag {
 
-/// A Preconditioner that is built from the operator, or from nothing. It must keep no reference to the
-/// operator, which moves with its solver.
+/// A Preconditioner that is constructed from an ElasticOperator, or by default. It must keep no reference to
+/// the operator, which moves with its solver.
 template <class Inverse, class Scalar>
 concept ElasticPreconditioner = Preconditioner<Inverse, Scalar> &&
     (std::constructible_from<Inverse, const ElasticOperator<Scalar>&> || std::default_initializable<Inverse>);
 
 namespace detail {
 
-/// A stress σ pushes on a cell of size h as a force density σ/h does, but strains a ring of radius r only as
-/// σ/r does. This is h/r: what such a load counts for in a tolerance, beside a body force of the same norm.
+/// The weight of a stress load beside a body force of the same norm, for a tolerance. A stress σ pushes on a
+/// cell of size h like a force density σ/h, but strains a ring of radius r only like σ/r. So the weight is
+/// h/r.
 template <Real Scalar>
 Primal<Scalar> weight_of_stress_loads(const Grid<Scalar>& grid) {
   const auto mean_size = [](const std::vector<Scalar>& edges) {
@@ -35,14 +36,15 @@ class Equilibrium {
  public:
   void operator_changed() { stale_ = true; }
 
-  /// The next solve is preconditioned as a first one is.
+  /// Makes the next solve renew a stale preconditioner, so that it runs as in a new object.
   void reset() { wasted_ = worth_renewing; }
 
   [[nodiscard]] Index set_ups() const { return set_ups_; }
 
-  /// A winding moves almost rigidly, so the rounding of u alone leaves a residual near ε·(r/Δr)²·‖b‖: all of
-  /// b, in `float`. Hence each pass solves for a correction, and the residual is that of u + correction
-  /// before the sum is rounded. What rounding leaves of one pass is the next one's right-hand side.
+  /// A winding moves almost rigidly, so the rounding of u alone leaves a residual near ε·(r/Δr)²·‖b‖. In
+  /// `float` that is as large as b. Each pass therefore solves for a correction, and reports the residual of
+  /// u + correction before that sum is rounded. The residual after rounding is the next pass's right-hand
+  /// side.
   SolveReport<Scalar> solve(ElasticOperator<Scalar>& a, const Vector<Scalar>& b, Vector<Scalar>& u,
                             Scalar tolerance, Index max_iterations) {
     const Scalar load = safe_norm(b);

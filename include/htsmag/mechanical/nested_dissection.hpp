@@ -20,6 +20,7 @@ namespace htsmag {
 template <std::floating_point Scalar = double>
 class NestedDissection {
  public:
+  /// Factorises the operator. Later changes of its stiffness are not followed.
   explicit NestedDissection(const ElasticOperator<Scalar>& a) : size_(a.size()) {
     const std::vector<Node> nodes = detail::DissectionTree(a.grid().nr(), row_kinds(a)).nodes();
     Index largest = 0;
@@ -42,6 +43,7 @@ class NestedDissection {
     }
   }
 
+  /// Sets z = A⁻¹·r: the displacements (m) under the forces `r` (N).
   void solve(const Vector<Scalar>& r, Vector<Scalar>& z) {
     detail::require(r.size() == size_, "the residual has ", r.size(), " values; the preconditioner has size ",
                     size_);

@@ -9,7 +9,7 @@
 
 namespace htsmag {
 
-/// Both triangles, in N/m.
+/// The operator as an assembled matrix, N/m. Both of its triangles are stored.
 template <Real Scalar>
 Eigen::SparseMatrix<Scalar> sparse_matrix(const ElasticOperator<Scalar>& a) {
   constexpr int per_column = 18;  // Two components of nine cells.

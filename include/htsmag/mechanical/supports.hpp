@@ -6,33 +6,38 @@
 
 namespace htsmag {
 
+/// How an end face, the bottom or the top, is held.
 enum class Support {
   free,     ///< No traction but the face's pressure.
   roller,   ///< No axial displacement and no friction. Also a plane of symmetry.
   clamped,  ///< No displacement.
 };
 
-/// The radial faces are always free. Pressures are in Pa, and positive when they push on the body.
+/// How a body is held and pressed. The radial faces are always free, and at least one end face must not be. A
+/// pressure is positive when it pushes on the body.
 template <Real Scalar = double>
 struct Supports {
-  Support bottom = Support::roller;
-  Support top = Support::free;
-  Scalar bottom_pressure{0};
-  Scalar top_pressure{0};  ///< An axial preload, over the whole face.
-  Scalar inner_pressure{0};
-  Scalar outer_pressure{0};
+  Support bottom = Support::roller;  ///< The face at the least z.
+  Support top = Support::free;       ///< The face at the greatest z.
+  Scalar bottom_pressure{0};         ///< Pa, over the whole face. It must be 0 unless that face is free.
+  Scalar top_pressure{0};            ///< The same for the top, Pa: an axial preload.
+  Scalar inner_pressure{0};          ///< Pa, in the bore. It must be 0 if the grid starts on the axis.
+  Scalar outer_pressure{0};          ///< Pa, on the face at the greatest r.
 };
 
 /// The net axial force of the support on each end face, N. It is positive if it holds the body in tension,
 /// which the floor under a real magnet cannot do, and zero on a free face.
 template <Real Scalar = double>
 struct SupportForces {
-  Scalar bottom{0}, top{0};
-  /// A force up to this may be numerical error, or is no more than a winding weighs: 0.1 % of the axial body
-  /// forces' magnitudes, and 1 kPa on the face.
+  Scalar bottom{0};  ///< On the bottom face, N. Positive pulls the body down.
+  Scalar top{0};     ///< On the top face, N. Positive pulls the body up.
+  /// A force up to this (N) may be numerical error, or is no more than a winding weighs. It is 0.1 % of the
+  /// summed magnitudes of the axial body forces, plus 1 kPa over the face.
   Scalar negligible{0};
 
+  /// Whether the bottom support pulls on the body with more than a negligible force.
   [[nodiscard]] bool bottom_pulls() const { return bottom > negligible; }
+  /// Whether the top support pulls on the body with more than a negligible force.
   [[nodiscard]] bool top_pulls() const { return top > negligible; }
 };
 

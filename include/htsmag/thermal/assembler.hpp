@@ -21,24 +21,24 @@ namespace htsmag {
 /// What drives one step. The arrays are borrowed.
 template <Real Scalar = double>
 struct ThermalLoad {
-  FieldView<Scalar> start_enthalpy{};  ///< J/m³
-  FieldView<Scalar> power_density{};   ///< W/m³; zero if left out.
-  Scalar dt{0};                        ///< s
+  FieldView<Scalar> start_enthalpy{};  ///< At the start of the step, J/m³.
+  FieldView<Scalar> power_density{};   ///< The heating, W/m³; zero if left out.
+  Scalar dt{0};                        ///< The length of the step, s. It must be positive.
   FieldView<Scalar> flux_density{};    ///< |B| in T, for the material; zero if left out.
 };
 
 /// The balance at one temperature field. Picard's correction to that field solves `stencil`·δT = `imbalance`.
 template <Real Scalar = double>
 struct ThermalSystem {
-  ThermalStencil<Scalar> stencil;
+  ThermalStencil<Scalar> stencil;  ///< The matrix of the linearised balance, W/K.
   Vector<Scalar> imbalance{};      ///< Heat generated, less that stored and conducted away, per cell, W.
-  Vector<Scalar> enthalpy{};       ///< J/m³
-  Vector<Scalar> heat_capacity{};  ///< J/m³/K
-  PerFace<std::vector<Wall<Scalar>>> walls{};  ///< In the order of rising z or r.
+  Vector<Scalar> enthalpy{};       ///< Of each cell at this temperature, J/m³.
+  Vector<Scalar> heat_capacity{};  ///< Of each cell at this temperature, J/m³/K.
+  PerFace<std::vector<Wall<Scalar>>> walls{};  ///< Along each face, in the order of rising z or r.
   PerFace<Scalar> cooling{};                   ///< Leaving each face, W.
   Scalar net_imbalance{0};                     ///< Σ imbalance, without the rounding of the inner flows, W.
-  /// The first cell with a heat capacity that is not positive, a negative conductivity, or one of them not
-  /// finite; else −1. If there is such a cell, the system means nothing.
+  /// The flat index of the first cell whose heat capacity is not positive, whose conductivity is negative, or
+  /// in which either is not finite. If there is such a cell, the system is meaningless. Otherwise −1.
   Index unphysical_cell = -1;
 };
 
@@ -88,8 +88,9 @@ void for_each_face(const Body& body, Tables&... tables) {
 
 }  // namespace detail
 
-/// A face's conductance is its area over the two half cells' resistances: the distance-weighted harmonic
-/// mean. Accepts `Eigen::AutoDiffScalar`. Use one object per thread.
+/// Builds the ThermalSystem of a time step. The conductance between two cells is their face's area over the
+/// resistances of the two half cells in series. It accepts `Eigen::AutoDiffScalar`. Use one object per
+/// thread.
 template <Real Scalar, class Material>
 class ThermalAssembler {
   static_assert(
@@ -97,6 +98,7 @@ class ThermalAssembler {
       "a thermal material is called as material(cell, temperature, field) and returns ThermalProperties");
 
  public:
+  /// Allocates the system. If the grid starts on the axis, its inner face is made adiabatic.
   ThermalAssembler(Grid<Scalar> grid, Material material, ThermalBoundaries<Scalar> boundaries = {})
       : grid_(std::move(grid)),
         material_(std::move(material)),
@@ -118,11 +120,14 @@ class ThermalAssembler {
                           system_.walls);
   }
 
+  /// Its own copy of the grid.
   [[nodiscard]] const Grid<Scalar>& grid() const { return grid_; }
+  /// Its own copy of the material.
   [[nodiscard]] const Material& material() const { return material_; }
+  /// The conditions in force on the four faces.
   [[nodiscard]] const ThermalBoundaries<Scalar>& boundaries() const { return boundaries_; }
 
-  /// The enthalpy density, J/m³, at `temperature`.
+  /// The enthalpy density, J/m³, at `temperature` (K) and `flux_density` (|B| in T; zero if left out).
   [[nodiscard]] Field<Scalar> enthalpy(FieldView<Scalar> temperature,
                                        FieldView<Scalar> flux_density = {}) const {
     std::vector<Scalar> temperature_copy, flux_density_copy;
@@ -139,7 +144,7 @@ class ThermalAssembler {
     return values;
   }
 
-  /// The system at `temperature`. It is overwritten by the next call.
+  /// The system at `temperature` (K). The next call overwrites it.
   const ThermalSystem<Scalar>& assemble(FieldView<Scalar> temperature, const ThermalLoad<Scalar>& load) {
     detail::require_positive("the time step", load.dt);
     const Scalar* t = read(temperature, "the temperature", temperature_copy_);

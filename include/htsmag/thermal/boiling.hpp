@@ -14,8 +14,9 @@ namespace htsmag {
 /// A wall colder than the bath gains the smaller of these two fluxes at |ΔT| (our extension).
 template <Real Scalar = double>
 struct HeliumBoiling {
-  Scalar bath_temperature = Scalar(detail::constant<Scalar>(4.2L));
+  Scalar bath_temperature = Scalar(detail::constant<Scalar>(4.2L));  ///< K
 
+  /// The heat flux into the bath, W/m², from a wall at this temperature, K.
   Scalar operator()(const Scalar& wall_temperature) const {
     using std::pow;
     const Scalar excess = wall_temperature - bath_temperature;
@@ -27,7 +28,7 @@ struct HeliumBoiling {
     return Primal<Scalar>(10'000) * pow(ratio, transition_exponent);
   }
 
-  /// Where nucleate boiling ends.
+  /// The wall temperature at which nucleate boiling ends, K.
   [[nodiscard]] Scalar peak_temperature() const { return bath_temperature + peak_excess; }
 
  private:
@@ -47,8 +48,9 @@ struct HeliumBoiling {
 /// Our extensions: the drop between them is spread over 11–12 K, and a wall colder than the bath has h(0).
 template <Real Scalar = double>
 struct NitrogenBoiling {
-  Scalar bath_temperature = Scalar(77);
+  Scalar bath_temperature = Scalar(77);  ///< K
 
+  /// The heat flux into the bath, W/m², from a wall at this temperature, K.
   Scalar operator()(const Scalar& wall_temperature) const {
     const Scalar excess = wall_temperature - bath_temperature;
     if (excess <= c(0)) return c(695.3L) * excess;
@@ -60,7 +62,7 @@ struct NitrogenBoiling {
     return peak + (film - peak) * x * x * (c(3) - c(2) * x);
   }
 
-  /// Where nucleate boiling ends.
+  /// The wall temperature at which nucleate boiling ends, K.
   [[nodiscard]] Scalar peak_temperature() const { return bath_temperature + c(11); }
 
  private:

@@ -13,17 +13,19 @@
 
 namespace htsmag {
 
+/// No heat crosses the face.
 struct Adiabatic {};
 
+/// The face itself is held at one temperature.
 template <Real Scalar = double>
 struct FixedTemperature {
   Scalar temperature{0};  ///< K
 };
 
-/// q = h·(wall − bath).
+/// Cooling by a bath, with the heat flux q = h·(wall temperature − bath temperature).
 template <Real Scalar = double>
 struct Convection {
-  Scalar heat_transfer_coefficient{0};  ///< W/m²/K
+  Scalar heat_transfer_coefficient{0};  ///< h, W/m²/K
   Scalar bath_temperature{0};           ///< K
 };
 
@@ -39,23 +41,28 @@ concept HeatFluxLaw = requires(const Law& law, Scalar temperature) {
   { law(temperature) } -> std::convertible_to<Scalar>;
 };
 
-/// Any one condition, chosen at run time. It costs one indirect call for a whole face; a law is inlined.
+/// The condition on one face, chosen at run time. The default is adiabatic. A law costs one indirect call for
+/// the whole face.
 template <Real Scalar = double>
 class ThermalBoundary {
  public:
   ThermalBoundary() = default;
+  /// An insulated face.
   ThermalBoundary(Adiabatic) {}
 
+  /// A face at a fixed temperature, which must be positive.
   ThermalBoundary(FixedTemperature<Scalar> fixed) : bath_(fixed.temperature), fixed_(true) {
     detail::require_positive("a face's fixed temperature", bath_);
   }
 
+  /// A face in a bath. The bath's temperature must be positive, and the coefficient zero or more.
   ThermalBoundary(Convection<Scalar> convection)
       : coefficient_(convection.heat_transfer_coefficient), bath_(convection.bath_temperature) {
     detail::require_non_negative("heat_transfer_coefficient", coefficient_);
     detail::require_positive("bath_temperature", bath_);
   }
 
+  /// A face that loses the flux `law(wall temperature)`, such as a boiling curve. The law is copied.
   template <HeatFluxLaw<Scalar> Law>
   ThermalBoundary(Law law) {
     if constexpr (std::same_as<Law, HeliumBoiling<Scalar>> || std::same_as<Law, NitrogenBoiling<Scalar>>) {
@@ -70,7 +77,7 @@ class ThermalBoundary {
   /// Whether no heat can cross the face.
   [[nodiscard]] bool adiabatic() const { return !law_ && !fixed_ && primal(coefficient_) == 0; }
 
-  /// Completes `walls`, whose `half_cell` is set, for cells at the given temperatures.
+  /// Fills in `walls`, given each wall's `half_cell` and the temperature (K) of the cell behind it.
   void evaluate(std::span<const Scalar> cells, std::span<Wall<Scalar>> walls) const {
     if (law_) return law_->evaluate(cells, walls);
     for (std::size_t k = 0; k < walls.size(); ++k) {
@@ -85,7 +92,8 @@ class ThermalBoundary {
     }
   }
 
-  /// Shortens the changes in the cells' temperatures that would outrun a law's linearisation at `walls`.
+  /// Shortens those `changes` in the cells' temperatures (K) for which a law's linearisation at `walls` would
+  /// not hold, such as a leap over the boiling peak.
   void limit(std::span<const Wall<Scalar>> walls, std::span<Primal<Scalar>> changes) const {
     if (law_) law_->limit(walls, changes);
   }
@@ -121,17 +129,22 @@ class ThermalBoundary {
   std::shared_ptr<const AnyLaw> law_;
 };
 
-/// One value for each face: at the least and the greatest r, and at the least and the greatest z.
+/// One value for each of a grid's four faces.
 template <class Value>
 struct PerFace {
-  Value inner{}, outer{}, bottom{}, top{};
+  Value inner{};   ///< At the least r.
+  Value outer{};   ///< At the greatest r.
+  Value bottom{};  ///< At the least z.
+  Value top{};     ///< At the greatest z.
 
+  /// The same value on every face.
   static PerFace all(const Value& value) { return {value, value, value, value}; }
 
+  /// The sum over the four faces.
   [[nodiscard]] Value total() const { return inner + outer + bottom + top; }
 };
 
-/// Faces that are left out are adiabatic.
+/// The conditions on the four faces of a grid. Faces that are left out are adiabatic.
 template <Real Scalar = double>
 using ThermalBoundaries = PerFace<ThermalBoundary<Scalar>>;
 

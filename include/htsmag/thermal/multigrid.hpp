@@ -11,12 +11,12 @@
 namespace htsmag {
 
 /// One symmetric V-cycle, in `float` whatever the scalar. Each level relaxes its even and its odd lines in
-/// turn, side by side on vector lanes. The next level keeps the even ones: an odd line's axial conductances
-/// join in series, and the rest of it is shared between its neighbours in proportion to them. So the cost per
-/// cell depends neither on the mesh, nor on the anisotropy, nor on insulating layers.
+/// turn, side by side on vector lanes. The next level keeps the even lines. The two axial conductances of an
+/// odd line are joined in series, and its other terms are shared between its neighbours in proportion to
+/// those two. The cost per cell therefore does not depend on the mesh, the anisotropy or insulating layers.
 class ThermalMultigrid {
  public:
-  /// Rebuilds the levels. Allocates only when the shape changes.
+  /// Rebuilds the levels for a new stencil. Allocates only when the shape changes.
   template <std::floating_point Scalar>
   void update(const ThermalStencil<Scalar>& stencil) {
     if (stencil.nr() != nr_ || stencil.nz() != nz_) allocate(stencil.nr(), stencil.nz());

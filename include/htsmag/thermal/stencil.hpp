@@ -18,7 +18,11 @@ inline constexpr Index threaded_thermal_cells = 8192;
 /// − bottom·x(i, j−1) − top·x(i, j+1). A neighbour outside the grid has zero.
 template <Real Scalar = double>
 struct StencilRow {
-  Scalar centre{0}, inner{0}, outer{0}, bottom{0}, top{0};
+  Scalar centre{0};  ///< The cell's storage plus the conductances of its four faces, W/K.
+  Scalar inner{0};   ///< The conductance to cell (i − 1, j), W/K.
+  Scalar outer{0};   ///< The conductance to cell (i + 1, j), W/K.
+  Scalar bottom{0};  ///< The conductance to cell (i, j − 1), W/K.
+  Scalar top{0};     ///< The conductance to cell (i, j + 1), W/K.
 };
 
 /// A·x = storage·x + Σ_faces conductance·(x − x_neighbour), with x = 0 beyond the grid. A face has one
@@ -29,14 +33,18 @@ struct ThermalStencil {
   Field<Scalar> radial;   ///< (nr + 1) × nz: (i, j) is the face on the inner side of cell (i, j), W/K.
   Field<Scalar> axial;    ///< nr × (nz + 1): (i, j) is the face below cell (i, j), W/K.
 
-  /// All zero.
+  /// A stencil of zeros for nr × nz cells.
   ThermalStencil(Index nr, Index nz)
       : storage(zeros(nr, nz)), radial(zeros(nr + 1, nz)), axial(zeros(nr, nz + 1)) {}
 
+  /// The number of cells along r.
   [[nodiscard]] Index nr() const { return static_cast<Index>(storage.shape()[0]); }
+  /// The number of cells along z.
   [[nodiscard]] Index nz() const { return static_cast<Index>(storage.shape()[1]); }
+  /// The number of unknowns, nr·nz.
   [[nodiscard]] Index size() const { return nr() * nz(); }
 
+  /// The five coefficients in the equation of cell (i, j).
   [[nodiscard]] StencilRow<Scalar> row(Index i, Index j) const {
     const Scalar none(0);
     return {storage(i, j) + radial(i, j) + radial(i + 1, j) + axial(i, j) + axial(i, j + 1),
@@ -44,6 +52,7 @@ struct ThermalStencil {
             j + 1 < nz() ? axial(i, j + 1) : none};
   }
 
+  /// The `centre` of every row, in the order of a Field, W/K.
   [[nodiscard]] Vector<Scalar> diagonal() const {
     Vector<Scalar> centres(size());
     for (Index i = 0; i < nr(); ++i) {
@@ -52,6 +61,7 @@ struct ThermalStencil {
     return centres;
   }
 
+  /// Sets y = A·x, which is in W if x is in K. Both must have `size()` entries, and `y` must not be `x`.
   void apply(const Vector<Scalar>& x, Vector<Scalar>& y) const {
     detail::require(x.size() == size() && y.size() == size(), "the vectors have ", x.size(), " and ",
                     y.size(), " entries; the stencil has ", size());
@@ -64,8 +74,9 @@ struct ThermalStencil {
     detail::parallel_for(nr(), column, size() >= detail::threaded_thermal_cells);
   }
 
-  /// Calls `take(j, flow)` with the flow out of each cell of column i, for `x` in the order of a Field. The
-  /// flows are formed from differences, so a uniform part of x causes no rounding.
+  /// Calls `take(j, flow)` with the heat flow (W) out of each cell of column i, for the temperatures `x` (K)
+  /// in the order of a Field. The flows are formed from differences, so a uniform part of x causes no
+  /// rounding.
   template <class Take>
   void conduct(Index i, const Scalar* x, const Take& take) const {
     const Index n = nz();

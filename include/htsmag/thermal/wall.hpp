@@ -9,10 +9,10 @@
 
 namespace htsmag {
 
-/// The state of the outer face of one cell.
+/// The state of the piece of boundary that belongs to one cell.
 template <Real Scalar = double>
 struct Wall {
-  Scalar temperature{0};  ///< K
+  Scalar temperature{0};  ///< Of the surface itself, K.
   Scalar flux{0};         ///< Outwards, W/m².
   /// d flux/d T_cell, W/m²/K. Zero where the law falls, which keeps the stencil positive definite.
   Scalar conductance{0};

@@ -62,8 +62,8 @@ inline FieldLevel make_level(std::span<GridPoint> points, const GridRules& rules
   return level;
 }
 
-/// Fields within 1 % or 1 mT are one level as long as they bring new angles: an angle scan with a measured
-/// field.
+/// Groups the points by field. Fields within 1 % or 1 mT join one level as long as they add new angles, as in
+/// a scan of angles that logs the measured field at each.
 inline std::vector<FieldLevel> make_levels(std::span<GridPoint> points, const GridRules& rules) {
   std::sort(points.begin(), points.end(),
             [](const GridPoint& a, const GridPoint& b) { return a.field < b.field; });
@@ -96,7 +96,8 @@ inline AngleScan all_angles(const std::vector<FieldLevel>& levels) {
   return all;
 }
 
-/// Reversal of the field comes first. Reflection, which a tilted peak does not obey, fills only what is left.
+/// Completes the circle of angles, first by the symmetry θ → θ + 180°. The reflection θ → −θ, which a tilted
+/// peak does not obey, fills only the gaps that remain.
 inline void complete_angles(TemperatureScan& scan) {
   AngleScan all = all_angles(scan.levels);
   const std::vector<Arc> gaps = all.gaps();

@@ -13,10 +13,11 @@ namespace htsmag {
 
 /// What to do with different values at one temperature, field and angle.
 enum class RepeatedPoints {
-  refuse,
-  mean,
-  lowest,
-  /// The mean of those within 10 %, and of n-values. The lowest of others, if such points are rare.
+  refuse,  ///< Throws InvalidInput, which names two of the lines.
+  mean,    ///< Takes their mean.
+  lowest,  ///< Takes the lowest, which errs on the safe side for Kc.
+  /// Takes the mean of n-values, and of critical currents that agree within 10 %. Of others it takes the
+  /// lowest if they are rare, and throws if they are not.
   automatic
 };
 

@@ -86,8 +86,8 @@ struct ElasticStencil {
     }
     const bool on_side = i == 0 || i == nr(), on_end = j == 0 || j == nz();
     const Support end = j == 0 ? supports.bottom : supports.top;
-    const bool on_axis =
-        i == 0 && primal(ring(0)) == 0;  // The cell beyond, which is at rest, is right there.
+    // The axis needs no traction: the cell beyond it is at rest, which gives u_r = 0 there.
+    const bool on_axis = i == 0 && primal(ring(0)) == 0;
     for (int k = 0; k < 2; ++k) {
       if (on_side && !on_axis) law.prescribe(k, i == 0 ? -supports.inner_pressure : -supports.outer_pressure);
       if (on_end && end == Support::free) {
