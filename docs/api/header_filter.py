@@ -45,12 +45,13 @@ def drop_repeated_names(text: str) -> str:
 
 
 def keep_inherited_members(text: str) -> str:
-    """A base in this header's `detail` becomes a hidden class, whose members show in the classes derived."""
-    for base in set(re.findall(r"(?:public|:) detail::(\w+)(?:<.*>)? \{", text)):
-        definition = rf"(?m)^(?:template .*\n)?(?:class|struct) {base}\b.*\n(?:.*\n)*?\}};"
-        text, count = re.subn(definition, r"} /** @private */ \g<0> namespace detail {", text)
-        if count:
-            text = re.sub(rf"detail::{base}(?:<.*>)? \{{", base + " {", text)
+    """A base in this header's `detail` becomes a hidden class, whose members show in the classes derived.
+    One from another header is marked, and missing_lines.py reports it."""
+    for base in set(re.findall(r"(?m)(?:public|^struct .* :) detail::(\w+)(?:<.*>)? \{", text)):
+        definition = rf"(?m)^(?:template .*\n)?(?:class|struct) {base}\b(?:.*\}};|(?:.*\n)+?\}};)"
+        text, found = re.subn(definition, r"} /** @private */ \g<0> namespace detail {", text)
+        name = base if found else "Unlisted_" + base
+        text = re.sub(rf"(public|:) detail::{base}(?:<.*>)? \{{", rf"\1 {name} {{", text)
     return text
 
 

@@ -35,8 +35,8 @@ def omissions_in(compound: Element) -> Iterator[Omission]:
     if not has_line(compound):
         yield omission(compound, name)
     for base in compound.findall("basecompoundref[@prot='public']"):
-        if "detail::" in (base.text or "").partition("<")[0]:
-            yield omission(compound, f"{name} inherits members that are not listed, from {base.text}")
+        if "Unlisted_" in (base.text or ""):
+            yield omission(compound, f"{name}: define its `detail` base in this header, to list its members")
     scope = "" if compound.get("kind") == "file" else name + "::"
     for member in filter(needs_line, compound.iter("memberdef")):
         member_name = scope + text_of(member, "name")
