@@ -66,6 +66,16 @@ ExitStatus complain(ExitStatus status, const std::string& text) {
   return status;
 }
 
+void show_rejections(const htsmag::StepCounts& counts) {
+  std::string causes;
+  for (const htsmag::StepRejection cause : htsmag::step_rejections) {
+    if (counts.rejected_by[cause] == 0) continue;
+    causes += (causes.empty() ? ": " : ", ") + std::to_string(counts.rejected_by[cause]) + " ";
+    causes += to_string(cause);
+  }
+  std::fprintf(stderr, "%td trials were rejected%s.\n", counts.rejected, causes.c_str());
+}
+
 ExitStatus run(const htsmag::Case& job, const std::string& out, htsmag::RunOptions options, bool quiet) {
   for (const int number : {SIGINT, SIGTERM}) std::signal(number, on_signal);
   // A file past its size limit is then an error like a full disk, and a closed log costs no results.
@@ -80,6 +90,7 @@ ExitStatus run(const htsmag::Case& job, const std::string& out, htsmag::RunOptio
     return htsmag::run_case(job, out, options);
   }();
   warn(result.warnings);
+  if (!quiet && !options.trial_log.empty()) show_rejections(result.counts);
   if (result.outcome == htsmag::RunOutcome::failed) return complain(failure, result.message);
   if (result.outcome == htsmag::RunOutcome::interrupted) {
     std::fprintf(stderr, "%s; add --resume to go on\n", result.message.c_str());
@@ -102,6 +113,8 @@ ExitStatus run(const htsmag::Case& job, const std::string& out, htsmag::RunOptio
 int main(int argc, char** argv) {
   std::string file, out;
   std::vector<std::string> settings;
+  htsmag::RunOptions options;
+  std::string trial_log;
   bool check = false, force = false, resume = false, quiet = false;
   CLI::App app("Simulates the currents, heat and stress of a REBCO pancake magnet.", "htsmag-run");
   app.add_option("case", file, "The case file")->required()->type_name("CASE.toml");
@@ -114,6 +127,12 @@ int main(int argc, char** argv) {
   app.add_flag("--check", check, "Checks the case, prints its main figures, and stops");
   CLI::Option* const forced = app.add_flag("--force", force, "Replaces earlier results in DIR");
   app.add_flag("--resume", resume, "Goes on from the checkpoint in DIR, if there is one")->excludes(forced);
+  app.add_option("--max-steps", options.budget.steps, "Ends with a checkpoint after so many steps")
+      ->type_name("N");
+  app.add_option("--max-wall-time", options.budget.seconds, "Ends with a checkpoint after so long")
+      ->type_name("SECONDS");
+  app.add_option("--log-trials", trial_log, "Writes every trial step, and why it was rejected, as CSV")
+      ->type_name("FILE");
   app.add_flag("-q,--quiet", quiet, "Prints only warnings and errors");
   app.set_version_flag("--version", "htsmag-run " + std::string(htsmag::version));
   app.footer(
@@ -130,10 +149,11 @@ int main(int argc, char** argv) {
     const htsmag::Case job = htsmag::read_case(file, settings);
     warn(job.warnings);
     if (!check) {
-      const EarlierResults earlier = resume  ? EarlierResults::resume
-                                     : force ? EarlierResults::replace
-                                             : EarlierResults::refuse;
-      return run(job, out, {.earlier = earlier}, quiet);
+      options.trial_log = trial_log;
+      options.earlier = resume  ? EarlierResults::resume
+                        : force ? EarlierResults::replace
+                                : EarlierResults::refuse;
+      return run(job, out, options, quiet);
     }
     std::fputs(htsmag::case_figures(job.model).describe().c_str(), stdout);
     return std::fflush(stdout) == 0 ? success : complain(failure, "cannot write to standard output");

@@ -1,5 +1,5 @@
-// A stack's thermal and elastic materials. Each holder takes any policy, and builds the solver for it: the
-// policy is inlined there, and only a whole solve is an indirect call.
+// A stack's thermal and elastic materials, and the set-up from which its solvers are made. Each holder takes
+// any policy. It also builds our own solver for that policy, which is inlined there.
 #pragma once
 
 #include <concepts>
@@ -10,155 +10,151 @@
 #include <utility>
 #include <vector>
 
+#include "htsmag/coupling/detail/solver_bodies.hpp"
 #include "htsmag/coupling/tape.hpp"
-#include "htsmag/mechanical/elastic_solver.hpp"
-#include "htsmag/thermal/solver.hpp"
+#include "htsmag/geometry/stack.hpp"
 
 namespace htsmag {
+
+template <std::floating_point Scalar>
+struct HeatSetup;
+template <std::floating_point Scalar>
+struct StressSetup;
+
 namespace detail {
 
-template <class Scalar>
-struct ThermalBody {
-  virtual ~ThermalBody() = default;
-  [[nodiscard]] virtual Field<Scalar> enthalpy(const Field<Scalar>& temperature) const = 0;
-  virtual ThermalReport<Scalar> advance(const ThermalLoad<Scalar>& load, Field<Scalar>& temperature,
-                                        Field<Scalar>& enthalpy, Scalar tolerance) = 0;
-};
+/// Makes the body of one stack. It is empty where no solver or material has been given.
+template <class Body, class Setup>
+using BodyFactory = std::function<std::unique_ptr<Body>(const Setup&)>;
 
-template <class Scalar, class Material>
-struct ThermalBodyOf final : ThermalBody<Scalar> {
-  ThermalSolver<Scalar, Material> solver;
-
-  ThermalBodyOf(const Grid<Scalar>& grid, const Material& material, const ThermalBoundaries<Scalar>& cooling)
-      : solver(grid, material, cooling) {}
-  [[nodiscard]] Field<Scalar> enthalpy(const Field<Scalar>& temperature) const override {
-    return solver.enthalpy(temperature);
-  }
-  ThermalReport<Scalar> advance(const ThermalLoad<Scalar>& load, Field<Scalar>& temperature,
-                                Field<Scalar>& enthalpy, Scalar tolerance) override {
-    return solver.advance(load, temperature, enthalpy, tolerance);
-  }
-};
-
-template <class Scalar>
-struct ElasticBody {
-  virtual ~ElasticBody() = default;
-  [[nodiscard]] virtual Index unknowns() const = 0;
-  /// Sets the hoop strain too, if the solve converged.
-  virtual SolveReport<Scalar> solve(const ElasticLoads<Scalar>& loads, Vector<Scalar>& displacement,
-                                    Field<Scalar>& hoop_strain, Scalar tolerance) = 0;
-  virtual void hoop_stress(const Vector<Scalar>& displacement, FieldView<Scalar> temperature,
-                           Field<Scalar>& out) = 0;
-  virtual ElasticFields<Scalar> fields(const Vector<Scalar>& displacement, FieldView<Scalar> temperature) = 0;
-  virtual SupportForces<Scalar> support_forces(const Vector<Scalar>& displacement,
-                                               const ElasticLoads<Scalar>& loads) = 0;
-  [[nodiscard]] virtual bool stiffness_varies() const = 0;
-  virtual void reset() = 0;
-};
-
-template <class Scalar, class Material>
-struct ElasticBodyOf final : ElasticBody<Scalar> {
-  ElasticSolver<Scalar, Material> solver;
-  Index size = solver.zero_displacement().size();
-
-  ElasticBodyOf(const Grid<Scalar>& grid, const Material& material, const ElasticOptions<Scalar>& options)
-      : solver(grid, material, options) {}
-  [[nodiscard]] Index unknowns() const override { return size; }
-  SolveReport<Scalar> solve(const ElasticLoads<Scalar>& loads, Vector<Scalar>& displacement,
-                            Field<Scalar>& hoop_strain, Scalar tolerance) override {
-    const SolveReport<Scalar> report = solver.solve(loads, displacement, tolerance);
-    if (report.converged()) solver.hoop_strain(displacement, loads.temperature, hoop_strain);
-    return report;
-  }
-  void hoop_stress(const Vector<Scalar>& displacement, FieldView<Scalar> temperature,
-                   Field<Scalar>& out) override {
-    solver.hoop_stress(displacement, temperature, out);
-  }
-  ElasticFields<Scalar> fields(const Vector<Scalar>& displacement, FieldView<Scalar> temperature) override {
-    return solver.fields(displacement, temperature);
-  }
-  SupportForces<Scalar> support_forces(const Vector<Scalar>& displacement,
-                                       const ElasticLoads<Scalar>& loads) override {
-    return solver.support_forces(displacement, loads);
-  }
-  [[nodiscard]] bool stiffness_varies() const override {
-    if constexpr (requires { solver.material().constant_stiffness(); })
-      return !solver.material().constant_stiffness();
-    return true;
-  }
-  void reset() override { solver.reset(); }
-};
-
-/// What both holders share: the factory of a solver, and the policy's ranges in each region.
-template <class Scalar, class Body, class Settings>
-class BodyFactory {
+/// What the two holders share.
+template <class Scalar, class Body, class Setup>
+class MaterialHolder {
  public:
+  /// Whether it holds a material.
   [[nodiscard]] bool given() const { return bool(make_); }
-  [[nodiscard]] std::vector<StatedRange<Scalar>> stated_ranges(int region) const { return ranges_(region); }
-  [[nodiscard]] std::unique_ptr<Body> make(const Grid<Scalar>& grid, const Settings& settings) const {
-    return make_(grid, settings);
+  /// The ranges of temperature and field in which the material of one region holds.
+  [[nodiscard]] std::vector<StatedRange<Scalar>> stated_ranges(int region) const {
+    return given() ? ranges_(region) : std::vector<StatedRange<Scalar>>();
   }
+  /// Our own solver, for the library's use.
+  [[nodiscard]] std::unique_ptr<Body> make(const Setup& setup) const { return make_(setup); }
 
   /// Marks a region for which the policy holds a placeholder only. `why` follows the stack's name.
   void exclude(int region, std::string why) { excluded_[region] = std::move(why); }
+  /// Throws InvalidInput if the region is so marked.
   void require_region(int region, const std::string& stack) const {
     if (excluded_.contains(region)) throw InvalidInput(message("stack ", stack, excluded_.at(region)));
   }
 
  protected:
-  template <class Concrete, class Material>
-  void hold(const Material& material) {
-    make_ = [material](const Grid<Scalar>& grid, const Settings& settings) -> std::unique_ptr<Body> {
-      return std::make_unique<Concrete>(grid, material, settings);
+  /// `make(setup)` gives the solver that a `Concrete` body wraps.
+  template <class Concrete, class Material, class Make>
+  void hold(const std::shared_ptr<const Material>& material, const Make& make) {
+    make_ = [make](const Setup& setup) -> std::unique_ptr<Body> {
+      return std::make_unique<Concrete>(setup, make);
     };
     ranges_ = [material](int region) {
-      if constexpr (requires { material[region]; }) return stated_ranges_of<Scalar>(material[region]);
-      return stated_ranges_of<Scalar>(material);
+      if constexpr (requires { (*material)[region]; }) return stated_ranges_of<Scalar>((*material)[region]);
+      return stated_ranges_of<Scalar>(*material);
     };
   }
 
  private:
-  std::function<std::unique_ptr<Body>(const Grid<Scalar>&, const Settings&)> make_;
+  BodyFactory<Body, Setup> make_;
   std::function<std::vector<StatedRange<Scalar>>(int)> ranges_;
   std::map<int, std::string> excluded_;
 };
 
 }  // namespace detail
 
+/// Holds any ThermalMaterial, and is one itself.
 template <std::floating_point Scalar = double>
 class AnyThermalMaterial
-    : public detail::BodyFactory<Scalar, detail::ThermalBody<Scalar>, ThermalBoundaries<Scalar>> {
+    : public detail::MaterialHolder<Scalar, detail::HeatBody<Scalar>, HeatSetup<Scalar>> {
  public:
   AnyThermalMaterial() = default;
 
+  /// Keeps a copy of `material`.
   template <ThermalMaterial<Scalar> Material>
   AnyThermalMaterial(const Material& material) {
-    this->template hold<detail::ThermalBodyOf<Scalar, Material>>(material);
+    using Solver = ThermalSolver<Scalar, Material>;
+    const auto held = std::make_shared<const Material>(material);
+    this->template hold<detail::HeatBodyOf<Scalar, HeatSetup<Scalar>, Solver>>(
+        held, [held](const auto& setup) { return Solver(setup.stack.grid(), *held, setup.cooling); });
+    at_ = [held](Cell cell, Scalar t, Scalar b) -> ThermalProperties<Scalar> { return (*held)(cell, t, b); };
   }
 
+  /// Does not compile, and says why.
   template <class Material>
   AnyThermalMaterial(const Material& /*misfit*/) {
     static_assert(ThermalMaterial<Material, Scalar>,
                   "material(cell, temperature, |B|) must give ThermalProperties");
   }
+
+  /// The properties of a cell at a temperature (K) and |B| (T), by an indirect call.
+  ThermalProperties<Scalar> operator()(Cell cell, Scalar temperature, Scalar flux_density) const {
+    detail::require(this->given(), "the stack has no thermal material");
+    return at_(cell, temperature, flux_density);
+  }
+
+ private:
+  std::function<ThermalProperties<Scalar>(Cell, Scalar, Scalar)> at_;
 };
 
+/// Holds any ElasticMaterial, and is one itself.
 template <std::floating_point Scalar = double>
 class AnyElasticMaterial
-    : public detail::BodyFactory<Scalar, detail::ElasticBody<Scalar>, ElasticOptions<Scalar>> {
+    : public detail::MaterialHolder<Scalar, detail::StressBody<Scalar>, StressSetup<Scalar>> {
  public:
   AnyElasticMaterial() = default;
 
+  /// Keeps a copy of `material`.
   template <ElasticMaterial<Scalar> Material>
   AnyElasticMaterial(const Material& material) {
-    this->template hold<detail::ElasticBodyOf<Scalar, Material>>(material);
+    using Solver = ElasticSolver<Scalar, Material>;
+    const auto held = std::make_shared<const Material>(material);
+    this->template hold<detail::StressBodyOf<Scalar, StressSetup<Scalar>, Solver>>(
+        held, [held](const auto& setup) { return Solver(setup.stack.grid(), *held, setup.options); });
+    at_ = [held](Cell cell, Scalar t) -> ElasticProperties<Scalar> { return (*held)(cell, t); };
+    constant_stiffness_ = detail::has_constant_stiffness(material);
   }
 
+  /// Does not compile, and says why.
   template <class Material>
   AnyElasticMaterial(const Material& /*misfit*/) {
     static_assert(ElasticMaterial<Material, Scalar>,
                   "material(cell, temperature) must give ElasticProperties");
   }
+
+  /// The properties of a cell at a temperature (K), by an indirect call.
+  ElasticProperties<Scalar> operator()(Cell cell, Scalar temperature) const {
+    detail::require(this->given(), "the stack has no elastic material");
+    return at_(cell, temperature);
+  }
+
+  /// Whether the material promises a stiffness that does not depend on temperature.
+  [[nodiscard]] bool constant_stiffness() const { return constant_stiffness_; }
+
+ private:
+  std::function<ElasticProperties<Scalar>(Cell, Scalar)> at_;
+  bool constant_stiffness_ = false;
+};
+
+/// What the model says of a stack's heat. It lives as long as the solver that is made from it.
+template <std::floating_point Scalar = double>
+struct HeatSetup {
+  Stack<Scalar> stack;                  ///< The geometry and the grid.
+  AnyThermalMaterial<Scalar> material;  ///< The stack's `thermal`, which may be empty.
+  ThermalBoundaries<Scalar> cooling;    ///< The stack's `cooling`.
+};
+
+/// What the model says of a stack's stress. It lives as long as the solver that is made from it.
+template <std::floating_point Scalar = double>
+struct StressSetup {
+  Stack<Scalar> stack;                  ///< The geometry and the grid.
+  AnyElasticMaterial<Scalar> material;  ///< The stack's `elastic`, which may be empty.
+  ElasticOptions<Scalar> options;       ///< The stack's supports, and the stress-free temperature.
 };
 
 }  // namespace htsmag

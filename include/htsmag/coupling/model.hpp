@@ -6,8 +6,9 @@
 #include <string>
 #include <vector>
 
-#include "htsmag/coupling/body.hpp"
+#include "htsmag/coupling/event.hpp"
 #include "htsmag/coupling/scenario.hpp"
+#include "htsmag/coupling/stack_solvers.hpp"
 #include "htsmag/coupling/tape.hpp"
 #include "htsmag/electromagnetic/background.hpp"
 #include "htsmag/geometry/magnet.hpp"
@@ -25,23 +26,27 @@ struct FromLayers {
 
 }  // namespace detail
 
+/// One stack of pancakes: its shape, its materials, and what cools and holds it.
 template <std::floating_point Scalar = double>
 struct StackModel {
-  StackGeometry<Scalar> geometry{};
+  StackGeometry<Scalar> geometry{};               ///< With its mesh.
   Scalar contact_resistivity = infinity<Scalar>;  ///< Turn to turn, Ω·m². Infinite for an insulated winding.
-  Tape<Scalar> tape{};
-  AnyThermalMaterial<Scalar> thermal{};  ///< For every region of the stack: a ByRegion, as a rule.
-  AnyElasticMaterial<Scalar> elastic{};
-  ThermalBoundaries<Scalar> cooling{};
-  Supports<Scalar> supports{};
-  detail::FromLayers<Scalar> from_layers{};  ///< Belongs to set_materials.
+  Tape<Scalar> tape{};                            ///< The laws of its conductor.
+  AnyThermalMaterial<Scalar> thermal{};           ///< For every region of the stack: a ByRegion, as a rule.
+  AnyElasticMaterial<Scalar> elastic{};           ///< Likewise.
+  ThermalBoundaries<Scalar> cooling{};            ///< Of its four faces; adiabatic unless set.
+  Supports<Scalar> supports{};                    ///< On a roller unless set.
+  detail::FromLayers<Scalar> from_layers{};       ///< Belongs to set_materials.
+  AnyHeatSolver<Scalar> heat_solver{};            ///< Makes a heat solver of yours. Ours is used without it.
+  AnyStressSolver<Scalar> stress_solver{};  ///< Makes a stress solver of yours. Ours is used without it.
 
-  /// The geometry and the tape as they are solved: what they leave open comes from the layers.
+  /// The geometry as it is solved: a turn pitch that it leaves open is the layers'.
   [[nodiscard]] StackGeometry<Scalar> full_geometry() const {
     StackGeometry<Scalar> full = geometry;
     if (full.turn_pitch == 0) full.turn_pitch = from_layers.turn_pitch;
     return full;
   }
+  /// The tape as it is solved: a sheet conductance that it leaves open is the layers'.
   [[nodiscard]] Tape<Scalar> full_tape() const {
     Tape<Scalar> full = tape;
     if (!full.sheet_conductance.given()) full.sheet_conductance = from_layers.sheet_conductance;
@@ -49,19 +54,21 @@ struct StackModel {
   }
 };
 
+/// A magnet, and what is done to it in a run.
 template <std::floating_point Scalar = double>
 struct MagnetModel {
-  std::vector<StackModel<Scalar>> stacks{};
-  Background<Scalar> background{};
-  Supply<Scalar> supply{};
-  Scalar initial_temperature = 0;  ///< K
-  bool thermal = true;             ///< Without it, the temperature stays and all heat counts as removed.
-  bool mechanics = true;           ///< Without it, there is no strain.
-  bool thermal_stress = true;      ///< Without it, the bodies stay at their stress-free temperature.
-  bool lorentz_force = true;       ///< Without it, only heat and the supports load the bodies.
+  std::vector<StackModel<Scalar>> stacks{};  ///< In series.
+  Background<Scalar> background{};           ///< The field of other magnets.
+  Supply<Scalar> supply{};                   ///< With its protection.
+  Scalar initial_temperature = 0;            ///< K
+  bool thermal = true;         ///< Without it, the temperature stays and all heat counts as removed.
+  bool mechanics = true;       ///< Without it, there is no strain.
+  bool thermal_stress = true;  ///< Without it, the bodies stay at their stress-free temperature.
+  bool lorentz_force = true;   ///< Without it, only heat and the supports load the bodies.
   std::optional<Scalar> stress_free_temperature{};  ///< K. The initial one, unless given.
-  std::vector<Defect<Scalar>> defects{};
-  std::vector<Heater<Scalar>> heaters{};
+  std::vector<Defect<Scalar>> defects{};            ///< Turns that lose critical current.
+  std::vector<Heater<Scalar>> heaters{};            ///< Pulses of heat.
+  std::vector<MagnetEvent<Scalar>> events{};        ///< Conditions of your own, and what they set off.
 
   /// Throws InvalidInput for whatever can be seen to be wrong without solving.
   void validate() const {
@@ -69,6 +76,8 @@ struct MagnetModel {
     detail::require_positive("stress_free_temperature", stress_free_temperature.value_or(1));
     validate_supply();
     for (const StackModel<Scalar>& stack : stacks) validate(stack);
+    if (detail::is_finite(supply.protection.voltage_threshold) || detail::is_finite(supply.protection.time))
+      require_can_open();
     for (const Defect<Scalar>& defect : defects) {
       validate("a defect", defect.where);
       detail::require_finite("a defect's time", defect.time);
@@ -77,10 +86,26 @@ struct MagnetModel {
     for (const Heater<Scalar>& heater : heaters) {
       detail::require(thermal, "a heater needs the thermal model, which is switched off");
       validate("a heater", heater.where);
-      detail::require_non_negative("a heater's time", heater.time);
+      detail::require(heater.time >= 0, "a heater's time is ", heater.time, "; it must be zero or positive");
       detail::require_positive("a heater's duration", heater.duration);
       detail::require_non_negative("a heater's power", heater.power);
     }
+    for (const MagnetEvent<Scalar>& event : events) {
+      const std::string name = "event \"" + event.name + "\"";
+      detail::require(bool(event.function), name, " has no function");
+      detail::require_non_negative("the resolution of " + name, event.resolution);
+      validate(event.action, name);
+    }
+  }
+
+  /// Throws InvalidInput, with `name`, for an action that this magnet cannot take.
+  void validate(const EventAction<Scalar>& action, const std::string& name) const {
+    detail::require_non_negative("the delay of " + name, action.delay);
+    for (const Index k : action.fire_heaters) {
+      detail::require(k >= 0 && k < std::ssize(heaters), name, " fires heater number ", k, "; there are ",
+                      heaters.size(), ", numbered from 0");
+    }
+    if (action.open_supply) require_can_open();
   }
 
   /// The stacks' geometry, with cell edges at the edges of every defect and heater.
@@ -123,19 +148,24 @@ struct MagnetModel {
     detail::require(
         tape.critical_current.has_n_value() || (tape.n_value >= 1 && detail::is_finite(tape.n_value)), name,
         ": n_value is ", tape.n_value, "; it must be finite and at least 1");
-    detail::require(!thermal || stack.thermal.given(), name, " has no thermal material");
-    detail::require(!mechanics || stack.elastic.given(), name, " has no elastic material");
+    detail::require(!thermal || stack.thermal.given() || stack.heat_solver.given(), name,
+                    " has no thermal material");
+    detail::require(!mechanics || stack.elastic.given() || stack.stress_solver.given(), name,
+                    " has no elastic material");
     for (const int part : {region::spacer, region::overband}) {
       if (thermal && stack.geometry.has(part)) stack.thermal.require_region(part, stack.geometry.name);
       if (mechanics && stack.geometry.has(part)) stack.elastic.require_region(part, stack.geometry.name);
     }
-    if (detail::is_finite(stack.contact_resistivity)) return;
-    // The current in an insulated winding cannot jump.
-    const Protection<Scalar>& p = supply.protection;
-    const bool opens = detail::is_finite(p.voltage_threshold) || detail::is_finite(p.time);
-    detail::require(
-        !opens || detail::is_finite(p.dump_resistance), name,
-        " is insulated, so an open circuit would take an infinite voltage; give a dump_resistance");
+  }
+
+  /// The current in an insulated winding cannot jump.
+  void require_can_open() const {
+    if (detail::is_finite(supply.protection.dump_resistance)) return;
+    for (const StackModel<Scalar>& stack : stacks) {
+      detail::require(
+          detail::is_finite(stack.contact_resistivity), "stack ", stack.geometry.name,
+          " is insulated, so an open circuit would take an infinite voltage; give a dump_resistance");
+    }
   }
 
   void validate(const char* what, const TurnRange& range) const {

@@ -14,11 +14,13 @@ namespace htsmag {
 /// Two stacks that are one body in a real magnet, and two in the model.
 template <std::floating_point Scalar = double>
 struct TouchingStacks {
-  std::string first, second;  ///< The lower or inner one first.
-  bool axial = true;          ///< End face on end face; otherwise one is wound on the other.
-  Scalar gap = 0;             ///< m
-  bool cooled = false;        ///< One of the two buried faces, at least.
+  std::string first;    ///< The name of the lower or inner one.
+  std::string second;   ///< The name of the other.
+  bool axial = true;    ///< End face on end face; otherwise one is wound on the other.
+  Scalar gap = 0;       ///< Between the two faces, m.
+  bool cooled = false;  ///< One of the two buried faces, at least.
 
+  /// As a sentence for the user.
   [[nodiscard]] std::string describe() const {
     return detail::message(
         "stacks ", first, " and ", second,
@@ -106,6 +108,14 @@ std::vector<std::string> model_warnings(const MagnetModel<Scalar>& model) {
                                        " m, but its materials are those of layers that add up to ", layers,
                                        given == pitch ? " m" : " m, which has replaced it",
                                        "; give set_materials a layer for all that is co-wound"));
+  }
+  for (Index k = 0; k < std::ssize(model.heaters); ++k) {
+    const auto fires = [k](const MagnetEvent<Scalar>& event) {
+      return std::count(event.action.fire_heaters.begin(), event.action.fire_heaters.end(), k) > 0;
+    };
+    if (!detail::is_finite(model.heaters[k].time) &&
+        std::none_of(model.events.begin(), model.events.end(), fires))
+      warnings.push_back(detail::message("heater number ", k, " has no time, and no event fires it"));
   }
   return warnings;
 }

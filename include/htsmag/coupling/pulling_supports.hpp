@@ -13,12 +13,13 @@ namespace htsmag {
 /// The hardest that one support has pulled.
 template <std::floating_point Scalar = double>
 struct PullingSupport {
-  std::string stack;
-  std::string face;  ///< "bottom" or "top".
-  Support support = Support::roller;
-  Scalar force = 0;  ///< Net, along the axis, N.
-  Scalar time = 0;   ///< s
+  std::string stack;                  ///< Its name.
+  std::string face;                   ///< "bottom" or "top".
+  Support support = Support::roller;  ///< The kind that pulled.
+  Scalar force = 0;                   ///< Net, along the axis, N.
+  Scalar time = 0;                    ///< When it pulled hardest, s.
 
+  /// As a sentence for the user.
   [[nodiscard]] std::string describe() const {
     return detail::message(
         "the ", support == Support::roller ? "roller" : "clamp", " on the ", face, " face of stack ", stack,

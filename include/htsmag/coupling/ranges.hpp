@@ -5,6 +5,7 @@
 #include <concepts>
 #include <stdexcept>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "htsmag/coupling/model.hpp"
@@ -21,13 +22,14 @@ class OutOfRange : public std::runtime_error {
 /// The farthest that a run went past one bound of one range.
 template <std::floating_point Scalar = double>
 struct RangeExcursion {
-  std::string name;   ///< Of the law or the material.
-  std::string stack;  ///< Where it went farthest.
-  std::string unit;   ///< "K" or "T".
-  Scalar bound = 0;
-  Scalar reached = 0;
+  std::string name;           ///< Of the law or the material.
+  std::string stack;          ///< Where it went farthest.
+  std::string unit;           ///< "K" or "T".
+  Scalar bound = 0;           ///< Of the range, in that unit.
+  Scalar reached = 0;         ///< The farthest value, in that unit.
   std::string consequence{};  ///< What is known of the law out there, if anything.
 
+  /// As a sentence for the user.
   [[nodiscard]] std::string describe() const {
     const char* side = reached < bound ? "down" : "up";
     return detail::message(name, " holds ", side, " to ", bound, " ", unit, ", and was used ", side, " to ",
@@ -40,26 +42,25 @@ namespace detail {
 
 inline constexpr Index superconducting = 3;  ///< Its place in StackExtremes.
 
-/// Widens `extremes` by one stack's accepted state. Kc needs no data where it is zero.
+/// Of stack `s` at one instant. Kc needs no data where it is zero.
 template <class Scalar>
-void widen(StackExtremes<Scalar>& extremes, const Magnet<Scalar>& magnet, Index s,
-           const Instant<Scalar>& instant, const Field<Scalar>& flux_density) {
+StackExtremes<Scalar> extremes_of(const Magnet<Scalar>& magnet, Index s, const Instant<Scalar>& instant,
+                                  const Field<Scalar>& flux_density) {
   const Grid<Scalar>& grid = magnet.stack(s).grid();
-  const Scalar* temperature = instant.stacks[s].temperature.data();
-  const auto take = [&](Extremes<Scalar>& e, Index cell) {
-    const Scalar t = temperature[cell];
-    const Scalar b = flux_density.data()[cell];
-    e = {std::min(e.min_temperature, t), std::max(e.max_temperature, t), std::min(e.min_field, b),
-         std::max(e.max_field, b)};
+  const auto at = [&](Index cell) -> Extremes<Scalar> {
+    const Scalar t = instant.stacks[s].temperature.data()[cell], b = flux_density.data()[cell];
+    return {t, t, b, b};
   };
+  StackExtremes<Scalar> extremes;
   for (Index i = 0; i < grid.nr(); ++i) {
-    for (Index j = 0; j < grid.nz(); ++j) take(extremes[grid.region(i, j)], grid.index(i, j));
+    for (Index j = 0; j < grid.nz(); ++j) extremes[grid.region(i, j)].take(at(grid.index(i, j)));
   }
-  Extremes<Scalar> carrying = extremes[superconducting];
+  Extremes<Scalar> carrying;
   magnet.for_each_cell(magnet.first_current(s), magnet.first_current(s + 1), [&](const WindingCell& cell) {
-    if (instant.currents.critical[cell.current] > 0) take(carrying, cell.index);
+    if (instant.currents.critical[cell.current] > 0) carrying.take(at(cell.index));
   });
   extremes[superconducting] = carrying;
+  return extremes;
 }
 
 /// Where the Kc law has been relied on. A fit can fail by giving zero, so that no cell ever counts as
@@ -102,6 +103,25 @@ void add_excursions(std::vector<RangeExcursion<Scalar>>& found,
     check("T", range.min_field, e.min_field, -1, range.when_weaker);
     check("T", range.max_field, e.max_field, 1, range.when_stronger);
   }
+}
+
+/// Adds the exposure of each stack at `time` to the run's. Throws, and changes nothing, if that is outside a
+/// range that is enforced.
+template <class Scalar>
+void note_exposure(const MagnetModel<Scalar>& model, Scalar time,
+                   const std::vector<Exposure<Scalar>>& exposure, RunMemory<Scalar>& memory) {
+  std::vector<StackExtremes<Scalar>> extremes = memory.extremes;
+  std::vector<SupportPeaks<Scalar>> supports = memory.supports;
+  for (Index s = 0; s < std::ssize(model.stacks); ++s) {
+    for (Index k = 0; k <= superconducting; ++k) extremes.at(s)[k].take(exposure.at(s).extremes[k]);
+    supports.at(s).take(exposure[s].supports, time);
+    std::vector<RangeExcursion<Scalar>> found;
+    add_excursions(found, model.stacks[s].tape.critical_current.enforced_ranges(),
+                   extremes[s][superconducting], model.stacks[s].geometry.name);
+    if (!found.empty()) throw OutOfRange(message("at ", time, " s: ", found.front().describe()));
+  }
+  memory.extremes = std::move(extremes);
+  memory.supports = std::move(supports);
 }
 
 }  // namespace detail

@@ -12,43 +12,51 @@
 
 namespace htsmag {
 
-/// Energies since the start of the run, J.
+/// Energies since the start of the run.
 template <std::floating_point Scalar = double>
 struct Ledger {
-  Scalar supply_work = 0;
-  Scalar background_work = 0;  ///< Done on the magnet's currents by a changing background.
-  Scalar dumped = 0;           ///< In the dump resistor.
-  Scalar magnetic_energy = 0;  ///< The rise of ½ i·M·i.
-  Scalar heat = 0;             ///< All dissipation in the windings.
-  Scalar heater_work = 0;
-  Scalar enthalpy = 0;  ///< Its rise.
-  Scalar heat_removed = 0;
+  Scalar supply_work = 0;      ///< Done by the supply at the terminals, J.
+  Scalar background_work = 0;  ///< Done on the magnet's currents by a changing background, J.
+  Scalar dumped = 0;           ///< Dissipated in the dump resistor, J.
+  Scalar magnetic_energy = 0;  ///< The rise of ½ i·M·i, J.
+  Scalar heat = 0;             ///< All dissipation in the windings, J.
+  Scalar heater_work = 0;      ///< Put in by the heaters, J.
+  Scalar enthalpy = 0;         ///< The rise of the stacks' enthalpy, J.
+  Scalar heat_removed = 0;     ///< Through the cooled faces, J.
 
-  /// What went in and is nowhere to be found: the error of the time scheme and of the solvers.
+  /// What went in and is nowhere to be found, J: the error of the time scheme and of the solvers.
   [[nodiscard]] Scalar unaccounted() const {
     return supply_work + background_work + heater_work - dumped - magnetic_energy - enthalpy - heat_removed;
   }
 };
 
-/// On the stack's grid.
+/// One stack at one time. The fields are on its grid.
 template <std::floating_point Scalar = double>
 struct StackState {
   Field<Scalar> temperature;     ///< K
   Field<Scalar> enthalpy;        ///< J/m³
-  Field<Scalar> hoop_strain;     ///< Mechanical: without the free thermal strain.
-  Field<Scalar> largest_strain;  ///< The memory behind the damage.
-  Field<Scalar> strain_factor;   ///< On Kc; 1 outside the winding.
-  Vector<Scalar> displacement;   ///< In the stress solver's layout; empty without mechanics.
+  Field<Scalar> hoop_strain;     ///< Mechanical, so without the free thermal strain; a fraction.
+  Field<Scalar> largest_strain;  ///< The values of its StrainMemory, which set the damage; a fraction.
+  Field<Scalar> strain_factor;   ///< The factor on Kc; 1 outside the winding.
+  Vector<Scalar> displacement;   ///< The stress solver's own state; ours is in m. Empty without mechanics.
+  Vector<Scalar> heat_state{};   ///< The heat solver's own state. Ours has none.
 };
 
 /// The magnet at one time.
 template <std::floating_point Scalar = double>
 struct Instant {
-  Scalar time = 0;  ///< s
-  Currents<Scalar> currents;
-  std::vector<StackState<Scalar>> stacks{};
-  Scalar power = 0;  ///< All dissipation, W.
-  Ledger<Scalar> ledger{};
+  Scalar time = 0;                           ///< s
+  Currents<Scalar> currents;                 ///< With the fields, and the voltage at the terminals.
+  std::vector<StackState<Scalar>> stacks{};  ///< In the model's order.
+  Scalar power = 0;                          ///< All dissipation, W.
+  Ledger<Scalar> ledger{};                   ///< The energies up to now.
+};
+
+/// One occurrence of a MagnetEvent.
+template <std::floating_point Scalar = double>
+struct EventRecord {
+  Index event = 0;  ///< Its place in the model's list, from 0.
+  Scalar time = 0;  ///< When its function crossed zero, s.
 };
 
 namespace detail {
@@ -57,6 +65,11 @@ template <class Scalar>
 struct Extremes {
   Scalar min_temperature = infinity<Scalar>, max_temperature = -infinity<Scalar>;
   Scalar min_field = infinity<Scalar>, max_field = -infinity<Scalar>;
+
+  void take(const Extremes& more) {
+    *this = {std::min(min_temperature, more.min_temperature), std::max(max_temperature, more.max_temperature),
+             std::min(min_field, more.min_field), std::max(max_field, more.max_field)};
+  }
 };
 
 /// One per region of a stack, then one for the cells that were superconducting.
@@ -77,10 +90,17 @@ struct SupportPeaks {
   }
 };
 
-/// What the step control and the protection remember.
+/// What one stack is exposed to at one instant.
+template <class Scalar>
+struct Exposure {
+  StackExtremes<Scalar> extremes{};
+  SupportForces<Scalar> supports{};
+};
+
+/// What the time scheme, the step control and the warnings remember.
 template <class Scalar>
 struct RunMemory {
-  std::vector<Instant<Scalar>> past{};  ///< Two, latest first; only `usable` of them follow the last event.
+  std::vector<Instant<Scalar>> past{};  ///< Two, latest first; only `usable` of them follow the last corner.
   Index usable = 0;
   Scalar next_step = 0;     ///< s; zero before the first.
   Scalar peak_energy = 0;   ///< ½ i·M·i, J.
@@ -91,11 +111,15 @@ struct RunMemory {
 
 }  // namespace detail
 
+/// The present instant, and all that is needed to go on from it.
 template <std::floating_point Scalar = double>
 struct CoupledState : Instant<Scalar> {
-  Index steps = 0;                         ///< Accepted so far.
-  Scalar detected_at = infinity<Scalar>;   ///< When the protection's threshold was reached, s.
-  detail::RunMemory<Scalar> run_memory{};  ///< The solver's.
+  Index steps = 0;                            ///< Accepted steps so far.
+  Scalar detected_at = infinity<Scalar>;      ///< When the protection's threshold was reached, s.
+  detail::RunMemory<Scalar> run_memory{};     ///< The solver's: leave it alone.
+  std::vector<EventRecord<Scalar>> events{};  ///< Those that have occurred, earliest first.
+  Scalar opens_at = infinity<Scalar>;         ///< When an EventAction opens the supply, s.
+  std::vector<Scalar> fires_at{};             ///< When one fires each heater, s. Empty until one is fired.
 };
 
 }  // namespace htsmag

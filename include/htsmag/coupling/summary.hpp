@@ -9,31 +9,32 @@
 
 namespace htsmag {
 
+/// One pancake at one time.
 template <std::floating_point Scalar = double>
 struct PancakeSummary {
   Scalar voltage = 0;             ///< Across the pancake, V.
   Scalar radial_current = 0;      ///< From turn to turn: the mean over its turns, A.
   Scalar max_radial_current = 0;  ///< The one of largest magnitude, A.
-  Scalar max_temperature = 0;     ///< K
+  Scalar max_temperature = 0;     ///< Of its winding, K.
 };
 
-/// Strains, stresses and the strain factor are over winding cells; the temperature is over all.
+/// The magnet at one time, in a few figures.
 template <std::floating_point Scalar = double>
 struct Summary {
-  Scalar time = 0;          ///< s
-  Scalar current = 0;       ///< A
-  Scalar voltage = 0;       ///< V
-  Scalar centre_field = 0;  ///< Bz at r = z = 0 with the background, T.
-  Scalar power = 0;         ///< W
-  Scalar max_temperature = 0;
-  Scalar max_hoop_strain = 0;
-  Scalar max_hoop_stress = 0;  ///< Pa
-  Scalar min_strain_factor = 1;
-  bool voltage_limited = false;
-  bool supply_open = false;  ///< The protection has acted.
-  Index hottest_stack = 0;
-  Cell hottest_cell{};
-  Ledger<Scalar> ledger{};
+  Scalar time = 0;               ///< s
+  Scalar current = 0;            ///< Through the terminals, A.
+  Scalar voltage = 0;            ///< Across the terminals, V.
+  Scalar centre_field = 0;       ///< Bz at r = z = 0 with the background, T.
+  Scalar power = 0;              ///< All dissipation, W.
+  Scalar max_temperature = 0;    ///< Of all cells, K.
+  Scalar max_hoop_strain = 0;    ///< Mechanical, of the winding's cells; a fraction.
+  Scalar max_hoop_stress = 0;    ///< Of the winding's cells, Pa.
+  Scalar min_strain_factor = 1;  ///< The lowest factor that strain puts on Kc.
+  bool voltage_limited = false;  ///< The supply is at its voltage limit, and not at its set point.
+  bool supply_open = false;      ///< The protection or an event has opened the supply.
+  Index hottest_stack = 0;       ///< Where `max_temperature` is: the place in the model's list, from 0.
+  Cell hottest_cell{};           ///< And the cell of that stack's grid.
+  Ledger<Scalar> ledger{};       ///< The energies up to now.
   std::vector<std::vector<PancakeSummary<Scalar>>> pancakes{};  ///< By stack, lowest first.
 };
 
@@ -42,20 +43,23 @@ template <std::floating_point Scalar = double>
 struct StackSnapshot : ElasticFields<Scalar> {
   Field<Scalar> current_density;           ///< Engineering, A/m².
   Field<Scalar> critical_current_density;  ///< Engineering, with strain and defects, A/m².
-  Field<Scalar> electric_field;            ///< V/m
+  Field<Scalar> electric_field;            ///< Along the tape, V/m.
   Field<Scalar> radial_current;            ///< Of the cell's turn group, A.
-  Field<Scalar> br, bz;                    ///< With the background, T.
-  Field<Scalar> force_r, force_z;          ///< N/m³
-  Field<Scalar> power_density;             ///< W/m³
+  Field<Scalar> br;                        ///< The radial field with the background, T.
+  Field<Scalar> bz;                        ///< The axial field with the background, T.
+  Field<Scalar> force_r;                   ///< J·Bz, N/m³.
+  Field<Scalar> force_z;                   ///< −J·Br, N/m³.
+  Field<Scalar> power_density;             ///< Dissipation, without heaters, W/m³.
   Field<Scalar> temperature;               ///< K
-  Field<Scalar> largest_strain;
-  Field<Scalar> strain_factor;
+  Field<Scalar> largest_strain;            ///< The largest hoop strain so far; a fraction.
+  Field<Scalar> strain_factor;             ///< The factor that strain puts on Kc; 1 outside the winding.
 };
 
+/// Every field of a magnet at one time.
 template <std::floating_point Scalar = double>
 struct Snapshot {
-  Scalar time = 0;  ///< s
-  std::vector<StackSnapshot<Scalar>> stacks{};
+  Scalar time = 0;                              ///< s
+  std::vector<StackSnapshot<Scalar>> stacks{};  ///< In the model's order.
 };
 
 }  // namespace htsmag

@@ -33,11 +33,12 @@ concept ConductanceLaw = requires(const Law& law, Scalar x) {
 template <std::floating_point Scalar = double>
 class AnyCriticalCurrent {
  public:
-  using In = std::span<const Scalar>;
-  using Out = std::span<Scalar>;
+  using In = std::span<const Scalar>;  ///< A value for each cell of a batch.
+  using Out = std::span<Scalar>;       ///< A result for each.
 
   AnyCriticalCurrent() = default;
 
+  /// Keeps a copy of `law`.
   template <CriticalCurrentLaw<Scalar> Law>
   AnyCriticalCurrent(const Law& law) : stated_(detail::stated_ranges_of<Scalar>(law)) {
     if constexpr (requires(In in, Out out) { law(in, in, in, out); }) {
@@ -55,16 +56,23 @@ class AnyCriticalCurrent {
     }
   }
 
+  /// Does not compile, and says why.
   template <class Law>
   AnyCriticalCurrent(const Law& /*misfit*/) {
     static_assert(CriticalCurrentLaw<Law, Scalar>, "a CriticalCurrentLaw is law(FluxDensity, temperature)");
   }
 
+  /// Whether it holds a law.
   [[nodiscard]] bool given() const { return bool(kc_); }
+  /// Whether the law has n-values of its own.
   [[nodiscard]] bool has_n_value() const { return bool(n_); }
+  /// Kc, A/m, from the field (T) and the temperature (K).
   void kc(In br, In bz, In temperature, Out result) const { kc_(br, bz, temperature, result); }
+  /// The n-value from the same, if the law has one.
   void n_value(In br, In bz, In temperature, Out result) const { n_(br, bz, temperature, result); }
+  /// Where the law holds. A run warns if it leaves them.
   [[nodiscard]] const std::vector<StatedRange<Scalar>>& stated_ranges() const { return stated_; }
+  /// A run ends with OutOfRange if it leaves these.
   [[nodiscard]] const std::vector<StatedRange<Scalar>>& enforced_ranges() const { return enforced_; }
 
  private:
@@ -85,10 +93,11 @@ class AnyCriticalCurrent {
 template <std::floating_point Scalar = double>
 class AnyCellLaw {
  public:
-  using In = std::span<const Scalar>;
+  using In = std::span<const Scalar>;  ///< A value for each cell of a batch.
 
   AnyCellLaw() = default;
 
+  /// Keeps a copy of `law`.
   template <ConductanceLaw<Scalar> Law>
   AnyCellLaw(const Law& law)
       : batch_([law](In a, In b, std::span<Scalar> result) {
@@ -96,6 +105,7 @@ class AnyCellLaw {
         }),
         stated_(detail::stated_ranges_of<Scalar>(law)) {}
 
+  /// Does not compile, and says why.
   template <class Law>
   AnyCellLaw(const Law& /*misfit*/) {
     static_assert(
@@ -103,9 +113,11 @@ class AnyCellLaw {
         "a StrainLaw is law(strain, largest strain), and a ConductanceLaw is law(temperature, |B|)");
   }
 
+  /// Whether it holds a law.
   [[nodiscard]] bool given() const { return bool(batch_); }
-  /// `result` may be one of the arguments.
+  /// The law in each cell. `result` may be one of the arguments.
   void operator()(In first, In second, std::span<Scalar> result) const { batch_(first, second, result); }
+  /// Where the law holds. A run warns if it leaves them.
   [[nodiscard]] const std::vector<StatedRange<Scalar>>& stated_ranges() const { return stated_; }
 
  private:
@@ -113,13 +125,14 @@ class AnyCellLaw {
   std::vector<StatedRange<Scalar>> stated_;
 };
 
+/// The laws of a stack's conductor.
 template <std::floating_point Scalar = double>
 struct Tape {
-  AnyCriticalCurrent<Scalar> critical_current{};
+  AnyCriticalCurrent<Scalar> critical_current{};  ///< A CriticalCurrentLaw, A/m.
   Scalar n_value = 0;  ///< Used unless the critical-current law has n-values of its own.
-  AnyCellLaw<Scalar> strain_law = NoStrainEffect{};
-  AnyCellLaw<Scalar> sheet_conductance{};  ///< A ConductanceLaw, such as a ConductanceTable.
-  bool upside_down = false;                ///< The law then sees 180° − θ. It matters for a tilted peak.
+  AnyCellLaw<Scalar> strain_law = NoStrainEffect{};  ///< A StrainLaw: the factor on Kc.
+  AnyCellLaw<Scalar> sheet_conductance{};            ///< A ConductanceLaw, such as a ConductanceTable, S.
+  bool upside_down = false;  ///< The law then sees 180° − θ. It matters for a tilted peak.
 };
 
 }  // namespace htsmag

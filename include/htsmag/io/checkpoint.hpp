@@ -13,16 +13,17 @@
 namespace htsmag {
 
 /// The format that is written. Every earlier one can be read.
-inline constexpr Index checkpoint_format = 2;
+inline constexpr Index checkpoint_format = 3;
 /// In a run's output folder.
 inline constexpr std::string_view checkpoint_file_name = "checkpoint.bin";
 
+/// A state as it was saved, with its mesh.
 struct Checkpoint {
-  std::string name{};  ///< For messages.
-  std::uint32_t checksum = 0;
-  CoupledState<> state{detail::BlankInstant()};
-  std::vector<detail::SavedMesh> mesh{};
-  detail::RunRecord record{};  ///< The runner's.
+  std::string name{};                            ///< For messages.
+  std::uint32_t checksum = 0;                    ///< The CRC-32 that seals the file.
+  CoupledState<> state{detail::BlankInstant()};  ///< A solver on the same mesh can go on from it.
+  std::vector<detail::SavedMesh> mesh{};         ///< For `require_mesh`.
+  detail::RunRecord record{};                    ///< The runner's.
 
   /// Throws InvalidInput unless the state was saved on this magnet's mesh. Stacks may have been renamed.
   void require_mesh(const Magnet<>& magnet) const;
@@ -87,6 +88,8 @@ inline void require_consistent(const CoupledState<>& state, const std::vector<Sa
     for (std::size_t s = 0; s < meshes.size(); ++s) {
       require(past.stacks[s].displacement.size() == state.stacks[s].displacement.size(),
               "its displacements differ in size");
+      require(past.stacks[s].heat_state.size() == state.stacks[s].heat_state.size(),
+              "the states of its heat solver differ in size");
     }
   }
 }
@@ -174,6 +177,7 @@ inline Checkpoint parse_checkpoint(std::string_view bytes, const std::string& na
   return checkpoint;
 }
 
+/// The same from a file.
 inline Checkpoint read_checkpoint(const std::filesystem::path& path) {
   const std::string name = path.string();
   std::error_code error;

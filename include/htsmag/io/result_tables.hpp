@@ -1,15 +1,17 @@
-// The CSV outputs of a run: history.csv and pancakes.csv row by row, and cells.csv.
+// The CSV outputs of a run: history.csv, pancakes.csv and the trial log row by row, and cells.csv.
 #pragma once
 
 #include <array>
 #include <charconv>
+#include <cmath>
 #include <filesystem>
 #include <string>
 #include <string_view>
 #include <vector>
 
-#include "htsmag/coupling/detail/coupled_step.hpp"
+#include "htsmag/coupling/model.hpp"
 #include "htsmag/coupling/summary.hpp"
+#include "htsmag/coupling/trial_step.hpp"
 #include "htsmag/io/detail/escape.hpp"
 #include "htsmag/io/output_file.hpp"
 
@@ -160,6 +162,26 @@ inline std::string pancake_rows(const Magnet<>& magnet, const Summary<>& summary
     }
   }
   return rows.take();
+}
+
+/// The first line of the trial log.
+inline constexpr std::string_view trial_header =
+    "step,time_s,length_s,error,rejection,coupling_passes,newton_iterations,linear_iterations,reason";
+
+/// The row of the trial log for one attempt at the step numbered `step`.
+inline std::string trial_row(const TrialStep<>& trial, Index step) {
+  detail::CsvRows row(false);
+  row.count("step", step);
+  row.number("time_s", trial.weights.from, true);
+  row.number("length_s", trial.weights.length());
+  std::isnan(trial.error) ? row.cell("error", "") : row.number("error", trial.error);
+  row.cell("rejection", to_string(trial.rejection));
+  row.count("coupling_passes", trial.counts.passes);
+  row.count("newton_iterations", trial.counts.newton);
+  row.count("linear_iterations", trial.counts.linear);
+  row.cell("reason", detail::csv_text(trial.reason));
+  row.end_row();
+  return row.take();
 }
 
 /// cells.csv: a row for each cell of every stack. Throws OutputError.

@@ -14,6 +14,7 @@
 #include "htsmag/io/detail/results/mend_final_files.hpp"
 #include "htsmag/io/detail/results/mend_snapshots.hpp"
 #include "htsmag/io/detail/results/run_warnings.hpp"
+#include "htsmag/io/detail/results/trial_log.hpp"
 #include "htsmag/io/report.hpp"
 #include "htsmag/io/result_tables.hpp"
 #include "htsmag/io/run_options.hpp"
@@ -36,6 +37,7 @@ class Run {
       : job_(job),
         folder_(folder),
         options_(options),
+        trial_log_(options.trial_log, options.earlier),
         snapshots_(saved ? SnapshotMender<Solver>(job, folder, options, *saved)() : MendedSnapshots()),
         solver_(job.model, job.options),
         resumed_(saved.has_value()),
@@ -80,41 +82,77 @@ class Run {
     pancakes_.emplace(folder_ / Folder::pancakes, record_.pancakes);
     sync_directory(folder_.path());
     if (!resumed_) write_step({}, state_.currents.supply);
+    trial_log_.open(state_.steps);
     if (options_.observe) options_.observe(result_.last, state_.steps);
     saved_at_ = Clock::now();
   }
 
   void advance() {
-    while (state_.time < job_.end) {
-      if (options_.stop && options_.stop()) {
-        result_.outcome = RunOutcome::interrupted;
-        result_.message = message("interrupted at ", state_.time, " s");
-        return;
-      }
-      const std::chrono::duration<double> unsaved = Clock::now() - saved_at_;
-      if (unsaved.count() >= job_.output.checkpoint_interval) save_resumable();
+    while (state_.time < job_.end && result_.outcome == RunOutcome::finished) {
+      if (options_.stop && options_.stop()) return interrupt("interrupted");
+      if (seconds_since(saved_at_) >= job_.output.checkpoint_interval) save_resumable();
       keep_if_last_resumable();
 
       const double current = state_.currents.supply;
+      const Index events = std::ssize(state_.events);
       StepCounts counts;
       try {
-        counts = solver_.advance(state_, next_stop());
+        counts = take_step();
       } catch (const std::exception& error) {
         result_.outcome = RunOutcome::failed;
         result_.message = error.what();
         return;
       }
+      result_.counts += counts;
       result_.last = solver_.summary(state_);
       write_step(counts, current);
       if (options_.observe) options_.observe(result_.last, state_.steps);
+      if (state_.time < job_.end) check_for_stop(events);
     }
+  }
+
+  StepCounts take_step() {
+    const TrialObserver<> observe = [this](const TrialStep<>& trial) {
+      trial_log_.append(trial, state_.steps + 1);
+      if (options_.on_trial) options_.on_trial(trial);
+    };
+    if constexpr (requires { solver_.advance(state_, job_.end, observe); }) {
+      return solver_.advance(state_, next_stop(), observe);
+    } else {
+      return solver_.advance(state_, next_stop());
+    }
+  }
+
+  /// The state had `known_events` records before the last step.
+  void check_for_stop(Index known_events) {
+    if (const std::optional<Index> event = stopping_event(job_.model, state_, known_events)) {
+      stopped_by_event_ = true;
+      return interrupt(message("stopped by event \"", job_.model.events[*event].name, '"'));
+    }
+    const auto spent = options_.budget.spent(state_.steps - first_step_, seconds_since(started_at_));
+    if (spent && solver_.resumable(state_))
+      interrupt(
+          message("the budget of ", spent == RunEnding::step_budget ? "steps" : "wall time", " ran out"));
+  }
+
+  void interrupt(const std::string& cause) {
+    result_.outcome = RunOutcome::interrupted;
+    result_.message = message(cause, " at ", state_.time, " s");
+  }
+
+  static double seconds_since(Clock::time_point then) {
+    return std::chrono::duration<double>(Clock::now() - then).count();
   }
 
   void end() {
     const bool finished = result_.outcome == RunOutcome::finished;
     // Time may be short after a signal, so the checkpoint comes first.
-    if (result_.outcome == RunOutcome::interrupted) save_resumable();
-    if (result_.outcome == RunOutcome::failed) save(state_, record_);
+    // A run that went back to before its event would stop there again.
+    if (result_.outcome == RunOutcome::failed || stopped_by_event_) {
+      save(state_, record_);
+    } else if (result_.outcome == RunOutcome::interrupted) {
+      save_resumable();
+    }
     kept_.reset();
     const Snapshot<> last = solver_.snapshot(state_);
     if (job_.output.final_snapshot) add_snapshot(last);
@@ -123,6 +161,7 @@ class Run {
       file->sync();
       file->close();
     }
+    trial_log_.close();
     write_cells(folder_ / Folder::cells, solver_.magnet(), last);
     write_atomically(
         folder_ / Folder::summary, [&](std::ostream& out) { out << summary_text(); }, Durability::synced);
@@ -199,10 +238,14 @@ class Run {
   const Case& job_;
   Folder& folder_;
   const RunOptions& options_;
+  Clock::time_point started_at_ = Clock::now();
+  TrialLog trial_log_;
   MendedSnapshots snapshots_;
   Solver solver_;
   bool resumed_, complete_;
   CoupledState<> state_;
+  Index first_step_ = state_.steps;
+  bool stopped_by_event_ = false;
   RunRecord record_;
   RunResult result_;
   std::optional<Saved> kept_;
@@ -221,6 +264,7 @@ template <class Solver = CoupledSolver<>>
   const std::vector<double>& times = job.output.snapshots;
   detail::require_positive("the end time", job.end);
   detail::require(std::is_sorted(times.begin(), times.end()), "the snapshot times must rise");
+  options.budget.validate();
   std::vector<std::string> untold;
   detail::ResultFolder folder(directory, [&](const std::string& text) {
     options.warn ? options.warn(text) : untold.push_back(text);

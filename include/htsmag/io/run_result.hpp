@@ -8,24 +8,29 @@
 #include <vector>
 
 #include "htsmag/core/version.hpp"
+#include "htsmag/coupling/schedule.hpp"
+#include "htsmag/coupling/trial_step.hpp"
 #include "htsmag/io/case.hpp"
 #include "htsmag/io/detail/results/json_writer.hpp"
 
 namespace htsmag {
 
+/// How a run ended.
 enum class RunOutcome {
   finished,     ///< It reached its end. A quench is a result like any other.
-  interrupted,  ///< On request.
+  interrupted,  ///< On request, by its budget or by an event. It can be resumed.
   failed,       ///< No step could be taken, or a file could not be written.
 };
 
+/// What `run_case` returns.
 struct RunResult {
-  RunOutcome outcome = RunOutcome::finished;
-  std::string message{};  ///< Why it did not finish.
-  Index steps = 0;
-  Summary<> last{};  ///< Of the last good state.
-  Headlines headlines{};
-  std::vector<std::string> warnings{};  ///< Beyond those of the case: ranges that were left, above all.
+  RunOutcome outcome = RunOutcome::finished;  ///< Check it before the rest is used.
+  std::string message{};                      ///< Why it did not finish.
+  Index steps = 0;                            ///< Accepted since time zero.
+  Summary<> last{};                           ///< Of the last good state.
+  Headlines headlines{};                      ///< The extremes since time zero.
+  std::vector<std::string> warnings{};        ///< Beyond those of the case: ranges that were left, above all.
+  StepCounts counts{};  ///< The work of the steps that this call took, with the rejected trials by cause.
 };
 
 namespace detail {
@@ -63,7 +68,7 @@ void write_summary(std::ostream& out, const Case& job, const Solver& solver, con
   const Headlines& h = result.headlines;
   const Ledger<>& ledger = last.ledger;
   const double never = infinity<double>;
-  const double opening = opening_time(job.model.supply.protection, state.detected_at);
+  const double opening = opening_time(job.model, state);
   std::vector<std::string> warnings = job.warnings;
   warnings.insert(warnings.end(), result.warnings.begin(), result.warnings.end());
   json.object([&] {

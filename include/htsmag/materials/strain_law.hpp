@@ -15,19 +15,20 @@ namespace htsmag {
 /// Strains are fractions. The defaults have no effect on the critical current.
 template <Real Scalar = double>
 struct ParabolicWeibullParameters {
-  Scalar curvature{0};                           ///< a
+  Scalar curvature{0};                           ///< a, in g_rev.
   Scalar peak_strain{0};                         ///< ε_m, where Kc is highest.
-  Scalar exponent{2};                            ///< n
+  Scalar exponent{2};                            ///< n, in g_rev.
   Scalar reference_strain{0};                    ///< ε_ref, at which the Kc law was measured.
   Scalar irreversible_strain{infinity<Scalar>};  ///< ε_irr, where damage starts.
-  Scalar weibull_scale{1};                       ///< λ
-  Scalar weibull_shape{2};                       ///< m
+  Scalar weibull_scale{1};                       ///< λ, the strain beyond ε_irr that leaves 1/e of Kc.
+  Scalar weibull_shape{2};                       ///< m, in g_W.
 };
 
 /// g = g_rev(ε)·g_W(ε_max). Pre-strain that the Kc data already hold is no part of ε.
 template <Real Scalar = double>
 class ParabolicWeibull {
  public:
+  /// Throws InvalidInput for a parameter out of its range.
   explicit ParabolicWeibull(ParabolicWeibullParameters<Scalar> parameters)
       : parameters_(std::move(parameters)) {
     const ParabolicWeibullParameters<Scalar>& p = parameters_;
@@ -45,9 +46,11 @@ class ParabolicWeibull {
                     reference_);
   }
 
-  /// Engineering bounds for THEVA tape, from the strongest degradation to the weakest; no fits to it.
+  /// The strongest degradation of three engineering bounds for THEVA tape. None of them is a fit to it.
   static ParabolicWeibull conservative() { return theva(9378, 0.0010L); }
+  /// The middle one of those.
   static ParabolicWeibull general() { return theva(4667, 0.0021L); }
+  /// The weakest degradation of those.
   static ParabolicWeibull optimistic() { return theva(1300, 0.0030L); }
   /// Exactly 1, at the cost of a few comparisons.
   static ParabolicWeibull none() { return ParabolicWeibull(ParabolicWeibullParameters<Scalar>{}); }
@@ -76,6 +79,7 @@ class ParabolicWeibull {
     return exp(-detail::elementary::power<Scalar>(excess, p.weibull_shape));
   }
 
+  /// As they were given.
   [[nodiscard]] const ParabolicWeibullParameters<Scalar>& parameters() const { return parameters_; }
 
  private:
@@ -103,6 +107,7 @@ class ParabolicWeibull {
 
 /// The StrainLaw of a tape that strain does not affect.
 struct NoStrainEffect {
+  /// Always 1.
   template <Real Scalar>
   Scalar operator()(const Scalar& /*strain*/, const Scalar& /*largest_strain*/) const {
     return Scalar(1);
@@ -121,17 +126,29 @@ class StrainMemory {
 
   /// Takes in the strain of an accepted step. If it throws, nothing has changed.
   void accept(std::span<const Scalar> strain) {
-    detail::require(strain.size() == largest_.size(), "the strain has ", strain.size(),
-                    " values; the memory has ", largest_.size(), " cells");
     for (const Scalar& value : strain) detail::require_finite("a strain", value);
-    for (Index k = 0; k < std::ssize(strain); ++k) {
-      if (strain[k] > largest_[k]) largest_[k] = strain[k];
-    }
+    preview(strain, largest_);
   }
 
+  /// The same for a Field.
   void accept(const Field<Scalar>& strain) { accept(std::span(strain.data(), strain.size())); }
 
+  /// Writes into `largest` what the memory would hold after `accept(strain)`, for a trial step.
+  void preview(std::span<const Scalar> strain, std::span<Scalar> largest) const {
+    for (const std::size_t size : {strain.size(), largest.size()}) {
+      detail::require(size == largest_.size(), "the strain has ", size, " values; the memory has ",
+                      largest_.size(), " cells");
+    }
+    for (Index k = 0; k < std::ssize(strain); ++k)
+      largest[k] = strain[k] > largest_[k] ? strain[k] : largest_[k];
+  }
+
+  /// Goes back to values that `largest()` or `preview` has given.
+  void restore(std::span<const Scalar> largest) { largest_.assign(largest.begin(), largest.end()); }
+
+  /// The largest strain of one cell, a fraction.
   const Scalar& operator[](Index cell) const { return largest_[cell]; }
+  /// Those of all cells.
   [[nodiscard]] std::span<const Scalar> largest() const { return largest_; }
 
  private:

@@ -26,14 +26,25 @@
 
 namespace htsmag {
 
+namespace detail {
+
+template <class Material>
+bool has_constant_stiffness(const Material& material) {
+  if constexpr (requires { material.constant_stiffness(); }) return material.constant_stiffness();
+  return false;
+}
+
+}  // namespace detail
+
+/// How a body is held, and how well its equilibrium is solved.
 template <Real Scalar = double>
 struct ElasticOptions {
-  Supports<Scalar> supports{};
-  Scalar stress_free_temperature{293};  ///< K
+  Supports<Scalar> supports{};          ///< With the pressures on the faces.
+  Scalar stress_free_temperature{293};  ///< At which there is no thermal strain, K.
   /// On ‖load − A·u‖ / ‖load‖. Where thermal strains and pressures make up the load, it is tightened by the
   /// ratio of cell size to radius, so that it still bounds the error of the stress.
   Primal<Scalar> tolerance = default_tolerance<Scalar>();
-  Index max_iterations = 20'000;
+  Index max_iterations = 20'000;  ///< Of BiCGSTAB, in one solve.
   /// A wall of n cells lacks 1/n² of its bending stiffness. A grid with fewer cells than this in r or in z is
   /// solved on evenly split cells, and the results are averaged back.
   Index min_cells = 8;
@@ -42,23 +53,25 @@ struct ElasticOptions {
 /// Each may be left out. Without a temperature, the body is at its stress-free one.
 template <Real Scalar = double>
 struct ElasticLoads {
-  FieldView<Scalar> force_r{};      ///< N/m³
-  FieldView<Scalar> force_z{};      ///< N/m³
+  FieldView<Scalar> force_r{};      ///< Outwards, N/m³.
+  FieldView<Scalar> force_z{};      ///< Upwards, N/m³.
   FieldView<Scalar> temperature{};  ///< K
 };
 
 /// Means over each cell.
 template <Real Scalar = double>
 struct ElasticFields {
-  Field<Scalar> displacement_r, displacement_z;  ///< m
-  Components<Field<Scalar>> total_strain;
+  Field<Scalar> displacement_r;                 ///< Outwards, m.
+  Field<Scalar> displacement_z;                 ///< Upwards, m.
+  Components<Field<Scalar>> total_strain;       ///< From the stress-free shape, as fractions.
   Components<Field<Scalar>> mechanical_strain;  ///< The total less the free thermal strain.
-  Components<Field<Scalar>> stress;             ///< Pa
+  Components<Field<Scalar>> stress;             ///< Positive in tension, Pa.
 };
 
+/// The fields of a solve that converged.
 template <Real Scalar = double>
 struct ElasticSolution : ElasticFields<Scalar> {
-  SolveReport<Scalar> report;
+  SolveReport<Scalar> report;  ///< Its iterations and residual.
 };
 
 /// Linear, quasi-static thermoelasticity by BiCGSTAB on an ElasticOperator. One object serves one thread.
@@ -72,6 +85,7 @@ class ElasticSolver {
   static_assert(ElasticMaterial<Material, Scalar>, "material(cell, temperature) must give ElasticProperties");
 
  public:
+  /// Keeps copies of all three.
   ElasticSolver(const Grid<Scalar>& grid, Material material, const ElasticOptions<Scalar>& options = {})
       : options_(checked(options)),
         material_(std::move(material)),
@@ -80,8 +94,11 @@ class ElasticSolver {
         thermal_strain_(grid.size()),
         operator_(make_operator()) {}
 
+  /// The caller's, on which loads and results lie.
   [[nodiscard]] const Grid<Scalar>& grid() const { return mesh_.grid(); }
+  /// The solver's copy.
   [[nodiscard]] const Material& material() const { return material_; }
+  /// As they were given.
   [[nodiscard]] const ElasticOptions<Scalar>& options() const { return options_; }
 
   /// All fields, from a zero start. Throws NotConverged rather than return wrong ones.
@@ -139,6 +156,7 @@ class ElasticSolver {
                   });
   }
 
+  /// Every field of a displacement that has been solved for.
   [[nodiscard]] ElasticFields<Scalar> fields(const Vector<Scalar>& displacement,
                                              FieldView<Scalar> temperature = {}) {
     require_fit(displacement);
@@ -200,6 +218,9 @@ class ElasticSolver {
   /// Forgets earlier solves: what follows is bit for bit what a new solver would give.
   void reset() { equilibrium_.reset(); }
 
+  /// Whether the stiffness may follow the temperature. The preconditioner then depends on earlier solves.
+  [[nodiscard]] bool stiffness_varies() const { return !detail::has_constant_stiffness(material_); }
+
   /// How often the preconditioner has been built.
   [[nodiscard]] Index preconditioner_set_ups() const { return equilibrium_.set_ups(); }
 
@@ -231,11 +252,6 @@ class ElasticSolver {
       }
     }
     return {mesh_.fine_grid(), stiffness_at(), options_.supports};
-  }
-
-  [[nodiscard]] bool stiffness_varies() const {
-    if constexpr (requires { material_.constant_stiffness(); }) return !material_.constant_stiffness();
-    return true;
   }
 
   void require_fit(const Vector<Scalar>& displacement) const {
@@ -337,6 +353,7 @@ class ElasticSolver {
   std::vector<Axes<Scalar>> spread_strain_;
 };
 
+/// Takes the scalar from the grid.
 template <Real Scalar, class Material>
 ElasticSolver(const Grid<Scalar>&, Material, const ElasticOptions<Scalar>& = {})
     -> ElasticSolver<Scalar, Material>;

@@ -17,25 +17,26 @@
 
 namespace htsmag {
 
+/// How well a heat step is solved.
 template <std::floating_point Scalar = double>
 struct ThermalOptions {
   Scalar tolerance = default_tolerance<Scalar>();  ///< On the relative temperature error of every cell.
-  Index max_iterations = 300;                      ///< Picard's.
+  Index max_iterations = 300;                      ///< Picard iterations in one step.
 };
 
 /// `iterations` are Picard's; `residual` is the estimated relative temperature error of the worst cell.
 template <std::floating_point Scalar = double>
 struct [[nodiscard]] ThermalReport : SolveReport<Scalar> {
-  Index linear_iterations = 0;
-  PerFace<Scalar> cooling{};  ///< Leaving each face, W.
+  Index linear_iterations = 0;  ///< Of conjugate gradients, in all.
+  PerFace<Scalar> cooling{};    ///< Leaving each face, W.
 };
 
 /// Unless the step converged, `temperature` and `heat_removed` are NaN.
 template <std::floating_point Scalar = double>
 struct [[nodiscard]] ThermalStep {
-  ThermalReport<Scalar> report{};
-  Field<Scalar> temperature{};  ///< K
-  Scalar heat_removed = 0;      ///< Through all faces, J.
+  ThermalReport<Scalar> report{};  ///< Check it before the rest is used.
+  Field<Scalar> temperature{};     ///< At the end of the step, K.
+  Scalar heat_removed = 0;         ///< Through all faces, J.
 };
 
 /// A symmetric positive definite Preconditioner, which `update(stencil)` fits to a new matrix.
@@ -52,6 +53,7 @@ class ThermalSolver {
                 "a thermal preconditioner needs update(stencil) and solve(r, z)");
 
  public:
+  /// Faces that `boundaries` leaves out are adiabatic.
   ThermalSolver(Grid<Scalar> grid, Material material, ThermalBoundaries<Scalar> boundaries = {},
                 ThermalOptions<Scalar> options = {}, Inverse preconditioner = {})
       : assembler_(std::move(grid), std::move(material), std::move(boundaries)),
@@ -64,7 +66,9 @@ class ThermalSolver {
     for (auto* vector : {&temperature_, &change_, &last_change_}) vector->resize(assembler_.grid().size());
   }
 
+  /// On which all fields lie.
   [[nodiscard]] const Grid<Scalar>& grid() const { return assembler_.grid(); }
+  /// The solver's copy.
   [[nodiscard]] const Material& material() const { return assembler_.material(); }
 
   /// The enthalpy density, J/m³, at `temperature`.
@@ -323,6 +327,7 @@ class ThermalSolver {
   std::vector<Scalar> face_changes_, copy_;
 };
 
+/// Takes the scalar from the grid.
 template <std::floating_point Scalar, class Material, class Inverse = ThermalMultigrid>
 ThermalSolver(Grid<Scalar>, Material, ThermalBoundaries<Scalar> = {}, ThermalOptions<Scalar> = {},
               Inverse = {}) -> ThermalSolver<Scalar, Material, Inverse>;

@@ -21,17 +21,15 @@ class Readout {
 
   [[nodiscard]] const FieldProbe<Scalar>& centre() const { return centre_; }
 
-  template <class Step>
-  Summary<Scalar> summary(Step& step, const Instant<Scalar>& now) {
-    const Magnet<Scalar>& magnet = step.network().magnet;
+  template <class Physics>
+  Summary<Scalar> summary(Physics& physics, const Instant<Scalar>& now) {
+    const Magnet<Scalar>& magnet = physics.network().magnet;
     const Currents<Scalar>& c = now.currents;
     std::vector<Summary<Scalar>> parts(magnet.stack_count());
     Summary<Scalar> all{now.time, c.supply, c.voltage, centre_(c.cells, now.time).z, now.power};
     all.pancakes.resize(parts.size());
-    step.each_stack([&](CoupledStack<Scalar>& stack, Index s) {
-      const StackState<Scalar>& state = now.stacks[s];
-      if (stack.elastic())
-        stack.elastic()->hoop_stress(state.displacement, stack.stress_temperature(state), stress_[s]);
+    physics.each_stack([&](CoupledStack<Scalar>& stack, Index s) {
+      stack.hoop_stress(now.stacks[s], stress_[s]);
       all.pancakes[s] = scan(magnet, s, now, parts[s]);
     });
     all.max_hoop_strain = all.max_hoop_stress = -infinity<Scalar>;
@@ -50,24 +48,20 @@ class Readout {
     return all;
   }
 
-  template <class Step>
-  Snapshot<Scalar> snapshot(Step& step, const Instant<Scalar>& now) {
-    const Magnet<Scalar>& magnet = step.network().magnet;
+  template <class Physics>
+  Snapshot<Scalar> snapshot(Physics& physics, const Instant<Scalar>& now) {
+    const Magnet<Scalar>& magnet = physics.network().magnet;
     if (!grid_field_) grid_field_.emplace(magnet, background_);
     const Currents<Scalar>& c = now.currents;
     const auto field = (*grid_field_)(c.cells, now.time);
     Snapshot<Scalar> result{now.time, std::vector<StackSnapshot<Scalar>>(magnet.stack_count())};
-    step.each_stack([&](CoupledStack<Scalar>& coupled, Index s) {
+    physics.each_stack([&](CoupledStack<Scalar>& coupled, Index s) {
       const Stack<Scalar>& stack = magnet.stack(s);
       const StackState<Scalar>& state = now.stacks[s];
       StackSnapshot<Scalar>& out = result.stacks[s];
-      const Field<Scalar> zero = stack.grid().field();
-      const Components<Field<Scalar>> none{zero, zero, zero, zero};
-      static_cast<ElasticFields<Scalar>&>(out) =
-          coupled.elastic() ? coupled.elastic()->fields(state.displacement, coupled.stress_temperature(state))
-                            : ElasticFields<Scalar>{zero, zero, none, none, none};
+      static_cast<ElasticFields<Scalar>&>(out) = coupled.elastic_fields(state);
       StackLoads<Scalar> loads(stack);
-      loads.update(step.network(), s, c);
+      loads.update(physics.network(), s, c);
       out.current_density = loads.current_density;
       out.force_r = loads.force_r;
       out.force_z = loads.force_z;
@@ -77,7 +71,7 @@ class Readout {
       out.temperature = state.temperature;
       out.largest_strain = state.largest_strain;
       out.strain_factor = state.strain_factor;
-      out.critical_current_density = out.electric_field = out.radial_current = zero;
+      out.critical_current_density = out.electric_field = out.radial_current = stack.grid().field();
       const Scalar area = stack.geometry().turn_pitch * stack.slice_width();
       magnet.for_each_cell(
           magnet.first_current(s), magnet.first_current(s + 1), [&](const WindingCell& cell) {

@@ -1,20 +1,19 @@
-// The local error of a trial step, from its distance to the extrapolated past and from its energy balance.
+// The local error of a trial step, from its distance to the predictor and from its energy balance. Each
+// quantity's error is divided by the tolerance and by what it is allowed, and the largest counts.
 #pragma once
 
 #include <algorithm>
 #include <cmath>
+#include <vector>
 
-#include "htsmag/coupling/detail/coupled_step.hpp"
+#include "htsmag/core/simd.hpp"
+#include "htsmag/coupling/detail/past.hpp"
+#include "htsmag/coupling/detail/place.hpp"
+#include "htsmag/coupling/model.hpp"
+#include "htsmag/coupling/options.hpp"
+#include "htsmag/coupling/trial_step.hpp"
 
 namespace htsmag::detail {
-
-template <class Scalar>
-struct StepError {
-  Scalar size = 0;  ///< In units of the tolerance: a step is accepted up to 1.
-  const char* what = "";
-  Index stack = -1;  ///< With `cell`, where the error has a place.
-  Index cell = 0;
-};
 
 /// Sizes below which nothing in this run matters, so that a start from rest needs no infinitely short step.
 template <class Scalar>
@@ -29,11 +28,11 @@ Scalar root_mean_square(const Vector<Scalar>& v) {
   return std::sqrt(dot(v.data(), v.data(), v.size()) / static_cast<Scalar>(v.size()));
 }
 
-/// From the largest set point, and from the currents that would screen the background's largest change.
+/// From the largest of `current`, the set points, and the currents that would screen the background's
+/// changes.
 template <class Scalar>
 RunScales<Scalar> run_scales(const MagnetModel<Scalar>& model, const Magnet<Scalar>& magnet,
-                             Scalar inductance) {
-  Scalar current = 0;
+                             Scalar inductance, Scalar current) {
   for (const auto& point : model.supply.current.points()) current = std::max(current, std::abs(point.value));
   for (const auto& term : model.background.terms()) {
     const Grid<Scalar>& grid = magnet.stack(0).grid();
@@ -48,60 +47,140 @@ RunScales<Scalar> run_scales(const MagnetModel<Scalar>& model, const Magnet<Scal
           inductance * square(current / 1000) * 10};
 }
 
-/// How far the turn-to-turn currents, and so the voltages, are from their extrapolation. They jump with the
-/// supply's current, and the winding's own then does not: the smoother of the two counts.
-template <class Scalar, class Past>
-Scalar radial_surprise(const TimeWeights<Scalar>& w, const Past& past, const Currents<Scalar>& trial) {
-  const Currents<Scalar>&now = past[0]->currents, &before = past[1]->currents, &earlier = past[2]->currents;
-  const auto distance = [&](Scalar shift) {
+/// A drive of the caller's own that starts a magnet from rest has nothing to measure its first errors
+/// against.
+template <class Scalar>
+void require_scale(const RunScales<Scalar>& scales, const Drive<Scalar>& drive,
+                   const CoupledState<Scalar>& state) {
+  const bool drives = drive.set_point != 0 || drive.min_voltage > 0 || drive.max_voltage < 0;
+  require(!drives || scales.supply > 0 || state.run_memory.peak_current > 0,
+          "the model's supply has no current, so the step's error has no scale; set the option current_scale "
+          "to about the largest current of the run");
+}
+
+/// Later errors are measured against the largest energy and currents so far.
+template <class Scalar>
+void note_peaks(const Instant<Scalar>& instant, RunMemory<Scalar>& memory) {
+  memory.peak_energy = std::max(memory.peak_energy, instant.currents.magnetic_energy());
+  memory.peak_current = std::max(memory.peak_current, root_mean_square(instant.currents.cells));
+}
+
+/// The root mean square of the cell currents' distance from their predictor, A.
+template <class Scalar>
+Scalar current_predictor_error(const TimeWeights<Scalar>& w, const Past<Scalar>& past,
+                               const Currents<Scalar>& trial) {
+  const Vector<Scalar> predicted =
+      w.predict(past.now.currents.cells, past.before.currents.cells, past.earlier.currents.cells);
+  const Scalar sum =
+      sum_lanes(0, predicted.size(), [&](Index k) { return square(trial.cells[k] - predicted[k]); });
+  return std::sqrt(sum / static_cast<Scalar>(predicted.size()));
+}
+
+/// The same for the turn-to-turn currents. They jump with the supply's current, and the winding's own then
+/// does not. The smoother of the two counts.
+template <class Scalar>
+Scalar radial_predictor_error(const TimeWeights<Scalar>& w, const Past<Scalar>& past,
+                              const Currents<Scalar>& trial) {
+  const Currents<Scalar>&now = past.now.currents, &before = past.before.currents;
+  const Currents<Scalar>& earlier = past.earlier.currents;
+  const auto distance = [&](Scalar jump) {
     const Scalar sum = sum_lanes(0, trial.radial.size(), [&](Index g) {
-      return square(trial.radial[g] - w.predict(now.radial[g], before.radial[g], earlier.radial[g]) - shift);
+      return square(trial.radial[g] - w.predict(now.radial[g], before.radial[g], earlier.radial[g]) - jump);
     });
     return std::sqrt(sum / static_cast<Scalar>(trial.radial.size()));
   };
   return std::min(distance(0), distance(trial.supply - w.predict(now.supply, before.supply, earlier.supply)));
 }
 
-template <class Scalar, class Step>
-StepError<Scalar> estimate_error(Step& step, const TimeWeights<Scalar>& w, const typename Step::Past& past,
-                                 const Instant<Scalar>& trial, const RunMemory<Scalar>& memory,
-                                 const RunScales<Scalar>& scales, Scalar tolerance) {
+/// The largest distance of a temperature in stack `s` from its predictor, relative to its scale.
+template <class Scalar>
+Worst<Scalar> temperature_predictor_error(const TimeWeights<Scalar>& w, const Past<Scalar>& past,
+                                          const Instant<Scalar>& trial, Index s) {
+  const auto of = [s](const Instant<Scalar>& instant) { return instant.stacks[s].temperature.data(); };
+  const Scalar *found = of(trial), *now = of(past.now), *before = of(past.before),
+               *earlier = of(past.earlier);
+  Worst<Scalar> worst;
+  for (Index k = 0; k < std::ssize(trial.stacks[s].temperature); ++k) {
+    const Scalar distance = std::abs(found[k] - w.predict(now[k], before[k], earlier[k]));
+    if (distance != 0) worst.take(distance / temperature_scale(found[k]), k);
+  }
+  return worst;
+}
+
+template <class Scalar>
+struct StepError {
+  Scalar size = 0;  ///< In units of the tolerance: a step is accepted up to 1.
+  StepRejection cause = StepRejection::none;
+  const char* what = "";
+  Index stack = -1;  ///< With `cell`, where the error has a place.
+  Index cell = 0;
+};
+
+template <class Scalar>
+StepError<Scalar> estimate_error(const Magnet<Scalar>& magnet, const TimeWeights<Scalar>& w,
+                                 const Past<Scalar>& past, const Instant<Scalar>& trial,
+                                 const RunMemory<Scalar>& memory, const RunScales<Scalar>& scales,
+                                 Scalar tolerance) {
   StepError<Scalar> worst;
-  const auto take = [&](const char* what, Scalar error, Scalar allowed, Index stack = -1, Index cell = 0) {
+  const auto take = [&](StepRejection cause, const char* what, Scalar error, Scalar allowed, Index stack = -1,
+                        Index cell = 0) {
     const Scalar size = error == 0 ? 0 : error / (allowed * tolerance);
-    if (!(size <= worst.size) && !std::isnan(worst.size)) worst = {size, what, stack, cell};
+    if (!(size <= worst.size) && !std::isnan(worst.size)) worst = {size, cause, what, stack, cell};
   };
 
-  const Vector<Scalar>& cells = trial.currents.cells;
-  const Scalar strayed =
-      sum_lanes(0, cells.size(), [&](Index k) { return square(cells[k] - step.guess()[k]); });
-  take("the currents", w.error_factor * std::sqrt(strayed / static_cast<Scalar>(cells.size())),
-       10 * (std::max(memory.peak_current, root_mean_square(cells)) + scales.current));
+  const Currents<Scalar>& c = trial.currents;
+  take(StepRejection::current_error, "the currents", w.error_factor * current_predictor_error(w, past, c),
+       10 * (std::max(memory.peak_current, root_mean_square(c.cells)) + scales.current));
 
-  take("the turn-to-turn currents", w.error_factor * radial_surprise(w, past, trial.currents),
-       30 * (std::max(root_mean_square(trial.currents.radial), root_mean_square(past[1]->currents.radial)) +
+  take(StepRejection::radial_error, "the turn-to-turn currents",
+       w.error_factor * radial_predictor_error(w, past, c),
+       30 * (std::max(root_mean_square(c.radial), root_mean_square(past.before.currents.radial)) +
              scales.supply / 5000));
 
-  step.each_stack(
-      [&](CoupledStack<Scalar>& stack, Index s) { stack.mismatch = stack.surprise(trial.stacks[s]); });
-  for (Index s = 0; s < std::ssize(step.stacks()); ++s) {
-    const Worst<Scalar>& found = step.stacks()[s].mismatch;
-    take("the temperature", w.error_factor * found.error, 10, s, found.cell);
+  std::vector<Worst<Scalar>> temperature(trial.stacks.size());
+  for_each_stack(magnet, [&](Index s) { temperature[s] = temperature_predictor_error(w, past, trial, s); });
+  for (Index s = 0; s < magnet.stack_count(); ++s) {
+    take(StepRejection::temperature_error, "the temperature", w.error_factor * temperature[s].error, 10, s,
+         temperature[s].cell);
   }
 
   // Errors in energy add up, so they are held to a share of what the step turns over.
-  const Ledger<Scalar>&after = trial.ledger, &before = past[0]->ledger;
+  const Ledger<Scalar>&after = trial.ledger, &before = past.now.ledger;
   const Scalar heat = after.heat - before.heat;
-  take("the heat",
-       w.error_factor *
-           std::abs(after.heat - w.predict(before.heat, past[1]->ledger.heat, past[2]->ledger.heat)),
+  const Scalar predicted_heat = w.predict(before.heat, past.before.ledger.heat, past.earlier.ledger.heat);
+  take(StepRejection::heat_error, "the heat", w.error_factor * std::abs(after.heat - predicted_heat),
        10 * (heat + after.heat / 20 + scales.energy));
   const Scalar stored = after.magnetic_energy - before.magnetic_energy;
   const Scalar work = (after.supply_work - before.supply_work) +
                       (after.background_work - before.background_work) - (after.dumped - before.dumped);
-  take("the energy balance", std::abs(work - stored - heat),
+  take(StepRejection::energy_error, "the energy balance", std::abs(work - stored - heat),
        3 * (std::abs(stored) + heat + memory.peak_energy / 100 + scales.energy));
   return worst;
+}
+
+/// An error without a place of its own is put where the electric field is strongest.
+template <class Scalar>
+std::string describe_error(const Magnet<Scalar>& magnet, StepError<Scalar> error, const Currents<Scalar>& c) {
+  if (error.stack < 0) {
+    const Scalar* field = c.electric_field.data();
+    const auto weaker = [](Scalar a, Scalar b) { return std::abs(a) < std::abs(b); };
+    const WindingCell cell = magnet.cell(std::max_element(field, field + c.cells.size(), weaker) - field);
+    error.stack = cell.stack;
+    error.cell = cell.index;
+  }
+  return message("the error in ", error.what, " was ", error.size, " times the tolerance, most of all in ",
+                 describe_place(magnet.stack(error.stack), error.cell));
+}
+
+/// Sets the error of a trial whose solves have converged, and rejects it if that is too large.
+template <class Scalar>
+void judge_error(const Magnet<Scalar>& magnet, const Past<Scalar>& past, const RunMemory<Scalar>& memory,
+                 const RunScales<Scalar>& scales, const CoupledOptions<Scalar>& options,
+                 TrialStep<Scalar>& trial) {
+  const StepError<Scalar> error =
+      estimate_error(magnet, trial.weights, past, trial.instant, memory, scales, options.tolerance);
+  trial.error = error.size;
+  if (!(error.size <= 1)) trial.reject(error.cause, describe_error(magnet, error, trial.instant.currents));
 }
 
 }  // namespace htsmag::detail

@@ -37,7 +37,7 @@ void transfer_mesh(Archive& archive, Mesh& mesh) {
 }
 
 template <class Archive, class AnInstant>
-void transfer_instant(Archive& archive, AnInstant& instant) {
+void transfer_instant(Archive& archive, AnInstant& instant, Index format) {
   auto& [time, currents, stacks, power, ledger] = instant;
   auto& [cells, critical, electric_field, fields, radial, group_voltage, supply, voltage, mode] = currents;
   auto& [flux, br, bz] = fields;
@@ -50,22 +50,24 @@ void transfer_instant(Archive& archive, AnInstant& instant) {
   for (auto* values : {&cells, &critical, &electric_field, &flux, &br, &bz, &radial, &group_voltage})
     archive.vector(*values);
   archive.list(stacks, [&](auto& stack) {
-    auto& [temperature, enthalpy, hoop_strain, largest_strain, strain_factor, displacement] = stack;
+    auto& [temperature, enthalpy, hoop_strain, largest_strain, strain_factor, displacement, heat_state] =
+        stack;
     for (auto* values : {&temperature, &enthalpy, &hoop_strain, &largest_strain, &strain_factor})
       archive.field(*values);
     archive.vector(displacement);
+    if (format >= 3) archive.vector(heat_state);
   });
 }
 
 template <class Archive, class State>
 void transfer_state(Archive& archive, State& state, Index format) {
   using Present = std::conditional_t<std::is_const_v<State>, const Instant<double>, Instant<double>>;
-  transfer_instant<Archive, Present>(archive, state);
+  transfer_instant<Archive, Present>(archive, state, format);
   archive.integer(state.steps);
   archive.number(state.detected_at);
   auto& [past, usable, next_step, peak_energy, peak_current, extremes, supports] = state.run_memory;
-  transfer_instant(archive, past.at(0));
-  transfer_instant(archive, past.at(1));
+  transfer_instant(archive, past.at(0), format);
+  transfer_instant(archive, past.at(1), format);
   archive.integer(usable, 2);
   for (auto* value : {&next_step, &peak_energy, &peak_current}) archive.finite(*value);
   archive.list(extremes, [&](auto& stack) {
@@ -79,6 +81,14 @@ void transfer_state(Archive& archive, State& state, Index format) {
     auto& [bottom, top, negligible] = forces;
     for (auto* value : {&bottom, &top, &negligible, &bottom_time, &top_time}) archive.finite(*value);
   });
+  if (format < 3) return;
+  archive.list(state.events, [&](auto& record) {
+    auto& [event, time] = record;
+    archive.integer(event);
+    archive.finite(time);
+  });
+  archive.number(state.opens_at);
+  archive.list(state.fires_at, [&](auto& time) { archive.number(time); });
 }
 
 template <class Archive, class Record>

@@ -1,0 +1,138 @@
+// One stack's tape as the currents see it. Its temperature and strain factor are the unknown x of the fixed
+// point: the currents are solved with them, and they are then moved towards what heat and stress give.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <span>
+#include <vector>
+
+#include "htsmag/core/simd.hpp"
+#include "htsmag/coupling/agreement.hpp"
+#include "htsmag/coupling/detail/place.hpp"
+#include "htsmag/coupling/model.hpp"
+#include "htsmag/coupling/state.hpp"
+
+namespace htsmag::detail {
+
+template <class Scalar>
+class AssumedTape {
+ public:
+  AssumedTape(const MagnetModel<Scalar>& model, const Magnet<Scalar>& magnet, Index s)
+      : tape_(model.stacks[s].full_tape()),
+        first_(magnet.first_current(s)),
+        slice_width_(magnet.stack(s).slice_width()) {
+    magnet.for_each_cell(first_, magnet.first_current(s + 1),
+                         [&](const WindingCell& cell) { places_.push_back(cell.index); });
+    for (auto* v : {&temperature_, &strain_factor_, &defect_}) v->assign(places_.size(), 1);
+    for (const Defect<Scalar>& defect : model.defects) {
+      if (defect.where.stack == s) defects_.push_back(defect);
+    }
+  }
+
+  [[nodiscard]] const Tape<Scalar>& tape() const { return tape_; }
+  /// The grid cell of the stack's current cell `k`.
+  [[nodiscard]] Index place(Index k) const { return places_[k]; }
+
+  /// Starts an iteration from `state`, with the defects that are there at `time`.
+  void assume(const Stack<Scalar>& stack, const StackState<Scalar>& state, Scalar time) {
+    for (Index k = 0; k < std::ssize(places_); ++k) {
+      temperature_[k] = state.temperature.data()[places_[k]];
+      strain_factor_[k] = state.strain_factor.data()[places_[k]];
+    }
+    relaxation_.restart(std::ssize(places_));
+    for (const Defect<Scalar>& defect : defects_)
+      for_each_in(stack, defect.where, [&](Index k, Index) { defect_[k] = 1; });
+    for (const Defect<Scalar>& defect : defects_) {
+      if (time >= defect.time)
+        for_each_in(stack, defect.where, [&](Index k, Index) { defect_[k] *= defect.factor; });
+    }
+  }
+
+  /// The stack's part of the ConductorPolicy.
+  void conductor(const ConductorBatch<Scalar>& batch) const {
+    const Index first = batch.first - first_;
+    const auto count = std::ssize(batch.kc);
+    const std::span<const Scalar> temperature(temperature_.data() + first, batch.kc.size());
+    // Two of the results' spans serve as scratch until they are due.
+    const std::span<Scalar> seen_br = batch.n_value, scratch = batch.sheet_conductance;
+    critical_currents(first, batch.br, batch.bz, batch.direction, seen_br, scratch, batch.kc);
+    if (tape_.critical_current.has_n_value()) {
+      tape_.critical_current.n_value(seen_br, scratch, temperature, batch.n_value);
+    } else {
+      std::fill(batch.n_value.begin(), batch.n_value.end(), tape_.n_value);
+    }
+    for_lanes(0, count, [&](Index k) {
+      scratch[k] = std::sqrt(batch.br[k] * batch.br[k] + batch.bz[k] * batch.bz[k]);
+    });
+    tape_.sheet_conductance(temperature, scratch, batch.sheet_conductance);
+  }
+
+  /// Moves towards what heat and stress have `found`, and returns how far from it the tape was.
+  Worst<Scalar> move_towards(const StackState<Scalar>& found) {
+    Worst<Scalar> distance;
+    for (Index k = 0; k < std::ssize(places_); ++k) {
+      const Scalar move = found.temperature.data()[places_[k]] - temperature_[k];
+      const Scalar factor = found.strain_factor.data()[places_[k]];
+      distance.take(
+          std::abs(move) / temperature_scale(temperature_[k]) + std::abs(factor - strain_factor_[k]),
+          places_[k]);
+      temperature_[k] += relaxation_.share(k, move) * move;
+      strain_factor_[k] = factor;
+    }
+    return distance;
+  }
+
+  /// The larger of `worst` and the relative change of any critical current since `c` was solved. Close to the
+  /// critical temperature, a change that is small in kelvin is large in Kc.
+  [[nodiscard]] Worst<Scalar> with_change_of_kc(const Currents<Scalar>& c, Worst<Scalar> worst) const {
+    constexpr Index chunk = 256;
+    const Index count = std::ssize(places_);
+    const Scalar* cells = c.cells.data() + first_;
+    const Scalar typical = std::sqrt(dot(cells, cells, count) / static_cast<Scalar>(count));
+    const Scalar slice = slice_width_;
+    std::array<Scalar, chunk> kc, direction, seen_br, seen_bz;
+    for (Index first = 0; first < count; first += chunk) {
+      const auto size = static_cast<std::size_t>(std::min(chunk, count - first));
+      const Index at = first_ + first;
+      // E lies on the branch that `critical` belongs to. A current within the tolerance of zero may not.
+      for_lanes(0, std::min(chunk, count - first),
+                [&](Index k) { direction[k] = std::copysign(Scalar(1), c.electric_field[at + k]); });
+      critical_currents(first, {&c.fields.br[at], size}, {&c.fields.bz[at], size}, {direction.data(), size},
+                        {seen_br.data(), size}, {seen_bz.data(), size}, {kc.data(), size});
+      for (Index k = 0; k < std::min(chunk, count - first); ++k) {
+        const Scalar change = std::abs(kc[k] * slice - c.critical[at + k]);
+        const Scalar scale = kc[k] * slice + std::abs(cells[first + k]) + typical;
+        if (change > worst.error * scale && typical > 0) worst = {change / scale, places_[first + k]};
+      }
+    }
+    return worst;
+  }
+
+ private:
+  /// Kc of the stack's cells from `first`. Leaves the field that the tape sees in `seen_br` and `seen_bz`.
+  void critical_currents(Index first, std::span<const Scalar> br, std::span<const Scalar> bz,
+                         std::span<const Scalar> direction, std::span<Scalar> seen_br,
+                         std::span<Scalar> seen_bz, std::span<Scalar> kc) const {
+    const FluxDensity<Scalar> side = field_on_tape<Scalar>({1, 1}, 1, tape_.upside_down);
+    for_lanes(0, std::ssize(kc), [&](Index k) {
+      seen_br[k] = side.r * direction[k] * br[k];
+      seen_bz[k] = side.z * direction[k] * bz[k];
+    });
+    tape_.critical_current.kc(seen_br, seen_bz, {temperature_.data() + first, kc.size()}, kc);
+    for_lanes(0, std::ssize(kc), [&](Index k) { kc[k] *= strain_factor_[first + k] * defect_[first + k]; });
+  }
+
+  Tape<Scalar> tape_;
+  Index first_;  ///< The stack's first current cell in the magnet.
+  Scalar slice_width_;
+  std::vector<Defect<Scalar>> defects_;
+
+  // Per current cell.
+  std::vector<Index> places_;
+  std::vector<Scalar> temperature_, strain_factor_, defect_;
+  SecantRelaxation<Scalar> relaxation_;
+};
+
+}  // namespace htsmag::detail

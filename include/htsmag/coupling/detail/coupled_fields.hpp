@@ -1,0 +1,198 @@
+// The three fields of a whole magnet, solved in turn until they agree. One pass is
+//
+//   assumed temperature and strain → currents → heat → stress → found temperature and strain.
+#pragma once
+
+#include <algorithm>
+#include <optional>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "htsmag/coupling/agreement.hpp"
+#include "htsmag/coupling/detail/coupled_stack.hpp"
+#include "htsmag/electromagnetic/applied_field.hpp"
+#include "htsmag/electromagnetic/minimiser.hpp"
+
+namespace htsmag::detail {
+
+template <class Scalar, class Inductance, class Law>
+class CoupledFields {
+ public:
+  CoupledFields(const MagnetModel<Scalar>& model, const Magnet<Scalar>& magnet, Inductance inductance,
+                Law law, Scalar tolerance)
+      : tolerance_(tolerance),
+        functional_(network_of(model, magnet), std::move(inductance), std::move(law)),
+        minimiser_(functional_),
+        applied_(magnet, model.background),
+        applied_now_(applied_.at(0)),
+        applied_start_(applied_now_),
+        start_(magnet.current_count()) {
+    for (Index s = 0; s < magnet.stack_count(); ++s) stacks_.emplace_back(model, magnet, s, tolerance);
+    for (const auto& term : model.background.terms()) background_varies_ |= term.scale.points().size() > 1;
+  }
+
+  [[nodiscard]] const Network<Scalar>& network() const { return functional_.network(); }
+  [[nodiscard]] const std::vector<CoupledStack<Scalar>>& stacks() const { return stacks_; }
+
+  /// With the current spread evenly over every tape, H.
+  [[nodiscard]] Scalar uniform_inductance() {
+    const Vector<Scalar> unit = network().magnet.uniform_currents(1);
+    Vector<Scalar> flux(unit.size());
+    functional_.inductance().apply(unit, flux);
+    return dot<Scalar>(unit.data(), flux.data(), unit.size());
+  }
+
+  [[nodiscard]] bool remembers() const {
+    return std::any_of(stacks_.begin(), stacks_.end(), [](const auto& stack) { return stack.remembers(); });
+  }
+
+  void forget() {
+    for (CoupledStack<Scalar>& stack : stacks_) stack.forget();
+  }
+
+  /// Calls `body(stack, its number)`.
+  template <class Body>
+  void each_stack(const Body& body) {
+    for_each_stack(network().magnet, [&](Index s) { body(stacks_[s], s); });
+  }
+
+  /// Completes an instant from its cell currents, its temperatures and its strain memory.
+  void settle(Instant<Scalar>& instant) {
+    Currents<Scalar>& c = instant.currents;
+    functional_.inductance().fields(c.cells, c.fields);
+    const CellFields<Scalar> applied = applied_.at(instant.time);
+    add_scaled(Scalar(1), applied.br.data(), c.fields.br.data(), c.cells.size());
+    add_scaled(Scalar(1), applied.bz.data(), c.fields.bz.data(), c.cells.size());
+    std::vector<Scalar> powers(stacks_.size());
+    each_stack([&](CoupledStack<Scalar>& stack, Index s) {
+      powers[s] = stack.settle(network(), c, instant.stacks[s]);
+    });
+    functional_.set_conductor(conductor(), c.fields.br, c.fields.bz, c.cells);
+    c.critical = functional_.critical_currents();
+    instant.power = 0;
+    for (const Scalar power : powers) instant.power += power;
+  }
+
+  /// Fills the trial's instant and its counts, or rejects it.
+  void solve(const Past<Scalar>& past, const Drive<Scalar>& drive, std::span<const Scalar> heater_powers,
+             TrialStep<Scalar>& trial) {
+    const TimeWeights<Scalar>& w = trial.weights;
+    Instant<Scalar>& instant = trial.instant;
+    instant.time = w.end;
+    begin_currents(w, past, drive, instant.currents);
+    each_stack([&](CoupledStack<Scalar>& stack, Index s) { stack.begin(w, past, instant.stacks[s]); });
+
+    Response response;
+    const auto pass = [&]() -> std::optional<Scalar> {
+      solve_currents(trial);
+      if (trial.acceptable()) response = respond(heater_powers, trial);
+      return trial.acceptable() ? std::optional(response.residual.error) : std::nullopt;
+    };
+    const SolveReport<Scalar> agreement = iterate_to_agreement<Scalar>(pass, {.tolerance = 5 * tolerance_});
+    trial.counts.passes = agreement.iterations;
+    if (!agreement.converged()) {
+      return trial.reject(StepRejection::disagreement,
+                          "currents, temperature and strain did not agree in " +
+                              describe_place(stacks_[response.worst_stack].stack(), response.residual.cell));
+    }
+    const Scalar background_power =
+        -dot(instant.currents.cells.data(), applied_now_.flux.data(), start_.size()) / w.dt;
+    book(network().magnet, w, past, drive, response.flows, background_power, instant);
+  }
+
+  /// Of the instant that was last settled or solved.
+  [[nodiscard]] std::vector<Exposure<Scalar>> exposure(const Instant<Scalar>& instant) {
+    std::vector<Exposure<Scalar>> all(stacks_.size());
+    each_stack(
+        [&](CoupledStack<Scalar>& stack, Index s) { all[s] = stack.exposure(network().magnet, instant); });
+    return all;
+  }
+
+ private:
+  /// What one pass finds in all stacks.
+  struct Response {
+    Worst<Scalar> residual{};
+    Index worst_stack = 0;
+    HeatFlows<Scalar> flows{};
+  };
+
+  static Network<Scalar> network_of(const MagnetModel<Scalar>& model, const Magnet<Scalar>& magnet) {
+    std::vector<Winding<Scalar>> windings;
+    windings.reserve(model.stacks.size());
+    for (const StackModel<Scalar>& stack : model.stacks) windings.push_back({stack.contact_resistivity});
+    return {magnet, windings};
+  }
+
+  auto conductor() const {
+    return [this](const ConductorBatch<Scalar>& batch) { stacks_[batch.stack].tape().conductor(batch); };
+  }
+
+  /// Sets the functional's step, and extrapolates a first guess into `c`.
+  void begin_currents(const TimeWeights<Scalar>& w, const Past<Scalar>& past, const Drive<Scalar>& drive,
+                      Currents<Scalar>& c) {
+    const Currents<Scalar>&now = past.now.currents, &before = past.before.currents;
+    const Currents<Scalar>& earlier = past.earlier.currents;
+    parallel_ranges(functional_.cells(), 2048, [&](Index first, Index end) {
+      for_lanes(first, end, [&](Index k) {
+        start_[k] = w.start(now.cells[k], before.cells[k]);
+        c.cells[k] = w.predict(now.cells[k], before.cells[k], earlier.cells[k]);
+        c.electric_field[k] = now.electric_field[k];
+      });
+    });
+    for_lanes(0, c.radial.size(),
+              [&](Index g) { c.radial[g] = w.predict(now.radial[g], before.radial[g], earlier.radial[g]); });
+    c.supply = w.predict(now.supply, before.supply, earlier.supply);
+    c.mode = now.mode;
+    if (background_varies_) {
+      // The background's flux is differentiated by the same formula as the magnet's own.
+      applied_.evaluate(w.end, applied_now_, past.now.time);
+      applied_.evaluate(past.now.time, applied_start_, past.before.time);
+      add_scaled(-w.carry, applied_start_.flux.data(), applied_now_.flux.data(), start_.size());
+    }
+    functional_.set_step(start_, w.dt, drive, applied_now_);
+  }
+
+  void solve_currents(TrialStep<Scalar>& trial) {
+    const MemepOptions<Scalar> options{
+        .tolerance = std::max(10 * tolerance_, MemepOptions<Scalar>{}.tolerance), .max_iterations = 40};
+    const MemepReport<Scalar> report =
+        minimiser_.minimise(functional_, conductor(), trial.instant.currents, options);
+    trial.counts.newton += report.iterations;
+    trial.counts.linear += report.linear_iterations;
+    if (report.converged()) return;
+    const WindingCell cell = network().magnet.cell(report.worst_cell);
+    trial.reject(StepRejection::current_solve,
+                 message("the current solve ", to_string(report.status), " in ",
+                         describe_place(stacks_[cell.stack].stack(), cell.index)));
+  }
+
+  Response respond(std::span<const Scalar> heater_powers, TrialStep<Scalar>& trial) {
+    std::vector<StackResponse<Scalar>> parts(stacks_.size());
+    each_stack([&](CoupledStack<Scalar>& stack, Index s) {
+      parts[s] = stack.respond(network(), trial.instant.currents, heater_powers, trial.instant.stacks[s]);
+    });
+    Response all;
+    for (Index s = 0; s < std::ssize(parts); ++s) {
+      const StackResponse<Scalar>& part = parts[s];
+      if (part.failure != StepRejection::none) trial.reject(part.failure, part.reason);
+      if (all.residual.exceeded_by(part.fixed_point_residual.error)) {
+        all.residual = part.fixed_point_residual;
+        all.worst_stack = s;
+      }
+      all.flows += part.flows;
+    }
+    return all;
+  }
+
+  Scalar tolerance_;
+  MemepFunctional<Scalar, Inductance, Law> functional_;
+  MemepMinimiser<Scalar> minimiser_;
+  AppliedField<Scalar> applied_;
+  CellFields<Scalar> applied_now_, applied_start_;  ///< Each with the change of flux over its step.
+  bool background_varies_ = false;
+  std::vector<CoupledStack<Scalar>> stacks_;
+  Vector<Scalar> start_;  ///< The cell currents' shifted start.
+};
+
+}  // namespace htsmag::detail

@@ -1,0 +1,61 @@
+// Books one step's energies. Every flow is integrated by the time scheme itself, so the heat that is booked
+// is the heat that the stacks got.
+#pragma once
+
+#include "htsmag/core/simd.hpp"
+#include "htsmag/coupling/detail/past.hpp"
+
+namespace htsmag::detail {
+
+/// At the end of a step, W.
+template <class Scalar>
+struct HeatFlows {
+  Scalar dissipation = 0, heaters = 0, cooling = 0;
+
+  HeatFlows& operator+=(const HeatFlows& more) {
+    dissipation += more.dissipation;
+    heaters += more.heaters;
+    cooling += more.cooling;
+    return *this;
+  }
+};
+
+/// Adds the rise of the magnet's enthalpy since the instant `from` to the ledger of `to`.
+template <class Scalar>
+void book_enthalpy(const Magnet<Scalar>& magnet, const Instant<Scalar>& from, Instant<Scalar>& to) {
+  to.ledger.enthalpy = from.ledger.enthalpy;
+  for (Index s = 0; s < magnet.stack_count(); ++s) {
+    const Grid<Scalar>& grid = magnet.stack(s).grid();
+    for (Index i = 0; i < grid.nr(); ++i) {
+      const Scalar *after = &to.stacks[s].enthalpy(i, 0), *before = &from.stacks[s].enthalpy(i, 0);
+      to.ledger.enthalpy += 2 * pi<Scalar> * grid.r(i) * grid.dr(i) * sum_lanes(0, grid.nz(), [&](Index j) {
+                              return (after[j] - before[j]) * grid.dz(j);
+                            });
+    }
+  }
+}
+
+/// Fills the power and the ledger of `trial`. `background_power` is in W.
+template <class Scalar>
+void book(const Magnet<Scalar>& magnet, const TimeWeights<Scalar>& w, const Past<Scalar>& past,
+          const Drive<Scalar>& drive, const HeatFlows<Scalar>& flows, Scalar background_power,
+          Instant<Scalar>& trial) {
+  const Ledger<Scalar>& present = past.now.ledger;
+  const auto integrate = [&](Scalar Ledger<Scalar>::*entry, Scalar rate) {
+    trial.ledger.*entry = w.integrate(present.*entry, past.before.ledger.*entry, rate);
+  };
+  const bool dumping = drive.min_voltage == 0 && drive.max_voltage == 0;
+  const Scalar terminals = trial.currents.voltage * trial.currents.supply;
+  trial.power = flows.dissipation;
+  integrate(&Ledger<Scalar>::supply_work, dumping ? 0 : terminals);
+  integrate(&Ledger<Scalar>::dumped, dumping ? -terminals : 0);
+  integrate(&Ledger<Scalar>::background_work, background_power);
+  integrate(&Ledger<Scalar>::heat, flows.dissipation);
+  integrate(&Ledger<Scalar>::heater_work, flows.heaters);
+  integrate(&Ledger<Scalar>::heat_removed, flows.cooling);
+  book_enthalpy(magnet, past.now, trial);
+  trial.ledger.magnetic_energy =
+      present.magnetic_energy + (trial.currents.magnetic_energy() - past.now.currents.magnetic_energy());
+}
+
+}  // namespace htsmag::detail

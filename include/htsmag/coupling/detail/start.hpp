@@ -1,0 +1,96 @@
+// The instant from which a run starts, and the checks that an instant suits a model.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "htsmag/coupling/model.hpp"
+#include "htsmag/coupling/options.hpp"
+#include "htsmag/coupling/state.hpp"
+
+namespace htsmag::detail {
+
+template <class Scalar>
+Magnet<Scalar> checked_magnet(const MagnetModel<Scalar>& model, const CoupledOptions<Scalar>& options) {
+  options.validate();
+  model.validate();
+  return model.magnet();
+}
+
+/// Only its currents, temperatures and strain memory are set.
+template <class Scalar>
+Instant<Scalar> at_rest(const MagnetModel<Scalar>& model, const Magnet<Scalar>& magnet) {
+  Instant<Scalar> start{0, Currents<Scalar>(magnet)};
+  for (const Stack<Scalar>& stack : magnet.stacks()) {
+    StackState<Scalar>& state = start.stacks.emplace_back();
+    state.temperature = stack.grid().field(model.initial_temperature);
+    state.largest_strain = stack.grid().field();
+  }
+  return start;
+}
+
+template <class Scalar>
+Instant<Scalar> carried_over(const MagnetModel<Scalar>& model, const Magnet<Scalar>& magnet,
+                             const Instant<Scalar>& earlier, Carry carry) {
+  Instant<Scalar> start = at_rest(model, magnet);
+  if (carry == Carry::everything) start.currents = earlier.currents;
+  start.currents.mode = SupplyMode::at_set_point;
+  for (Index s = 0; s < magnet.stack_count(); ++s) {
+    StackState<Scalar>& stack = start.stacks[s];
+    stack.largest_strain = earlier.stacks[s].largest_strain;
+    if (carry != Carry::everything) continue;
+    stack.displacement = earlier.stacks[s].displacement;
+    stack.heat_state = earlier.stacks[s].heat_state;
+    if (model.thermal) stack.temperature = earlier.stacks[s].temperature;
+  }
+  return start;
+}
+
+template <class Scalar>
+void require_on_mesh(const Instant<Scalar>& instant, const Magnet<Scalar>& magnet) {
+  instant.currents.require_fit(magnet);
+  require(std::ssize(instant.stacks) == magnet.stack_count(), "the state has ", instant.stacks.size(),
+          " stacks; the magnet has ", magnet.stack_count());
+  for (Index s = 0; s < magnet.stack_count(); ++s) {
+    const StackState<Scalar>& stack = instant.stacks[s];
+    for (const Field<Scalar>* field : {&stack.temperature, &stack.enthalpy, &stack.hoop_strain,
+                                       &stack.largest_strain, &stack.strain_factor}) {
+      require(std::ssize(*field) == magnet.stack(s).grid().size(), "the state is not on the mesh of stack ",
+              magnet.stack(s).name());
+    }
+  }
+}
+
+/// A carried state must fit its new circuit and background, or the difference would vanish without inducing
+/// anything.
+template <class Scalar>
+void require_continuity(const Network<Scalar>& network, const Currents<Scalar>& earlier,
+                        const Currents<Scalar>& now) {
+  Scalar field = 0, jump = 0;
+  network.magnet.for_each_cell([&](const WindingCell& cell) {
+    const Index k = cell.current;
+    field = std::max(field, std::hypot(earlier.fields.br[k], earlier.fields.bz[k]));
+    jump = std::max(
+        jump, std::hypot(now.fields.br[k] - earlier.fields.br[k], now.fields.bz[k] - earlier.fields.bz[k]));
+    require(network.radial_conductance[cell.group] > 0 || earlier.radial[cell.group] == 0,
+            "the saved state has ", earlier.radial[cell.group], " A from turn to turn in stack ",
+            network.magnet.stack(cell.stack).name(), ", which is now insulated; carry only the damage");
+  });
+  require(jump <= field / 100, "the background differs by up to ", jump,
+          " T from the one in which the state was saved; start from that one, or carry only the damage");
+}
+
+/// The current in an insulated winding cannot jump from `present` to the first set point.
+template <class Scalar>
+void require_no_jump(const MagnetModel<Scalar>& model, Scalar present) {
+  const Scalar first = model.supply.current(0);
+  const bool free = is_finite(model.supply.voltage_limit) || model.supply.protection.time == 0;
+  if (free || std::abs(first - present) <= default_tolerance<Scalar>() * std::abs(present)) return;
+  for (const StackModel<Scalar>& stack : model.stacks) {
+    require(is_finite(stack.contact_resistivity), "the supply's current is ", first,
+            " A at time 0, but stack ", stack.geometry.name, " is insulated and carries ", present,
+            " A; start from that, or give a voltage_limit");
+  }
+}
+
+}  // namespace htsmag::detail

@@ -1,0 +1,72 @@
+// What a run is allowed to cost, who is told of its steps, and how it ended.
+#pragma once
+
+#include <concepts>
+#include <functional>
+#include <limits>
+#include <optional>
+
+#include "htsmag/coupling/model.hpp"
+#include "htsmag/coupling/trial_step.hpp"
+
+namespace htsmag {
+
+/// Why `run` returned.
+enum class RunEnding {
+  reached_end,  ///< The state is at the time that was asked for.
+  event,        ///< An event's action was to stop.
+  step_budget,  ///< It has taken its steps.
+  time_budget,  ///< It has used its wall time.
+};
+
+/// What one call may cost. It is checked after each step, so a run always gets on.
+struct RunBudget {
+  Index steps = std::numeric_limits<Index>::max();  ///< Accepted steps.
+  double seconds = infinity<double>;                ///< Wall time, s.
+
+  /// Throws InvalidInput unless both are positive.
+  void validate() const {
+    detail::require(steps > 0, "the budget is ", steps, " steps; it must be at least 1");
+    detail::require(seconds > 0, "the budget is ", seconds, " s; it must be positive");
+  }
+
+  /// The part that is used up after `steps_taken` steps in `elapsed` seconds, if one is.
+  [[nodiscard]] std::optional<RunEnding> spent(Index steps_taken, double elapsed) const {
+    if (steps_taken >= steps) return RunEnding::step_budget;
+    if (elapsed >= seconds) return RunEnding::time_budget;
+    return std::nullopt;
+  }
+};
+
+/// Is told of every trial step, once it has been judged and before it is accepted.
+template <std::floating_point Scalar = double>
+using TrialObserver = std::function<void(const TrialStep<Scalar>&)>;
+
+/// Each may be left out. None of them changes a result.
+template <std::floating_point Scalar = double>
+struct RunControl {
+  RunBudget budget{};                                          ///< Unlimited unless set.
+  std::function<void(const CoupledState<Scalar>&)> on_step{};  ///< Is told of every accepted state.
+  TrialObserver<Scalar> on_trial{};                            ///< Is told of every trial, rejected or not.
+};
+
+/// Of one call of `run`.
+struct [[nodiscard]] RunReport {
+  RunEnding ending = RunEnding::reached_end;  ///< Unless it is `reached_end`, call `run` again to go on.
+  Index steps = 0;                            ///< Accepted steps.
+  StepCounts counts{};                        ///< The work, and the rejected trials by cause.
+  std::optional<Index> event{};               ///< The place in the model's list of the event that stopped it.
+};
+
+/// The first event that asks to stop among the state's records from number `first` on, as its place in the
+/// model's list.
+template <std::floating_point Scalar>
+std::optional<Index> stopping_event(const MagnetModel<Scalar>& model, const CoupledState<Scalar>& state,
+                                    Index first) {
+  for (Index k = first; k < std::ssize(state.events); ++k) {
+    if (model.events.at(state.events[k].event).action.stop) return state.events[k].event;
+  }
+  return std::nullopt;
+}
+
+}  // namespace htsmag

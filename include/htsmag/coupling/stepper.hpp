@@ -1,0 +1,221 @@
+// Single implicit steps of a whole magnet. The caller chooses each step's end and what drives the terminals,
+// and decides whether to accept it.
+#pragma once
+
+#include <array>
+#include <concepts>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "htsmag/coupling/detail/coupled_fields.hpp"
+#include "htsmag/coupling/detail/readout.hpp"
+#include "htsmag/coupling/detail/start.hpp"
+#include "htsmag/coupling/detail/step_error.hpp"
+#include "htsmag/coupling/options.hpp"
+#include "htsmag/coupling/ranges.hpp"
+#include "htsmag/coupling/schedule.hpp"
+#include "htsmag/coupling/trial_step.hpp"
+#include "htsmag/electromagnetic/fast_inductance.hpp"
+
+namespace htsmag {
+
+/// Holds the model and the workspace. One object serves one thread, and any number of states.
+template <std::floating_point Scalar = double, InductanceOperator<Scalar> Inductance = FastInductance<Scalar>,
+          ElectricFieldLaw<Scalar> Law = PowerLaw<Scalar>>
+class CoupledStepper {
+ public:
+  using State = CoupledState<Scalar>;  ///< Belongs to the caller.
+
+  /// The operator is built as `Inductance(magnet)`. The options' `max_step` is for the caller's controller.
+  explicit CoupledStepper(MagnetModel<Scalar> model, CoupledOptions<Scalar> options = {}, Law law = {});
+
+  /// As it was given.
+  [[nodiscard]] const MagnetModel<Scalar>& model() const { return model_; }
+  /// As they were given.
+  [[nodiscard]] const CoupledOptions<Scalar>& options() const { return options_; }
+  /// The mesh, split at the edges of defects and heaters.
+  [[nodiscard]] const Magnet<Scalar>& magnet() const { return fields_.network().magnet; }
+  /// With the current spread evenly over every tape, H.
+  [[nodiscard]] Scalar inductance() const { return inductance_; }
+  /// Bz at the centre with the current spread evenly over every tape, T/A.
+  [[nodiscard]] Scalar field_per_ampere() const;
+  /// The size of the run's current, A: from the options, the set points and the background's changes.
+  [[nodiscard]] Scalar current_scale() const { return scales_.supply; }
+
+  /// At time zero, with no current and no damage.
+  [[nodiscard]] State initial_state();
+  /// At time zero, after an `earlier` run on the same mesh.
+  [[nodiscard]] State initial_state(const Instant<Scalar>& earlier, Carry carry = Carry::damage);
+
+  /// Iterates currents, temperature and strain to agreement at `end`, s, and estimates the step's error.
+  /// `drive` is that at `end`. The step may not pass the `next_corner`. Heaters and defects follow the model.
+  [[nodiscard]] TrialStep<Scalar> attempt(const State& state, Scalar end, const Drive<Scalar>& drive);
+
+  /// Moves `state` on to an acceptable trial that was made from it, and takes the actions of its events. With
+  /// `restart`, or on a corner, the next step makes no use of the past. Throws OutOfRange, and changes
+  /// nothing, if the trial has left a range that a critical-current law enforces.
+  void accept(State& state, TrialStep<Scalar>&& trial, bool restart = false);
+
+  /// The figures at the terminals, the extremes and the ledger.
+  [[nodiscard]] Summary<Scalar> summary(const State& state) { return summarise(state, state); }
+  /// The same at the end of a trial from `state`, whose solves have converged.
+  [[nodiscard]] Summary<Scalar> summary(const State& state, const TrialStep<Scalar>& trial) {
+    detail::require(!std::isnan(trial.error), "the trial step has no result: ", trial.reason);
+    return summarise(state, trial.instant);
+  }
+  /// Every field of every stack.
+  [[nodiscard]] Snapshot<Scalar> snapshot(const Instant<Scalar>& state);
+
+  /// Whether a stress solver keeps something from earlier solves that changes the last digits of later ones.
+  [[nodiscard]] bool remembers() const { return fields_.remembers(); }
+  /// Drops that: what follows is bit for bit what a new stepper would give.
+  void forget() { fields_.forget(); }
+
+  /// Throws InvalidInput unless the instant has this model's mesh and the state of its solvers.
+  void require_fit(const Instant<Scalar>& instant) const;
+
+ private:
+  using Fields = detail::CoupledFields<Scalar, Inductance, Law>;
+
+  CoupledStepper(const Magnet<Scalar>& magnet, MagnetModel<Scalar>& model, CoupledOptions<Scalar> options,
+                 Law& law);
+
+  State started(Instant<Scalar> start);
+  Summary<Scalar> summarise(const State& state, const Instant<Scalar>& instant);
+
+  MagnetModel<Scalar> model_;
+  CoupledOptions<Scalar> options_;
+  Fields fields_;
+  detail::Readout<Scalar> readout_;
+  Scalar inductance_ = 0;
+  detail::RunScales<Scalar> scales_;
+  std::optional<Instant<Scalar>> spare_;  ///< The arrays of the oldest instant, for the next trial to fill.
+};
+
+// Defined outside the class, so that htsmag::precompiled spares a user's file their compilation.
+
+template <std::floating_point Scalar, InductanceOperator<Scalar> Inductance, ElectricFieldLaw<Scalar> Law>
+CoupledStepper<Scalar, Inductance, Law>::CoupledStepper(MagnetModel<Scalar> model,
+                                                        CoupledOptions<Scalar> options, Law law)
+    : CoupledStepper(detail::checked_magnet(model, options), model, options, law) {}
+
+template <std::floating_point Scalar, InductanceOperator<Scalar> Inductance, ElectricFieldLaw<Scalar> Law>
+CoupledStepper<Scalar, Inductance, Law>::CoupledStepper(const Magnet<Scalar>& magnet,
+                                                        MagnetModel<Scalar>& model,
+                                                        CoupledOptions<Scalar> options, Law& law)
+    : model_(std::move(model)),
+      options_(options),
+      fields_(model_, magnet, Inductance(magnet), std::move(law), options.tolerance),
+      readout_(magnet, model_.background),
+      inductance_(fields_.uniform_inductance()),
+      scales_(detail::run_scales(model_, magnet, inductance_, options.current_scale)) {}
+
+template <std::floating_point Scalar, InductanceOperator<Scalar> Inductance, ElectricFieldLaw<Scalar> Law>
+Scalar CoupledStepper<Scalar, Inductance, Law>::field_per_ampere() const {
+  return readout_.centre()(magnet().uniform_currents(1)).z -
+         readout_.centre()(magnet().uniform_currents(0)).z;
+}
+
+template <std::floating_point Scalar, InductanceOperator<Scalar> Inductance, ElectricFieldLaw<Scalar> Law>
+CoupledState<Scalar> CoupledStepper<Scalar, Inductance, Law>::initial_state() {
+  return started(detail::at_rest(model_, magnet()));
+}
+
+template <std::floating_point Scalar, InductanceOperator<Scalar> Inductance, ElectricFieldLaw<Scalar> Law>
+CoupledState<Scalar> CoupledStepper<Scalar, Inductance, Law>::initial_state(const Instant<Scalar>& earlier,
+                                                                            Carry carry) {
+  detail::require_on_mesh(earlier, magnet());
+  State state = started(detail::carried_over(model_, magnet(), earlier, carry));
+  if (carry == Carry::everything)
+    detail::require_continuity(fields_.network(), earlier.currents, state.currents);
+  return state;
+}
+
+template <std::floating_point Scalar, InductanceOperator<Scalar> Inductance, ElectricFieldLaw<Scalar> Law>
+CoupledState<Scalar> CoupledStepper<Scalar, Inductance, Law>::started(Instant<Scalar> start) {
+  detail::require_no_jump(model_, start.currents.supply);
+  forget();
+  fields_.settle(start);
+  State state{start};
+  state.run_memory = {{start, start}};
+  state.run_memory.extremes.resize(start.stacks.size());
+  state.run_memory.supports.resize(start.stacks.size());
+  detail::note_exposure(model_, start.time, fields_.exposure(start), state.run_memory);
+  detail::note_peaks(start, state.run_memory);
+  return state;
+}
+
+template <std::floating_point Scalar, InductanceOperator<Scalar> Inductance, ElectricFieldLaw<Scalar> Law>
+TrialStep<Scalar> CoupledStepper<Scalar, Inductance, Law>::attempt(const State& state, Scalar end,
+                                                                   const Drive<Scalar>& drive) {
+  require_fit(state);
+  const Scalar corner = next_corner(model_, state);
+  detail::require(!(end > detail::just_after(corner)), "the step to ", end, " s passes a corner at ", corner,
+                  " s; end it at next_stop()");
+  detail::require_scale(scales_, drive, state);
+  const detail::Past<Scalar> past(state);
+  TrialStep<Scalar> trial{{past.weights(end, options_.scheme)},
+                          spare_ ? std::move(*spare_) : Instant<Scalar>(state)};
+  spare_.reset();
+
+  fields_.solve(past, drive, detail::heater_powers(model_, state), trial);
+  if (trial.acceptable()) detail::judge_error(magnet(), past, state.run_memory, scales_, options_, trial);
+  if (!trial.acceptable()) return trial;
+  trial.exposure = fields_.exposure(trial.instant);
+  // Just after a restart, a change of the supply's mode belongs to the corner that caused the restart.
+  const bool switched = trial.instant.currents.mode != state.currents.mode && state.run_memory.usable > 0;
+  trial.corner = switched || corner <= detail::just_after(end);
+  return trial;
+}
+
+template <std::floating_point Scalar, InductanceOperator<Scalar> Inductance, ElectricFieldLaw<Scalar> Law>
+void CoupledStepper<Scalar, Inductance, Law>::accept(State& state, TrialStep<Scalar>&& trial, bool restart) {
+  detail::require(trial.acceptable(), "a rejected trial step cannot be accepted: ", trial.reason);
+  detail::require(trial.weights.from == state.time, "the trial step starts at ", trial.weights.from,
+                  " s, but the state is at ", state.time, " s");
+  require_fit(trial.instant);
+  detail::RunMemory<Scalar>& memory = state.run_memory;
+  detail::note_exposure(model_, trial.instant.time, trial.exposure, memory);
+  detail::note_peaks(trial.instant, memory);
+
+  Instant<Scalar>& present = state;
+  spare_ = std::exchange(memory.past[1], std::move(memory.past[0]));
+  memory.past[0] = std::exchange(present, std::move(trial.instant));
+  memory.usable = restart || trial.corner ? 0 : std::min<Index>(memory.usable + 1, 2);
+  ++state.steps;
+
+  state.detected_at = std::min(state.detected_at, trial.detected_at);
+  for (const EventRecord<Scalar>& record : trial.events) {
+    state.events.push_back(record);
+    take_action(model_, model_.events.at(record.event).action, record.time, state);
+  }
+}
+
+template <std::floating_point Scalar, InductanceOperator<Scalar> Inductance, ElectricFieldLaw<Scalar> Law>
+Summary<Scalar> CoupledStepper<Scalar, Inductance, Law>::summarise(const State& state,
+                                                                   const Instant<Scalar>& instant) {
+  require_fit(instant);
+  Summary<Scalar> result = readout_.summary(fields_, instant);
+  result.supply_open = instant.time > detail::just_after(opening_time(model_, state));
+  result.voltage_limited = !result.supply_open && instant.currents.mode != SupplyMode::at_set_point;
+  return result;
+}
+
+template <std::floating_point Scalar, InductanceOperator<Scalar> Inductance, ElectricFieldLaw<Scalar> Law>
+Snapshot<Scalar> CoupledStepper<Scalar, Inductance, Law>::snapshot(const Instant<Scalar>& state) {
+  require_fit(state);
+  return readout_.snapshot(fields_, state);
+}
+
+template <std::floating_point Scalar, InductanceOperator<Scalar> Inductance, ElectricFieldLaw<Scalar> Law>
+void CoupledStepper<Scalar, Inductance, Law>::require_fit(const Instant<Scalar>& instant) const {
+  detail::require_on_mesh(instant, magnet());
+  for (Index s = 0; s < magnet().stack_count(); ++s) fields_.stacks()[s].require_own(instant.stacks[s]);
+}
+
+#ifdef HTSMAG_PRECOMPILED
+extern template class CoupledStepper<double>;
+#endif
+
+}  // namespace htsmag
