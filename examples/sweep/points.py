@@ -28,12 +28,34 @@ def as_setting(value: object) -> str:
     return value if isinstance(value, str) else as_toml(value)
 
 
+def text_of(file: Path, size: int = -1) -> str:
+    with file.open("rb") as stream:
+        data = stream.read(size)
+    if b"\0" not in data:
+        return data.decode(errors="replace")
+    big_endian = data.startswith((b"\xfe\xff", b"\0"))
+    return data.decode("utf-16-be" if big_endian else "utf-16-le", errors="replace")
+
+
+def looks_like_toml(file: Path) -> bool:
+    return bool(re.search(r"""(?m)^\W*[\w."' -]+=""", text_of(file, 1 << 16)))
+
+
 def named_files(case: Path, settings: Settings) -> list[Path]:
-    """The files that a point reads: its case, and any that a string in it or a setting names."""
-    text = "\n".join([case.read_text(errors="replace"), *settings.values()])
-    names = {*re.findall(r'"([^"\n]+)"', text), *re.findall(r"'([^'\n]+)'", text), *settings.values()}
-    paths = [folder / name for name in sorted(names) for folder in (case.parent, Path())]
-    return [case, *filter(os.path.isfile, paths)]
+    """The files that a point reads: its case, the case's bases, and any that these or a setting name."""
+    files = [case]
+    cases = [(case, list(settings.values()))]
+    for file, values in cases:  # A base joins the list when it is found.
+        text = "\n".join([text_of(file), *values])
+        names = {*re.findall(r'"([^"\n]+)"', text), *re.findall(r"'([^'\n]+)'", text), *values}
+        paths = [folder / name for name in sorted(names) for folder in (file.parent, Path())]
+        for path in filter(os.path.isfile, paths):
+            if any(map(path.samefile, files)):
+                continue
+            files.append(path)
+            if "extends" in text and looks_like_toml(path):
+                cases.append((path, []))
+    return files
 
 
 def expand_grid(case: Path, grid: dict[str, list[object]], fixed: dict[str, object]) -> dict[str, Settings]:

@@ -196,7 +196,19 @@ def main(runner: str, snakemake: str) -> None:
         case = Path(folder, "my coil.toml")
         case.write_text(case.read_text().replace("uniform = 20", "uniform = 25"))
         assert sweep.run(["conservative"]) == ["fresh"]
-        assert sweep.quench_currents()["conservative"] < 0.9 * first["conservative"]
+        stronger = sweep.quench_currents()["conservative"]
+        assert stronger < 0.9 * first["conservative"]
+
+        # So does an edit to a table that the base of its base names, in another folder.
+        bases = Path(folder, "bases")
+        bases.mkdir()
+        (bases / "coil").write_text(case.read_text().replace("uniform = 25", "uniform = 'b.csv'"), "utf-16")
+        (bases / "middle.toml").write_text("extends = { file = 'coil' }")
+        case.write_text('extends = "bases/middle.toml"')
+        for field, expected in [(25, stronger), (20, first["conservative"])]:
+            (bases / "b.csv").write_text(f"t (s),B (T)\n0,{field}\n2400,{field}\n")
+            assert sweep.run(["conservative"]) == ["fresh"]
+            assert abs(sweep.quench_currents()["conservative"] / expected - 1) < 1e-9
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ import time
 import zlib
 from pathlib import Path
 
-from support import ENVIRONMENT, RunnerTest, command, digest, summary, table
+from support import ENVIRONMENT, SMALL, RunnerTest, command, digest, summary, table
 
 # A quench with protection. Its stiffness follows the temperature, so only some of its states can be saved.
 QUENCH = [
@@ -143,3 +143,13 @@ class Resume(RunnerTest):
             file.write_bytes(whole)
         saved.unlink()
         refused("but not its checkpoint.bin")
+
+    def test_a_whole_case_resumes_as_one_that_extends_another(self) -> None:
+        whole, short = self.scratch / "whole.toml", self.scratch / "short.toml"
+        whole.write_text(SMALL.read_text().replace("n_value = 25", "n_value = 20"))
+        short.write_text(f"extends = '{SMALL}'\nconductor.tape.n_value = 20\n")
+        self.launch("title=coil", "time.end=5", case=whole)
+        twin = shutil.copytree(self.out, self.scratch / "twin")
+        self.launch("title=coil", "--resume", case=short)
+        self.launch("title=coil", "--resume", case=whole, out=twin)
+        self.assertEqual(digest(self.out), digest(twin))

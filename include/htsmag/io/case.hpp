@@ -11,6 +11,9 @@
 
 namespace htsmag {
 
+/// The value of `format` in the case files that this version reads.
+inline constexpr Index case_format = 1;
+
 struct OutputOptions {
   std::vector<double> snapshots{};   ///< Rising times, s. Steps land on them.
   bool final_snapshot = true;        ///< One more, of the last state.

@@ -2,21 +2,18 @@
 #pragma once
 
 #include <filesystem>
-#include <fstream>
-#include <iterator>
 #include <memory>
 #include <string>
 #include <vector>
 
 #include "htsmag/coupling/model_warnings.hpp"
 #include "htsmag/io/case.hpp"
+#include "htsmag/io/detail/case/bases.hpp"
 #include "htsmag/io/detail/case/document.hpp"
 #include "htsmag/io/detail/case/scenario.hpp"
 #include "htsmag/io/detail/case/stack.hpp"
 
 namespace htsmag {
-
-inline constexpr Index case_format = 1;
 
 namespace detail {
 
@@ -124,7 +121,7 @@ inline void require_modest_size(CaseTable& root, const MagnetModel<>& model) {
 /// Last of all, since it builds the mesh. `sound` says whether the rest of the case is.
 inline void read_start(CaseTable table, bool sound, Case& job) {
   if (!table.present()) return;
-  const std::optional<std::string> name = table.text("checkpoint");
+  const std::optional<std::filesystem::path> name = table.file_name("checkpoint");
   job.start.carry = table.option("carry", {"damage", "everything"}, Carry::damage);
   if (!job.model.mechanics && job.start.carry == Carry::damage)
     table.fail("", "carries strain damage, which has no effect while mechanics.enabled is false");
@@ -146,33 +143,37 @@ inline void note_guessed_encoding(const std::filesystem::path& path, Case& job) 
     return std::any_of(input.value.begin(), input.value.end(), [](unsigned char c) { return c >= 0x80; });
   });
   if (affected == job.inputs.end()) return;
-  std::ifstream in(path, std::ios::binary);
-  if (detect_encoding(std::string(std::istreambuf_iterator<char>(in), {})) != Encoding::windows_1252) return;
   job.warnings.push_back(message(path.string(), " is not in UTF-8 and was read as Windows-1252; if ",
                                  affected->value, " is garbled, save it as UTF-8"));
 }
 
 }  // namespace detail
 
-/// Files that the case names are looked for from `folder`. `settings` are `key=value`, as `--set` takes them.
-/// Throws InvalidInput with a line for each error.
+/// Makes a checked case from TOML text. The files that it names, its base among them, are looked for from
+/// `folder`. `settings` are `key=value`, as `--set` takes them. Throws InvalidInput with a line for each
+/// error.
 inline Case parse_case(const TextFile& file, const std::filesystem::path& folder = {},
                        const std::vector<std::string>& settings = {}) {
   using namespace detail;
   toml::table document = parse_document(file);
   CaseContext context{file.name, folder};
   CaseTable root(context, &document, "");
+  inherit_from_bases(document, context);
+  if (!context.bases.empty()) {
+    context.notes.push_back(
+        message("the case inherits from ", context.bases.front().path.string(),
+                "; to leave out a key of a base, write extends = { file = \"FILE\", drop = [\"KEY\"] }"));
+  }
   for (const std::string& setting : settings) {
     try {
       apply_setting(document, setting);
     } catch (const InvalidInput& error) {
-      context.errors.emplace_back(0, message(file.name, ", --set ", setting, ": ", error.what()));
+      context.errors.push_back({{}, message(file.name, ", --set ", setting, ": ", error.what())});
     }
   }
+  if (root.has("extends")) root.fail("extends", "can stand only in a file, since settings apply after it");
   if (root.needs("format", "; start the file with format = 1")) {
-    const bool known = as_number(*root.find("format")) == double{case_format};
-    if (!known) root.wrong_type("format", message(case_format, " for this version of htsmag"));
-    if (!known) context.throw_errors();
+    if (!has_known_format(root)) context.throw_errors();
     root.record("format", std::to_string(case_format));
   }
 
@@ -200,12 +201,17 @@ inline Case parse_case(const TextFile& file, const std::filesystem::path& folder
   job.inputs = std::move(context.inputs);
   job.warnings = std::move(context.warnings);
   for (const std::string& warning : model_warnings(model)) job.warnings.push_back(warning);
+  for (const CaseBase& base : context.bases) {
+    if (!base.unicode) note_guessed_encoding(base.path, job);
+  }
   return job;
 }
 
+/// Reads a case file, and the files that it names, as parse_case() does.
 inline Case read_case(const std::filesystem::path& path, const std::vector<std::string>& settings = {}) {
-  Case job = parse_case(read_text(path, case_limits::file_bytes), path.parent_path(), settings);
-  detail::note_guessed_encoding(path, job);
+  const TextFile file = read_text(path, case_limits::file_bytes);
+  Case job = parse_case(file, path.parent_path(), settings);
+  if (!file.bytes.empty()) detail::note_guessed_encoding(path, job);
   return job;
 }
 

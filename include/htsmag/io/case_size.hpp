@@ -11,6 +11,7 @@ namespace htsmag {
 /// A case past one of these is refused.
 namespace case_limits {
 inline constexpr Index file_bytes = Index{16} << 20;
+inline constexpr Index bases = 100;  ///< Files in a chain of `extends`, beyond the case's own.
 inline constexpr Index stacks = 200;
 inline constexpr Index pancakes = 10'000;  ///< In a stack.
 inline constexpr Index turns = 1'000'000;  ///< In a pancake.

@@ -20,10 +20,11 @@ inline bool has_endless_key(std::string_view text) {
   });
 }
 
-inline toml::table parse_document(const TextFile& file) {
+/// `number` is what file_number() will say of its nodes.
+inline toml::table parse_document(const TextFile& file, std::size_t number = 0) {
   require(!has_endless_key(file.text), file.name, ": a key has more than 500 parts");
   try {
-    return toml::parse(file.text);
+    return toml::parse(file.text, std::to_string(number));
   } catch (const toml::parse_error& error) {
     std::string_view line = file.text;
     for (auto k = error.source().begin.line; k > 1 && line.find('\n') != line.npos; --k)
@@ -39,31 +40,34 @@ inline std::string_view without_blanks(std::string_view text) {
   return text.substr(0, text.find_last_not_of(" \t") + 1);
 }
 
-/// `key=value`, with the key split at the dots that are not in quotes.
+/// Takes a key off the front of `text`, up to any '=', and splits it at the dots that are not in quotes.
+inline std::vector<std::string> take_key(std::string_view& text) {
+  std::vector<std::string> parts(1);
+  char quote = 0;
+  for (; !text.empty() && (quote != 0 || text.front() != '='); text.remove_prefix(1)) {
+    const char c = text.front();
+    if (quote != 0 ? c == quote : parts.back().empty() && (c == '"' || c == '\'')) {
+      quote = quote != 0 ? '\0' : c;
+    } else if (quote == 0 && c == '.') {
+      parts.emplace_back();
+    } else {
+      parts.back() += c;
+    }
+  }
+  for (std::string& part : parts) part = std::string(without_blanks(part));
+  return parts;
+}
+
+/// `key=value`.
 struct Setting {
-  std::vector<std::string> parts{1};
+  std::vector<std::string> parts;
   std::string_view value{};
 
-  explicit Setting(std::string_view text) {
-    char quote = 0;
-    std::size_t k = 0;
-    for (; k < text.size() && (quote != 0 || text[k] != '='); ++k) {
-      const char c = text[k];
-      if (quote != 0 ? c == quote : parts.back().empty() && (c == '"' || c == '\'')) {
-        quote = quote != 0 ? '\0' : c;
-      } else if (quote == 0 && c == '.') {
-        parts.emplace_back();
-      } else {
-        parts.back() += c;
-      }
-    }
-    require(k < text.size(), "it must have the form key=value");
+  explicit Setting(std::string_view text) : parts(take_key(text)) {
+    require(!text.empty(), "it must have the form key=value");
     require(parts.size() <= 16, "the key has too many parts");
-    for (std::string& part : parts) {
-      part = std::string(without_blanks(part));
-      require(!part.empty(), "a part of the key is empty");
-    }
-    value = without_blanks(text.substr(k + 1));
+    for (const std::string& part : parts) require(!part.empty(), "a part of the key is empty");
+    value = without_blanks(text.substr(1));
     require(!value.empty(), "the value is empty");
   }
 };

@@ -5,7 +5,6 @@
 #include <toml++/toml.h>
 
 #include <algorithm>
-#include <deque>
 #include <filesystem>
 #include <functional>
 #include <optional>
@@ -14,20 +13,12 @@
 #include <vector>
 
 #include "htsmag/io/detail/case/bounds.hpp"
-#include "htsmag/io/detail/case/nearest_name.hpp"
+#include "htsmag/io/detail/case/context.hpp"
 #include "htsmag/io/detail/checksum.hpp"
 #include "htsmag/io/detail/escape.hpp"
 #include "htsmag/io/run_record.hpp"
 
 namespace htsmag::detail {
-
-/// `path.key`, in quotes where TOML needs them.
-inline std::string dotted(const std::string& path, std::string_view key) {
-  const bool bare = !key.empty() && std::all_of(key.begin(), key.end(), [](char c) {
-    return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9') || c == '_' || c == '-';
-  });
-  return (path.empty() ? "" : path + ".") + (bare ? std::string(key) : json_string(key));
-}
 
 inline std::string json_number(double value) {
   const bool whole = value == std::floor(value) && std::abs(value) < 1e9;
@@ -48,61 +39,6 @@ inline std::string describe_node(const toml::node& node) {
   return node.is_table() ? "a table" : node.is_array() ? "a list" : "a date or a time";
 }
 
-/// What all the tables of one case share.
-struct CaseContext {
-  struct Opened {
-    const toml::table* table;  ///< Null if the case leaves it out.
-    std::string path;
-    std::vector<std::string> known{};
-    bool unknown_allowed = false;
-  };
-
-  std::string file;
-  std::filesystem::path folder;
-  std::deque<Opened> tables{};
-  std::vector<std::pair<Index, std::string>> errors{};  ///< With their lines.
-  std::vector<std::string> warnings{};
-  std::vector<CaseInput> inputs{};
-  std::vector<std::string> notes{};  ///< Those of the warnings from which an error may follow.
-
-  /// Only what `--set` has put in has no line.
-  [[nodiscard]] std::string place(const toml::node* node) const {
-    if (node == nullptr || node == tables.front().table) return file;
-    const auto line = node->source().begin.line;
-    return line > 0 ? message(file, ", line ", line) : file + ", --set";
-  }
-
-  void fail(const toml::node* node, const std::string& text) {
-    const bool located = node != nullptr && node != tables.front().table;
-    errors.emplace_back(located ? node->source().begin.line : std::numeric_limits<Index>::max(),
-                        place(node) + ": " + text);
-  }
-
-  void note_unknown_keys() {
-    for (const Opened& opened : tables) {
-      if (opened.table == nullptr || opened.unknown_allowed) continue;
-      for (const auto& [key, node] : *opened.table) {
-        if (std::find(opened.known.begin(), opened.known.end(), key.str()) != opened.known.end()) continue;
-        fail(&node, "unknown key " + dotted(opened.path, key.str()) + suggestion(key.str(), opened.known));
-      }
-    }
-  }
-
-  /// Throws InvalidInput with a line for each error, in the order of the file, and then the notes.
-  void throw_errors() {
-    if (errors.empty()) return;
-    std::stable_sort(errors.begin(), errors.end(),
-                     [](const auto& a, const auto& b) { return a.first < b.first; });
-    constexpr std::size_t most = 50;
-    std::string text;
-    for (std::size_t k = 0; k < std::min(errors.size(), most); ++k)
-      text += (k > 0 ? "\n" : "") + errors[k].second;
-    if (errors.size() > most) text += message("\nand ", errors.size() - most, " more");
-    for (const std::string& note : notes) text += "\nnote: " + note;
-    throw InvalidInput(text);
-  }
-};
-
 /// A handle on one table, which may be absent. After an error, a getter returns a harmless stand-in.
 class CaseTable {
  public:
@@ -116,7 +52,7 @@ class CaseTable {
   [[nodiscard]] std::string path(std::string_view key) const {
     return key.empty() ? path() : dotted(path(), key);
   }
-  [[nodiscard]] std::filesystem::path locate(const std::string& file) const {
+  [[nodiscard]] std::filesystem::path locate(const std::filesystem::path& file) const {
     return context_->folder / file;
   }
   /// Whether there has been no error since the table was opened.
@@ -147,7 +83,7 @@ class CaseTable {
     fail(key, message("is ", describe_node(*peek(key)), "; it must be ", expected));
   }
   void warn(std::string_view key, const std::string& text) {
-    context_->warnings.push_back(sentence(key, text));
+    context_->warn(nearest_node(key), sentence(key, text));
   }
   /// A warning from which an error may follow, so that it is shown with the errors too.
   void note(std::string_view key, const std::string& text) {
@@ -304,10 +240,22 @@ class CaseTable {
     }
   }
 
-  /// The file that `key` names, beside the case file. Its content counts as an input.
+  /// The path that `key` gives from the file in which it stands, as a path from the case's own folder. It is
+  /// recorded as the case's own file would have to write it.
+  std::optional<std::filesystem::path> file_name(std::string_view key) {
+    const std::optional<std::string> name = text(key);
+    if (!name) return std::nullopt;
+    const CaseBase* base = context_->base_of(*peek(key));
+    if (base == nullptr || base->folder.empty()) return *name;
+    const std::filesystem::path path = base->folder / *name;
+    context_->inputs.back().value = json_string(path.lexically_normal().generic_string());
+    return path;
+  }
+
+  /// The file that `key` names. Its content counts as an input.
   std::optional<TextFile> file(std::string_view key) {
     std::optional<TextFile> content;
-    const std::optional<std::string> name = text(key);
+    const std::optional<std::filesystem::path> name = file_name(key);
     if (name) attempt(key, [&] { content = read_text(locate(*name)); });
     if (content) record(message(key, "_crc32"), std::to_string(checksum(content->text)));
     return content;
