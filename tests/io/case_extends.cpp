@@ -75,6 +75,9 @@ TEST_CASE("stacks merge by name and keep the order of the base") {
   CHECK_THAT(folder.refused(extends_base + finer + finer), Contains("line 6: stack.coil.name is that of an"));
   CHECK_THAT(folder.refused(extends_base + "[[stack]]\nturns = 3"),
              Contains("line 2: stack.2.name is missing"));
+  CHECK_THAT(
+      folder.refused(extends_base + edited(finer, "coil", "Coil")),
+      Contains("line 2: the base has no stack \"Coil\", so this is a new one; did you mean \"coil\"?"));
   CHECK_THAT(folder.refused(extends_base + "stack = [1]"), Contains("it must hold only tables"));
 }
 

@@ -92,8 +92,10 @@ inline void merge_stacks(toml::array& own, toml::array& base, CaseContext& conte
             " entries; the limit is ", case_limits::stacks);
   }
   toml::array merged;
+  std::vector<std::string> names;
   for (toml::node& inherited : base) {
     const std::optional<std::string> name = text_at(inherited, "name");
+    if (name) names.push_back(*name);
     const auto same = std::find_if(own.begin(), own.end(),
                                    [&](const toml::node& stack) { return text_at(stack, "name") == name; });
     if (!name || same == own.end()) {
@@ -104,7 +106,14 @@ inline void merge_stacks(toml::array& own, toml::array& base, CaseContext& conte
     merged.push_back(std::move(*same));
     own.erase(same);
   }
-  for (toml::node& added : own) merged.push_back(std::move(added));
+  for (toml::node& added : own) {
+    const std::optional<std::string> name = text_at(added, "name");
+    if (name && !text_at(added, "conductor") && !names.empty() && std::ranges::count(names, *name) == 0) {
+      context.notes.push_back(message(context.place(&added), ": the base has no stack ", json_string(*name),
+                                      ", so this is a new one", suggestion(*name, names)));
+    }
+    merged.push_back(std::move(added));
+  }
   own.clear();
   for (toml::node& stack : merged) own.push_back(std::move(stack));
 }
