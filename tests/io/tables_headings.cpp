@@ -270,6 +270,16 @@ TEST_CASE("A row of units stays below the names") {
   }
 }
 
+TEST_CASE("A row of units serves although one of its cells is no unit") {
+  const Waveform<> log =
+      parse_waveform(table("Time (s),Current\nclock,kA\n0,0\n2,1\n"), WaveformQuantity::current);
+  CHECK(log(1) == 500);
+  CHECK(
+      joined(log.warnings()) ==
+      "t.csv, line 2: \"clock\" is neither a number nor the unit of \"Time (s)\"; that cell is ignored, and "
+      "the rest of the row is read as units\n");
+}
+
 TEST_CASE("Headings of several words are told apart between blanks") {
   for (const char* header : {"Elapsed time (s) Magnet current (A)", "# Elapsed time / s   Magnet current / A",
                              "Uptime(s) Shunt(A)"})

@@ -152,6 +152,12 @@ class CsvTable {
     char mark;
   };
 
+  /// What a cell holds. A column has either numbers or times.
+  struct Reading {
+    std::optional<WrittenNumber> number;
+    std::optional<ClockTime> time;
+  };
+
   /// A number, which may repeat its column's unit. Instruments write an overload as 9.9e37.
   [[nodiscard]] std::optional<WrittenNumber> number_in(std::string_view cell, Index quantity) const {
     const Column& column = columns_[quantity];
@@ -189,18 +195,17 @@ class CsvTable {
           file_.layout().line, " has ", width,
           cells > width && file_.layout().separator == ',' ? " (is a comma inside a number?)" : "");
     }
-    std::vector<std::optional<WrittenNumber>> numbers(columns_.size());
-    std::vector<std::optional<ClockTime>> times(columns_.size());
     for (Index q = 0; q < std::ssize(columns_); ++q) {
       const Column& column = columns_[q];
       if (!column.found()) continue;
-      if (column.clock) times[q] = time_in(records_.cell(column.cell), q);
-      if (!column.clock) numbers[q] = number_in(records_.cell(column.cell), q);
-      if (!times[q] && !numbers[q] && !quantities_[q].gaps_allowed) return complaint(column);
+      auto& [number, time] = row_[q];
+      if (column.clock) time = time_in(records_.cell(column.cell), q);
+      if (!column.clock) number = number_in(records_.cell(column.cell), q);
+      if (!time && !number && !quantities_[q].gaps_allowed) return complaint(column);
     }
     for (Index q = 0; q < std::ssize(columns_); ++q) {
-      if (const auto& time = times[q]) columns_[q].times.push_back(*time);
-      if (columns_[q].found() && !columns_[q].clock) add_number(q, numbers[q]);
+      if (const auto& time = row_[q].time) columns_[q].times.push_back(*time);
+      if (columns_[q].found() && !columns_[q].clock) add_number(q, row_[q].number);
     }
     lines_.push_back(records_.line());
     return {};
@@ -247,6 +252,7 @@ class CsvTable {
   std::vector<FileColumn> file_columns_;
   std::vector<Column> columns_;
   std::vector<BadReadings> unreadable_{quantities_.size()};  ///< Cells that count as gaps, by quantity.
+  std::vector<Reading> row_{quantities_.size()};             ///< The present record, by quantity.
   DecimalMarks marks_;
   std::vector<Doubt> doubts_;
   std::vector<Index> lines_;

@@ -147,7 +147,8 @@ class TableFile {
         const std::string fault =
             message(in_quotes(below), " is neither a number nor the unit of ", in_quotes(heading));
         if (unit) fail_at(name_, row.line(), fault);
-        warnings_.push_back(message(name_, ", line ", row.line(), ": ", fault, "; the row is left out"));
+        warnings_.push_back(message(name_, ", line ", row.line(), ": ", fault,
+                                    "; that cell is ignored, and the rest of the row is read as units"));
       }
     }
   }
