@@ -9,15 +9,15 @@
 
 namespace htsmag {
 
-/// Electrical figures are for a current that is spread evenly over every tape.
+/// The figures by which to check a case. Electrical ones are for a current spread evenly over every tape.
 struct CaseFigures {
-  Magnet<> magnet;
-  double inductance = 0;        ///< H
-  double field_per_ampere = 0;  ///< At r = z = 0, T/A.
-  double background_field = 0;  ///< There, at time zero, T.
-  double memory = 0;            ///< The estimated peak of a run, bytes.
+  Magnet<> magnet;              ///< The stacks with their meshes.
+  double inductance = 0;        ///< Of all stacks in series, H.
+  double field_per_ampere = 0;  ///< The axial field at r = z = 0 per ampere, T/A.
+  double background_field = 0;  ///< The axial background field at r = z = 0 and time 0, T.
+  double memory = 0;            ///< The estimated peak memory of a run, bytes.
 
-  /// A few lines of text.
+  /// The figures as the lines of text that `htsmag-run --check` prints.
   [[nodiscard]] std::string describe() const {
     std::string text;
     Index cells = 0;
@@ -37,7 +37,7 @@ struct CaseFigures {
   }
 };
 
-/// Builds the inductance operator and none of the solvers.
+/// Computes the figures of a model. It builds the inductance operator and none of the solvers.
 inline CaseFigures case_figures(const MagnetModel<>& model) {
   CaseFigures figures{model.magnet()};
   const Vector<double> unit = figures.magnet.uniform_currents(1);

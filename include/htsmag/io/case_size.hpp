@@ -10,28 +10,29 @@ namespace htsmag {
 
 /// A case past one of these is refused.
 namespace case_limits {
-inline constexpr Index file_bytes = Index{16} << 20;
-inline constexpr Index bases = 100;  ///< Files in a chain of `extends`, beyond the case's own.
-inline constexpr Index stacks = 200;
-inline constexpr Index pancakes = 10'000;  ///< In a stack.
-inline constexpr Index turns = 1'000'000;  ///< In a pancake.
-inline constexpr Index cells_across = 1000;
-inline constexpr Index columns = 100'000;
-inline constexpr Index cells = 20'000'000;
-inline constexpr double memory = 128e9;  ///< Estimated, bytes.
-inline constexpr Index steps = 10'000'000;
-inline constexpr Index entries = 10'000;  ///< Of defects, heaters or snapshots.
+inline constexpr Index file_bytes = Index{16} << 20;  ///< The size of a case file, bytes.
+inline constexpr Index bases = 100;          ///< Files in a chain of `extends`, beyond the case's own.
+inline constexpr Index stacks = 200;         ///< Stacks; also solenoids, and field maps.
+inline constexpr Index pancakes = 10'000;    ///< Pancakes in a stack.
+inline constexpr Index turns = 1'000'000;    ///< Turns in a pancake.
+inline constexpr Index cells_across = 1000;  ///< Cells across a tape, a spacer or an overband.
+inline constexpr Index columns = 100'000;    ///< Radial cells, summed over the stacks.
+inline constexpr Index cells = 20'000'000;   ///< Cells of all stacks, with spacers and overbands.
+inline constexpr double memory = 128e9;      ///< The estimated peak memory, bytes.
+inline constexpr Index steps = 10'000'000;   ///< `time.end` over `time.max_step`.
+inline constexpr Index entries = 10'000;     ///< Defects; also heaters, and snapshots.
 }  // namespace case_limits
 
-/// In floating point, which no mesh can overflow.
+/// The counts of a mesh. They are in floating point, which no mesh can overflow.
 struct MeshSize {
-  double columns = 0;  ///< Radial cells of the windings.
-  double current_cells = 0;
-  double cells = 0;   ///< With spacers and overband.
-  double memory = 0;  ///< The estimated peak of a run, bytes.
+  double columns = 0;        ///< Radial cells of the windings.
+  double current_cells = 0;  ///< Cells that carry current.
+  double cells = 0;          ///< All cells, with those of spacers and overband.
+  double memory = 0;         ///< The estimated peak memory of a run, bytes.
 };
 
-/// An upper bound where the mesh is split further, as it is at a defect.
+/// The size of the stack with this index from 0. It is an upper bound where defects or heaters split the
+/// mesh.
 inline MeshSize mesh_size(const MagnetModel<>& model, Index stack) {
   const StackGeometry<>& g = model.stacks.at(stack).geometry;
   const auto real = [](auto count) { return static_cast<double>(count); };
@@ -46,7 +47,8 @@ inline MeshSize mesh_size(const MagnetModel<>& model, Index stack) {
       pancakes * slices + (g.spacer_thickness > 0 ? (pancakes - 1) * real(g.mesh.cells_across_spacer) : 0);
 
   MeshSize size{columns, columns * pancakes * slices, nr * nz};
-  // Fitted to measured peaks (docs/running.md). The stress factors fill in with the log of the shorter side.
+  // Fitted to measured peaks (docs/performance.md). The stress factors fill in with the log of the shorter
+  // side.
   const double per_cell =
       1200 + (model.thermal ? 200 : 0) + (model.mechanics ? 100 + 120 * std::log2(1 + std::min(nr, nz)) : 0);
   const double inductance = 85e3 * columns + 8e3 * pancakes * slices;
@@ -55,6 +57,7 @@ inline MeshSize mesh_size(const MagnetModel<>& model, Index stack) {
   return size;
 }
 
+/// The size of all stacks together. The memory includes that of the program itself.
 inline MeshSize mesh_size(const MagnetModel<>& model) {
   MeshSize all{.memory = 12e6};
   for (Index s = 0; s < std::ssize(model.stacks); ++s) {

@@ -18,18 +18,23 @@
 
 namespace htsmag {
 
-/// What a table's angles count from. `detect` takes the plane only where the heading says so.
-enum class AngleOrigin { detect, normal, plane };
+/// What a table's angles count from.
+enum class AngleOrigin {
+  detect,  ///< The plane if the heading says so, and otherwise the normal.
+  normal,  ///< 0° is perpendicular to the tape.
+  plane,   ///< 0° is parallel to the tape.
+};
 
+/// What a file of critical currents does not say itself, and how to make a law of it.
 struct CriticalCurrentFileOptions {
-  std::optional<double> sample_width{};     ///< m; for a column in A.
+  std::optional<double> sample_width{};     ///< Of the measured tape, m; for a column in A.
   std::optional<double> layer_thickness{};  ///< Of the superconductor, m; for a column in A/m² or the like.
-  std::optional<double> temperature{};      ///< K; for a file without a temperature column.
-  TabulatedKcOptions<> law{};
+  std::optional<double> temperature{};      ///< Of the measurement, K; for a file without that column.
+  TabulatedKcOptions<> law{};               ///< How to treat repeated points, and what holds beyond the data.
   /// Its columns are temperature, field, angle, n_value and critical_current; or jc or je for that one.
   CsvOptions csv{};
   std::optional<double> tape_thickness{};  ///< Of the whole tape, m; for an engineering current density.
-  AngleOrigin angle_from = AngleOrigin::detect;
+  AngleOrigin angle_from = AngleOrigin::detect;  ///< Overrides what the heading says of the angle.
 };
 
 namespace detail {
@@ -162,7 +167,8 @@ inline void validate(const CriticalCurrentFileOptions& options) {
 
 }  // namespace detail
 
-/// With the n-values of the same file, if it has any. The reader's warnings are among the assumptions().
+/// Makes a law for Kc (A/m) from a table's text, with its n-values if it has any. The reader's warnings are
+/// among the law's assumptions().
 inline TabulatedKc<> parse_critical_current(const TextFile& file,
                                             const CriticalCurrentFileOptions& options = {}) {
   detail::validate(options);
@@ -170,7 +176,7 @@ inline TabulatedKc<> parse_critical_current(const TextFile& file,
   return detail::tabulated(table.kc, table.n_values, options.law);
 }
 
-/// With the n-values of a second file, in place of any in the first.
+/// Makes a law for Kc (A/m) from one table, with the n-values of a second in place of any in the first.
 inline TabulatedKc<> parse_critical_current(const TextFile& file, const TextFile& n_value_file,
                                             const CriticalCurrentFileOptions& options) {
   detail::validate(options);
@@ -178,11 +184,13 @@ inline TabulatedKc<> parse_critical_current(const TextFile& file, const TextFile
   return detail::tabulated(first.kc, second.n_values, options.law);
 }
 
+/// Reads a law for Kc (A/m) from a file, as parse_critical_current() does.
 inline TabulatedKc<> read_critical_current(const std::filesystem::path& path,
                                            const CriticalCurrentFileOptions& options = {}) {
   return parse_critical_current(read_text(path), options);
 }
 
+/// Reads a law for Kc (A/m) from one file, and its n-values from another.
 inline TabulatedKc<> read_critical_current(const std::filesystem::path& path,
                                            const std::filesystem::path& n_value_path,
                                            const CriticalCurrentFileOptions& options) {

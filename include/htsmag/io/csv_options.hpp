@@ -8,9 +8,15 @@
 
 namespace htsmag {
 
+/// A table with more rows than this is refused.
 inline constexpr Index max_table_rows = 4'000'000;
 
-enum class DecimalMark { detect, point, comma };
+/// How to read a number such as 1,234 or 1.234.
+enum class DecimalMark {
+  detect,  ///< From the rest of the file, which is refused if that leaves doubt.
+  point,   ///< 1.234 has decimals, and 1,234 has thousands.
+  comma,   ///< 1,234 has decimals, and 1.234 has thousands.
+};
 
 /// Where a table has one quantity, and in what unit. Whatever is left out comes from the file.
 struct ColumnChoice {
@@ -21,12 +27,12 @@ struct ColumnChoice {
   double scale = 1;        ///< Multiplies each number first, as for the voltage of a shunt.
 };
 
-/// Settles what a file leaves open.
+/// How to read a table, where its file leaves that open.
 struct CsvOptions {
-  DecimalMark decimal_mark = DecimalMark::detect;
-  std::vector<std::string> ignore_columns{};  ///< Headings, or places from "1". They are skipped unremarked.
-  std::vector<ColumnChoice> columns{};
-  Index skip_lines = 0;    ///< At the top of the file.
+  DecimalMark decimal_mark = DecimalMark::detect;  ///< Needed only where the file does not show it.
+  std::vector<std::string> ignore_columns{};  ///< Headings, or places from "1", to skip without a warning.
+  std::vector<ColumnChoice> columns{};        ///< The columns that you name yourself.
+  Index skip_lines = 0;                       ///< Lines to pass over at the top of the file.
   std::string encoding{};  ///< The code page of a file that is not Unicode, as iconv names it: "GBK".
 };
 

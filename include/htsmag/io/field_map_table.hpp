@@ -14,9 +14,10 @@
 
 namespace htsmag {
 
+/// How to read the file of a field map, and how to complete and check the map.
 struct FieldMapFileOptions {
-  FieldMapOptions<> map{};
-  CsvOptions csv{};  ///< Its columns are r, z, br and bz.
+  FieldMapOptions<> map{};  ///< Mirroring, and the check that Br and Bz agree.
+  CsvOptions csv{};         ///< Its columns are r, z, br and bz.
 };
 
 namespace detail {
@@ -55,7 +56,7 @@ inline constexpr std::array<Quantity, 4> field_map_quantities{{
 
 }  // namespace detail
 
-/// The map has the reader's warnings().
+/// Makes a field map (T, against r and z in m) from a table's text. The map has the reader's warnings().
 inline FieldMap<> parse_field_map(const TextFile& file, const FieldMapFileOptions& options = {}) {
   detail::CsvTable table(file, detail::field_map_quantities, options.csv);
   for (Index column = 0; column < std::ssize(detail::field_map_quantities); ++column) table.need(column);
@@ -68,6 +69,7 @@ inline FieldMap<> parse_field_map(const TextFile& file, const FieldMapFileOption
   }
 }
 
+/// Reads a field map from a file, as parse_field_map() does.
 inline FieldMap<> read_field_map(const std::filesystem::path& path, const FieldMapFileOptions& options = {}) {
   return parse_field_map(read_text(path), options);
 }

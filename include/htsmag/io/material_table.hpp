@@ -15,14 +15,14 @@
 
 namespace htsmag {
 
-/// In the units of Material, each with its own range. A property without a column is not `given()`.
+/// Properties against temperature (K), each with its own range. One that has no column is not `given()`.
 struct MaterialTable {
-  Property<> specific_heat{};
-  Property<> conductivity{};
-  Property<> resistivity{};
-  Property<> youngs_modulus{};
-  Property<> poisson_ratio{};
-  Property<> expansion{};  ///< α; from a column of strains, their slope.
+  Property<> specific_heat{};   ///< Per mass, J/(kg·K).
+  Property<> conductivity{};    ///< Thermal, W/(m·K).
+  Property<> resistivity{};     ///< Electrical, Ω·m.
+  Property<> youngs_modulus{};  ///< The same in all directions, Pa.
+  Property<> poisson_ratio{};   ///< The same in all directions; a plain number.
+  Property<> expansion{};       ///< α, 1/K. From a column of strains, it is their slope.
   /// The headings that were skipped. One may be a misspelt property.
   std::vector<std::string> unknown_columns{};
   /// All that was skipped, guessed or mended, as sentences for the user.
@@ -203,8 +203,8 @@ inline Property<> expansion_column(const CsvTable& table, Index column, std::vec
 
 }  // namespace detail
 
-/// Specific heat, conductivity and resistivity are interpolated in log-log, the others linearly. End values
-/// are held.
+/// Takes material properties from a table's text. Specific heat, conductivity and resistivity are
+/// interpolated in log-log, the others linearly. End values are held.
 inline MaterialTable parse_material_table(const TextFile& file, const CsvOptions& options = {}) {
   using detail::MaterialColumn;
   detail::CsvTable table(file, detail::material_quantities, options);
@@ -236,6 +236,7 @@ inline MaterialTable parse_material_table(const TextFile& file, const CsvOptions
   return material;
 }
 
+/// Reads material properties from a file, as parse_material_table() does.
 inline MaterialTable read_material_table(const std::filesystem::path& path, const CsvOptions& options = {}) {
   return parse_material_table(read_text(path), options);
 }

@@ -30,6 +30,7 @@ class OutputError : public std::runtime_error {
                            (cause ? cause : std::make_error_code(std::errc::io_error)).message()) {}
 };
 
+/// What a file survives once the call that writes it has returned.
 enum class Durability {
   cached,  ///< Survives the death of the program.
   synced,  ///< Survives a power cut too, on POSIX systems. It waits for the disk.

@@ -11,21 +11,21 @@ namespace htsmag {
 
 /// One value that a case gives or leaves at its default.
 struct CaseInput {
-  std::string key{};    ///< Dotted, as `--set` takes it.
-  std::string value{};  ///< JSON.
+  std::string key{};    ///< The dotted key, as `--set` takes it.
+  std::string value{};  ///< The value as JSON, in the unit of its key.
 };
 
-/// Over the start and all accepted steps.
+/// The extremes of a run, over its start and all accepted steps.
 struct Headlines {
-  double max_current = 0;                      ///< In magnitude, A.
-  double max_voltage = 0;                      ///< In magnitude, V.
-  double max_centre_field = 0;                 ///< In magnitude, T.
-  double max_temperature = 0;                  ///< K
-  double max_hoop_strain = -infinity<double>;  ///< Mechanical.
-  double max_hoop_stress = -infinity<double>;  ///< Pa
-  double min_strain_factor = infinity<double>;
-  double max_magnetic_energy = 0;                ///< J
-  double max_unaccounted = 0;                    ///< In magnitude, J.
+  double max_current = 0;                        ///< Of the supply, in magnitude, A.
+  double max_voltage = 0;                        ///< At the terminals, in magnitude, V.
+  double max_centre_field = 0;                   ///< At r = z = 0, in magnitude, T.
+  double max_temperature = 0;                    ///< Of the hottest cell, K.
+  double max_hoop_strain = -infinity<double>;    ///< Mechanical, in the winding; a fraction.
+  double max_hoop_stress = -infinity<double>;    ///< In the winding, Pa.
+  double min_strain_factor = infinity<double>;   ///< The lowest factor by which strain scales Kc.
+  double max_magnetic_energy = 0;                ///< Stored in the field, J.
+  double max_unaccounted = 0;                    ///< The energy ledger's error, in magnitude, J.
   double voltage_limit_time = infinity<double>;  ///< The end of the first step at the voltage limit, s.
   double voltage_limit_current = 0;              ///< At the start of that step, A.
 };

@@ -19,8 +19,9 @@ namespace htsmag {
 /// The largest input file, bytes. A field map of a million points takes about 40 MiB.
 inline constexpr std::uintmax_t max_text_file_size = std::uintmax_t{128} << 20;
 
+/// The decoded text of a file, which the `parse_` functions take.
 struct TextFile {
-  std::string name{};  ///< For messages.
+  std::string name{};  ///< What messages call the file.
   std::string text{};  ///< UTF-8 without a byte-order mark; lines end in "\n".
   /// Only of a file that is not Unicode, for a reader that can tell its code page. `text` takes it as
   /// Windows-1252.

@@ -15,10 +15,15 @@
 
 namespace htsmag {
 
-/// The column that is read beside the time, giving A, T or a plain number. A ColumnChoice names it likewise,
-/// and the others "time" and "date".
-enum class WaveformQuantity { current, field, factor };
+/// The column that is read beside the time. A ColumnChoice names it likewise, and the others "time" and
+/// "date".
+enum class WaveformQuantity {
+  current,  ///< A supply's current, A.
+  field,    ///< A magnetic flux density, T.
+  factor,   ///< A plain number that scales a background field.
+};
 
+/// How the clock of an instrument's log relates to the time of a run.
 struct LogOptions {
   /// What the log's clock shows at 0 s of the run: "first_row", a number of seconds, or a date or time. If it
   /// is empty, a calendar or a time of day starts at the first row, and other times stay as they are.
@@ -80,7 +85,7 @@ inline constexpr std::array<Quantity, 3> waveform_quantities{{
 
 }  // namespace detail
 
-/// The waveform has the reader's warnings().
+/// Makes a waveform (A, T or a factor, against s) from a table's text. It has the reader's warnings().
 inline Waveform<> parse_waveform(const TextFile& file, WaveformQuantity quantity,
                                  const CsvOptions& options = {}, const LogOptions& log_options = {}) {
   using detail::LogColumn;
@@ -120,6 +125,7 @@ inline Waveform<> parse_waveform(const TextFile& file, WaveformQuantity quantity
   return waveform;
 }
 
+/// Reads a waveform from a file, as parse_waveform() does.
 inline Waveform<> read_waveform(const std::filesystem::path& path, WaveformQuantity quantity,
                                 const CsvOptions& options = {}, const LogOptions& log_options = {}) {
   return parse_waveform(read_text(path), quantity, options, log_options);
