@@ -29,6 +29,8 @@ MISUSES = [
     ("ElasticMaterial", "ElasticSolver solver(grid, StiffnessAlone{});"),
     ("ElasticMaterial", "stack.elastic = StiffnessAlone{};"),
     ("ElasticMaterial", "StackModel<> model{.elastic = StiffnessAlone{}};"),
+    ("StackHeatSolver", "stack.heat_solver = [](const HeatSetup<>&) { return SolverWithoutReport{}; };"),
+    ("StackStressSolver", "stack.stress_solver = [](const StressSetup<>&) { return SolverWithoutReport{}; };"),
     ("Preconditioner", "(void)BiCGSTAB<>().solve(stencil, InverseByValue{}, b, x);"),
     ("Preconditioner", "(void)ConjugateGradient<>().solve(stencil, InverseByValue{}, b, x);"),
     ("ThermalPreconditioner", "ThermalSolver solver(grid, thermal, {}, {}, InverseByValue{});"),

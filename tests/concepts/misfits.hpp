@@ -26,6 +26,14 @@ struct StiffnessAlone {
   double operator()(Cell cell, double temperature) const;
 };
 
+struct SolverWithoutReport {
+  Field<> enthalpy(const Field<>& temperature) const;
+  void advance(const HeatStep<>& step, Field<>& temperature, Field<>& enthalpy, double tolerance);
+  Vector<> zero_displacement() const;
+  void solve(const StressStep<>& step, Vector<>& state, double tolerance);
+  ElasticFields<> fields(const Vector<>& state, FieldView<> temperature) const;
+};
+
 struct InverseByValue {
   Vector<double> solve(const Vector<double>& r) const;
 };

@@ -1,5 +1,5 @@
-// checkpoint_format1.bin and checkpoint_format2.bin must open for ever. Each is the checkpoint of
-// tests/runner/small.toml, run with --set stack.coil.mesh.cells_across_width=1; the second also with
+// The files checkpoint_format*.bin must open for ever. Each is the checkpoint of tests/runner/small.toml, run
+// with --set stack.coil.mesh.cells_across_width=1; the second and the third also with
 // --set stack.coil.supports.preload_force=-1000.
 #include "io/case_support.hpp"
 
@@ -8,6 +8,7 @@ namespace {
 
 const std::string fixture = HTSMAG_SOURCE_DIR "/tests/io/checkpoint_format1.bin";
 const std::string fixture2 = HTSMAG_SOURCE_DIR "/tests/io/checkpoint_format2.bin";
+const std::string fixture3 = HTSMAG_SOURCE_DIR "/tests/io/checkpoint_format3.bin";
 const std::string coarse = "stack.coil.mesh.cells_across_width=1";
 
 std::string resealed(std::string bytes) {
@@ -28,6 +29,20 @@ std::string verdict(std::string_view bytes) {
 /// The cell edges, in the first 148 bytes, are computed anew and may differ by rounding.
 std::string after_mesh(const std::string& bytes) {
   return bytes.substr(148, bytes.size() - 156);
+}
+
+/// What format 3 makes of an earlier file's bytes: an empty heat state after each of the three instants'
+/// displacements, and no events before the record and its first key.
+std::string as_format3(std::string bytes, const CoupledState<>& state) {
+  std::size_t at = 0;
+  const std::vector<Instant<>>& past = state.run_memory.past;
+  for (const auto* stacks : {&state.stacks, &past[0].stacks, &past[1].stacks}) {
+    const Vector<>& u = stacks->at(0).displacement;
+    const std::string values(reinterpret_cast<const char*>(u.data()), 8 * u.size());
+    at = bytes.find(values, at) + values.size();
+    bytes.insert(at, 8, '\0');
+  }
+  return bytes.insert(bytes.find("format") - 16, std::string(14, '\0') + "\xF0\x7F" + std::string(8, '\0'));
 }
 
 TEST_CASE("the checksum is CRC-32, in one piece or several") {
@@ -56,7 +71,7 @@ TEST_CASE("a checkpoint of format 1 opens") {
   // Format 2 adds a list of one stack's five support figures, before the record and its first key.
   std::string upgraded = after_mesh(output_test::contents(fixture));
   upgraded.insert(upgraded.find("format") - 16, '\1' + std::string(47, '\0'));
-  CHECK((after_mesh(again.str()) == upgraded));
+  CHECK((after_mesh(again.str()) == as_format3(upgraded, state)));
   CHECK(pulling_supports(small({coarse}).model, state).empty());
   CHECK(verdict(again.str()) == "accepted");
   CHECK_THROWS_WITH(write_checkpoint(again, small().model.magnet(), state), Contains("cannot be saved"));
@@ -68,7 +83,33 @@ TEST_CASE("a checkpoint of format 2 opens, with its supports' forces") {
   check_numbers({{saved.state.time, 10}, {pulling_supports(model, saved.state).at(0).force, 1000}}, 1e-6);
   std::ostringstream again;
   write_checkpoint(again, model.magnet(), saved.state, saved.record);
-  CHECK((after_mesh(again.str()) == after_mesh(output_test::contents(fixture2))));
+  CHECK((after_mesh(again.str()) == as_format3(after_mesh(output_test::contents(fixture2)), saved.state)));
+}
+
+TEST_CASE("a checkpoint of format 3 opens, and keeps events and a heat solver's state") {
+  Checkpoint saved = read_checkpoint(fixture3);
+  const Magnet<> magnet = small({coarse}).model.magnet();
+  const auto written = [&] {
+    std::ostringstream out;
+    write_checkpoint(out, magnet, saved.state, saved.record);
+    return out.str();
+  };
+  CHECK((after_mesh(written()) == after_mesh(output_test::contents(fixture3))));
+
+  CoupledState<>& state = saved.state;
+  state.events = {{2, 1.5}};
+  state.opens_at = 11;
+  state.fires_at = {infinity<double>, 12};
+  state.stacks[0].heat_state = Vector<>::Constant(2, 7);
+  CHECK_THROWS_WITH(written(), Contains("the states of its heat solver differ in size"));
+  for (Instant<>& past : state.run_memory.past) past.stacks[0].heat_state = Vector<>::Constant(2, 6);
+  const CoupledState<> read = parse_checkpoint(written(), "c.bin").state;
+  CHECK(read.events.at(0).event == 2);
+  CHECK(read.fires_at == state.fires_at);
+  check_numbers({{read.events[0].time, 1.5},
+                 {read.opens_at, 11},
+                 {read.stacks[0].heat_state.sum(), 14},
+                 {read.run_memory.past[1].stacks[0].heat_state.sum(), 12}});
 }
 
 TEST_CASE("a start needs the same mesh, under any name") {
@@ -81,7 +122,7 @@ TEST_CASE("a start needs the same mesh, under any name") {
 }
 
 TEST_CASE("a damaged checkpoint is refused") {
-  const std::string whole = output_test::contents(GENERATE(fixture, fixture2));
+  const std::string whole = output_test::contents(GENERATE(fixture, fixture2, fixture3));
   Index accepted = 0;
   for (std::size_t k = 0; k < whole.size(); ++k) {
     std::string flipped = whole;
@@ -91,7 +132,7 @@ TEST_CASE("a damaged checkpoint is refused") {
   }
   CHECK(accepted == 0);
   CHECK_THAT(verdict(resealed(whole + "12345678")), Contains("goes on after its end"));
-  CHECK_THAT(verdict(resealed(std::string(whole).replace(8, 1, "\3"))), Contains("c.bin has format 3"));
+  CHECK_THAT(verdict(resealed(std::string(whole).replace(8, 1, "\4"))), Contains("c.bin has format 4"));
   CHECK_THAT(verdict(resealed(std::string(whole).replace(16, 7, 7, '\xFF'))),
              Contains("c.bin is damaged: it ends early"));
 }

@@ -61,6 +61,13 @@ TEST_CASE("damage stays once a step is accepted, and only then") {
   CHECK_THROWS_WITH(memory.accept(std::vector{1.0}), Contains("has 1 values"));
   CHECK(memory.largest()[0] == 0.0039);
   CHECK(std::isnan(law(std::nan(""), 0)));
+
+  std::vector<double> trial(2);
+  memory.preview(std::vector{0.001, 0.002}, trial);
+  CHECK(trial == std::vector{0.0039, 0.002});
+  CHECK(memory[1] == 0);
+  memory.restore(trial);
+  CHECK(memory[1] == 0.002);
 }
 
 TEST_CASE("bad strain law parameters are refused") {
