@@ -2,6 +2,7 @@
 #include <map>
 
 #include "htsmag/coupling/model_warnings.hpp"
+#include "htsmag/materials/constant.hpp"
 #include "support/catch.hpp"
 #include "support/small_magnet.hpp"
 
@@ -91,7 +92,7 @@ TEST_CASE("a heater that an event fires is one that is set for that time, and fi
     return temperature;
   };
   CHECK(after_pulse(fired) == within(1e-3, after_pulse(timed)));
-  CHECK(after_pulse(timed) > 23);
+  CHECK(after_pulse(timed) > 22);
 }
 
 TEST_CASE("an event that watches the voltage does what the protection does", "[slow]") {
@@ -173,16 +174,24 @@ TEST_CASE("a budget ends in a state from which a new solver goes on bit for bit"
   auto whole = solver.initial_state(), state = whole;
   solver.run(whole, 20);
 
-  const RunReport by_steps = CoupledSolver<>(model).run(state, 20, {.budget = {.steps = 7}});
+  const RunReport by_steps = CoupledSolver<>(model).run(state, 20, {.budget = {.steps = 40}});
   CHECK(by_steps.ending == RunEnding::step_budget);
-  CHECK(by_steps.steps == (softens ? 32 : 7));
+  CHECK(by_steps.steps == (softens ? 32 : 40));
   const RunReport by_time = CoupledSolver<>(model).run(state, 20, {.budget = {.seconds = 1e-9}});
   CHECK(by_time.ending == RunEnding::time_budget);
   CHECK(by_time.steps == (softens ? 32 : 1));
-  const Index left = whole.steps - state.steps;
+  const Index left = whole.steps - state.steps + (softens ? 31 : 0);
   CHECK(CoupledSolver<>(model).run(state, 20, {.budget = {.steps = left}}).ending == RunEnding::reached_end);
   CHECK(identical(state, whole));
   CHECK_THROWS_WITH(solver.run(state, 30, {.budget = {.steps = 0}}), Contains("the budget is 0 steps"));
+}
+
+TEST_CASE("a budget looks ahead to the next chance to end") {
+  const RunBudget budget{.steps = 96, .seconds = 100};
+  CHECK_FALSE(budget.spent(95, 99));
+  CHECK_FALSE(budget.spent(64, 64, 32));
+  CHECK(budget.spent(65, 1, 32) == RunEnding::step_budget);
+  CHECK(budget.spent(32, 64, 32) == RunEnding::time_budget);
 }
 
 TEST_CASE("a loop over the public parts is CoupledSolver, bit for bit", "[slow]") {

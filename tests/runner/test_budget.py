@@ -7,8 +7,8 @@ from pathlib import Path
 from support import RunnerTest, digest, summary, table
 
 # A defect starts a quench, which trips the protection.
-QUENCH = ('defect.1={stack="coil", pancake=1, turns=[1, 10], time=9.9, factor=0.01}',
-          "supply.protection={voltage_threshold=0.003, delay=0.01, dump_resistance=0.1}")
+QUENCH = ('defect.1={stack="coil", pancake=1, turns=[1, 10], time=9, factor=0.01}',
+          "supply.protection={voltage_threshold=0.015, delay=0.01, dump_resistance=0.1}")
 
 
 def trials(path: Path) -> list[dict[str, str]]:
@@ -18,18 +18,19 @@ def trials(path: Path) -> list[dict[str, str]]:
 
 class Budget(RunnerTest):
     def test_a_run_in_pieces_gives_the_files_of_a_whole_one(self) -> None:
+        """The stiffness follows the temperature, so every 32nd state is resumable."""
         whole = self.scratch / "whole"
         self.launch(*QUENCH, f"--log-trials={whole}/trials.csv", out=whole)
         piece = (*QUENCH, "--resume", f"--log-trials={self.out}/trials.csv")
-        done = self.launch(*piece, "--max-steps=20", status=1)
+        done = self.launch(*piece, "--max-steps=40", status=1)
         self.assertRegex(done.stderr, "the budget of steps ran out at .* s; add --resume")
-        self.assertEqual((summary(self.out)["outcome"], summary(self.out)["steps"]), ("interrupted", 20))
+        self.assertEqual((summary(self.out)["outcome"], summary(self.out)["steps"]), ("interrupted", 32))
         done = self.launch(*piece, "--max-wall-time=1e-9", status=1)
         self.assertIn("the budget of wall time ran out", done.stderr)
-        self.assertEqual(summary(self.out)["steps"], 21)
+        self.assertEqual(summary(self.out)["steps"], 64)
         with open(self.out / "trials.csv", "a", encoding="utf-8") as log:  # As a killed run leaves it.
-            log.write("22,1,1,0.5,none,1,1,1,\n23,2")
-        self.launch(*piece, f"--max-steps={summary(whole)['steps'] - 21}")
+            log.write("65,1,1,0.5,none,1,1,1,\n66,2")
+        self.launch(*piece, "--max-steps=1000")
         self.assertEqual(digest(self.out), digest(whole))
 
     def test_a_budget_must_be_positive(self) -> None:

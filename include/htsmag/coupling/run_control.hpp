@@ -1,6 +1,7 @@
 // What a run is allowed to cost, who is told of its steps, and how it ended.
 #pragma once
 
+#include <algorithm>
 #include <concepts>
 #include <functional>
 #include <limits>
@@ -15,11 +16,11 @@ namespace htsmag {
 enum class RunEnding {
   reached_end,  ///< The state is at the time that was asked for.
   event,        ///< An event's action was to stop.
-  step_budget,  ///< It has taken its steps.
-  time_budget,  ///< It has used its wall time.
+  step_budget,  ///< Its next resumable state lies beyond its steps.
+  time_budget,  ///< The same for its wall time.
 };
 
-/// What one call may cost. It is checked after each step, so a run always gets on.
+/// What one call may cost. It is checked at each resumable state after the first, so a run always gets on.
 struct RunBudget {
   Index steps = std::numeric_limits<Index>::max();  ///< Accepted steps.
   double seconds = infinity<double>;                ///< Wall time, s.
@@ -30,10 +31,12 @@ struct RunBudget {
     detail::require(seconds > 0, "the budget is ", seconds, " s; it must be positive");
   }
 
-  /// The part that is used up after `steps_taken` steps in `elapsed` seconds, if one is.
-  [[nodiscard]] std::optional<RunEnding> spent(Index steps_taken, double elapsed) const {
-    if (steps_taken >= steps) return RunEnding::step_budget;
-    if (elapsed >= seconds) return RunEnding::time_budget;
+  /// The part that ends a run which has `taken` steps in `elapsed` seconds, if one does. The run's next
+  /// chance to end is `stride` steps on, and those are taken to be as slow as the ones so far.
+  [[nodiscard]] std::optional<RunEnding> spent(Index taken, double elapsed, Index stride = 1) const {
+    if (taken > steps - stride) return RunEnding::step_budget;
+    const double per_step = elapsed / static_cast<double>(std::max<Index>(taken, 1));
+    if (elapsed + per_step * static_cast<double>(stride - 1) >= seconds) return RunEnding::time_budget;
     return std::nullopt;
   }
 };

@@ -55,8 +55,8 @@ class CoupledSolver {
   /// The same, and tells `observe` of every trial.
   StepCounts advance(State& state, Scalar limit, const TrialObserver<Scalar>& observe);
 
-  /// Advances to `end`, s, unless an event stops the run or its budget is spent. A spent budget ends it at
-  /// the next state that is `resumable`.
+  /// Advances to `end`, s, unless an event stops the run or its budget is spent. The budget ends it in a
+  /// state that is `resumable`: the last within the budget, or else the first.
   RunReport run(State& state, Scalar end, const RunControl<Scalar>& control);
 
   /// Advances to `end`, s, or to an event that stops the run, and calls `observe(state)` after every step.
@@ -77,11 +77,12 @@ class CoupledSolver {
   /// Whether a new solver would go on from `state` bit for bit as this one will. Always, unless a stress
   /// solver keeps its factors, as ours does where the stiffness follows the temperature: then at every 32nd
   /// step.
-  [[nodiscard]] bool resumable(const State& state) const {
-    return state.steps % 32 == 0 || !stepper_.remembers();
-  }
+  [[nodiscard]] bool resumable(const State& state) const { return state.steps % stride() == 0; }
 
  private:
+  /// The steps from one resumable state to the next.
+  [[nodiscard]] Index stride() const { return stepper_.remembers() ? 32 : 1; }
+
   CoupledStepper<Scalar, Inductance, Law> stepper_;
 };
 
@@ -140,7 +141,8 @@ RunReport CoupledSolver<Scalar, Inductance, Law>::run(State& state, Scalar end,
       report.ending = RunEnding::event;
     } else if (state.time < end && resumable(state)) {
       const std::chrono::duration<double> elapsed = Clock::now() - start;
-      report.ending = control.budget.spent(report.steps, elapsed.count()).value_or(RunEnding::reached_end);
+      report.ending =
+          control.budget.spent(report.steps, elapsed.count(), stride()).value_or(RunEnding::reached_end);
     }
   }
   return report;

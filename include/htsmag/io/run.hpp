@@ -129,8 +129,10 @@ class Run {
       stopped_by_event_ = true;
       return interrupt(message("stopped by event \"", job_.model.events[*event].name, '"'));
     }
-    const auto spent = options_.budget.spent(state_.steps - first_step_, seconds_since(started_at_));
-    if (spent && solver_.resumable(state_))
+    if (!solver_.resumable(state_)) return;
+    const auto spent =
+        options_.budget.spent(state_.steps - first_step_, seconds_since(started_at_), stride());
+    if (spent)
       interrupt(
           message("the budget of ", spent == RunEnding::step_budget ? "steps" : "wall time", " ran out"));
   }
@@ -206,11 +208,16 @@ class Run {
   /// Copies a resumable state unless the next one will be resumable too.
   void keep_if_last_resumable() {
     if (!solver_.resumable(state_)) return;
-    ++state_.steps;
-    const bool next_too = solver_.resumable(state_);
-    --state_.steps;
     kept_.reset();
-    if (!next_too) kept_.emplace(Saved{state_, record_});
+    if (stride() > 1) kept_.emplace(Saved{state_, record_});
+  }
+
+  /// The steps to the next resumable state. A solver is asked with a state, and answers from its step count.
+  Index stride() {
+    const Index now = state_.steps;
+    do ++state_.steps;
+    while (!solver_.resumable(state_) && state_.steps < now + 1000);
+    return std::exchange(state_.steps, now) - now;
   }
 
   /// With no such state in memory, the last one is on the disk already.

@@ -27,7 +27,7 @@ struct RunOptions {
   /// Told at once of a damaged or deleted file, or of a folder that cannot be locked. Without it, these join
   /// the warnings of the RunResult. They never enter summary.json.
   std::function<void(const std::string&)> warn{};
-  /// Once it is spent, the run saves a checkpoint at its next resumable state and ends as interrupted. The
+  /// It ends the run as interrupted, with a checkpoint of its last state. The
   /// wall time includes the set-up.
   RunBudget budget{};
   TrialObserver<> on_trial{};         ///< Told of every trial step, rejected or not.
