@@ -30,8 +30,9 @@ int main() {
   CoupledSolver<> solver({{coil}, Background<>(UniformField<>(15)), {.current = {{0, 0}, {10, 100}}}, 4.2});
   auto state = solver.initial_state();
   solver.run(state, 10);
-  // The check: the outer turn carries B·J·r. The coil's own field is under 1 % of the 15 T.
-  const double stress = solver.summary(state).max_hoop_stress, expected = 15 * 100 / (4e-3 * 1e-4) * 0.05195;
+  // The check: the outer turn, at r = 51.95 mm, carries B·J·r.
+  const StackSnapshot<> now = solver.snapshot(state).stacks[0];
+  const double stress = now.stress.hoop(19, 0), expected = now.bz(19, 0) * 100 / (4e-3 * 1e-4) * 0.05195;
   std::printf("hoop stress: %.1f MPa (B J r: %.1f MPa)\n", stress / 1e6, expected / 1e6);
-  return std::abs(stress / expected - 1) < 0.01 ? 0 : 1;
+  return std::abs(stress / expected - 1) < 1e-4 ? 0 : 1;
 }

@@ -15,7 +15,7 @@ int main() {
   MagnetModel<> model{
       .stacks = {stack},
       .background = Background<>(UniformField<>(15)),
-      .supply = {.current = {{0, 0}, {100, 200}}, .protection = {.dump_resistance = 0.5}},
+      .supply = {.current = {{0, 0}, {100, 200}}, .protection = {.dump_resistance = 0.1}},
       .initial_temperature = 20,
       .defects = {{.where = {.pancake = 2, .first_turn = 11, .last_turn = 20}, .time = 110, .factor = 0.1}},
       // With an infinite time, a heater waits for an event.
