@@ -15,8 +15,10 @@ namespace htsmag::detail {
 /// Cells are handled in batches that live on the stack.
 inline constexpr Index batch_size = 128;
 
+/// It is aligned because Eigen takes exp and log of the entries before the first aligned one by other
+/// formulas, so their rounding would depend on where the batch lies on the stack.
 template <class T>
-using Batch = std::array<T, batch_size>;
+struct alignas(64) Batch : std::array<T, batch_size> {};
 
 template <class T>
 [[gnu::noinline]] void exponentiate(Batch<T>& x) {
