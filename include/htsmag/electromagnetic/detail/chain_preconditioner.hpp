@@ -1,0 +1,126 @@
+// The main part of the preconditioner of the current solve: each pancake alone, at a fixed supply current.
+//
+// It solves the equations of linearised_network.hpp with the model M̃ in place of M. Each cell's dE/di and
+// each turn-to-turn path are taken exactly, so the number of iterations does not grow as the radial mesh is
+// refined. pancake_chain.hpp does the algebra, in single precision, for z/Δt and with Δt·D and g = G/Δt. This
+// file deals the pancakes to its vector lanes, and scales their values into its range.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <vector>
+
+#include "htsmag/core/parallel.hpp"
+#include "htsmag/electromagnetic/detail/linearised_network.hpp"
+#include "htsmag/electromagnetic/detail/pancake_chain.hpp"
+
+namespace htsmag::detail {
+
+template <class Scalar>
+class ChainPreconditioner {
+ public:
+  [[gnu::cold]] explicit ChainPreconditioner(const Magnet<Scalar>& magnet)
+      : threaded_(magnet.current_count() > 2000) {
+    for (Index s = 0; s < magnet.stack_count(); ++s) {
+      const ChainModel& model = models_.emplace_back(magnet.stack(s));
+      for (Index p = 0; p < magnet.stack(s).pancakes(); p += lanes<float>) {
+        bundles_.emplace_back(magnet, s, p, model);
+      }
+    }
+  }
+
+  void factorise(const LinearisedNetwork<Scalar>& system) {
+    const Scalar dt = dt_ = system.dt;
+    const Scalar* resistance = system.resistance.data();
+    const Scalar* conductance = system.radial_conductance.data();
+    each_bundle([&](Bundle& bundle) {
+      bundle.each_cell([=](Index k, float& d) { d = float(std::min<Scalar>(resistance[k] * dt, 1e12F)); });
+      bundle.each_group(
+          [&](Index g, Index i, Index p) { lane(bundle.conductance[i], p) = float(conductance[g] / dt); });
+      bundle.chain.factorise(models_[bundle.stack], bundle.cell_rows(), bundle.conductance.data());
+    });
+  }
+
+  /// Sets the cells and the turn-to-turn branches of `z`. `typical` is about the size of an entry of `r`, V.
+  void solve(const BranchVector<Scalar>& r, Scalar typical, BranchVector<Scalar>& z) {
+    const Scalar scale =
+        constant<Scalar>(1e-6L) / std::max(typical, std::sqrt(std::numeric_limits<Scalar>::min()));
+    each_bundle([&](Bundle& bundle) {
+      load(r, scale, bundle);
+      bundle.chain.solve(models_[bundle.stack], bundle.cell_rows(), bundle.branches.data());
+      store(bundle, dt_ / scale, z);
+    });
+  }
+
+ private:
+  /// Consecutive pancakes of one stack, one in each lane. Lanes that are left over hold zeros.
+  struct Bundle {
+    Index stack, pancakes, columns, first_cell, first_group;
+    std::vector<Lanes> cells, branches, conductance;
+    PancakeChain chain;
+    [[no_unique_address]] PackMark mark;
+
+    [[gnu::cold]] Bundle(const Magnet<Scalar>& magnet, Index s, Index first_pancake, const ChainModel& model)
+        : stack(s),
+          pancakes(std::min(lanes<float>, magnet.stack(s).pancakes() - first_pancake)),
+          columns(model.columns()),
+          first_cell(magnet.first_current(s) + first_pancake * model.slices() * columns),
+          first_group(magnet.first_group(s) + first_pancake * columns),
+          cells(model.slices() * columns),
+          branches(columns),
+          conductance(columns),
+          chain(model) {}
+
+    Rows<Lanes> cell_rows() { return {cells.data(), columns}; }
+
+    /// Calls `body(cell of the magnet, its value here)`, for a run that stays in the first cache at a time.
+    template <class Body>
+    void each_cell(const Body& body) {
+      constexpr Index run = 128;
+      const Index count = std::ssize(cells);
+      Lanes* const values = cells.data();
+      for (Index first = 0; first < count; first += run) {
+        const Index end = std::min(first + run, count);
+        for (Index p = 0; p < pancakes; ++p) {
+          const Index offset = first_cell + p * count;
+          for_lanes(first, end, [&](Index k) { body(offset + k, lane(values[k], p)); });
+        }
+      }
+    }
+
+    /// Calls `body(group of the magnet, its column, its lane)`.
+    template <class Body>
+    void each_group(const Body& body) const {
+      for (Index p = 0; p < pancakes; ++p) {
+        for (Index i = 0; i < columns; ++i) body(first_group + p * columns + i, i, p);
+      }
+    }
+  };
+
+  template <class Body>
+  void each_bundle(const Body& body) {
+    parallel_for(
+        std::ssize(bundles_), [&](Index k) { body(bundles_[k]); }, threaded_);
+  }
+
+  static void load(const BranchVector<Scalar>& r, Scalar scale, Bundle& bundle) {
+    bundle.each_cell(
+        [from = r.cells.data(), scale](Index k, float& value) { value = float(from[k] * scale); });
+    bundle.each_group([&](Index g, Index i, Index p) {
+      lane(bundle.branches[i], p) = float(lane(bundle.conductance[i], p) * scale * r.radial[g]);
+    });
+  }
+
+  static void store(Bundle& bundle, Scalar scale, BranchVector<Scalar>& z) {
+    bundle.each_cell([to = z.cells.data(), scale](Index k, float value) { to[k] = value * scale; });
+    bundle.each_group([&](Index g, Index i, Index p) { z.radial[g] = lane(bundle.branches[i], p) * scale; });
+  }
+
+  bool threaded_;
+  std::vector<ChainModel> models_;  ///< One for each stack.
+  std::vector<Bundle> bundles_;
+  Scalar dt_ = 0;
+};
+
+}  // namespace htsmag::detail

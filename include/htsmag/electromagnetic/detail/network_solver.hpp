@@ -1,0 +1,174 @@
+// Preconditioned conjugate gradients for the system A·s = r of linearised_network.hpp. From s = 0 and p = 0,
+//
+//   z = P·r,   ρ = r·z,   p ← z + (ρ/ρ_before)·p,   α = ρ/(p·A·p),   s ← s + α·p,   r ← r − α·A·p.
+//
+// Every z keeps the sums of the groups' currents, so p and s do too. The voltage that is common to a group's
+// branches is taken out of r whenever r changes: it belongs to the multiplier V.
+//
+// P has two parts. Each pancake is solved alone at a fixed supply current (chain_preconditioner.hpp). The
+// supply's current, which no pancake sees, then follows from a lumped circuit (lumped_network.hpp).
+#pragma once
+
+#include <cmath>
+
+#include "htsmag/core/simd.hpp"
+#include "htsmag/electromagnetic/detail/chain_preconditioner.hpp"
+#include "htsmag/electromagnetic/detail/linearised_network.hpp"
+#include "htsmag/electromagnetic/detail/lumped_network.hpp"
+#include "htsmag/electromagnetic/detail/pancake_loops.hpp"
+
+namespace htsmag::detail {
+
+/// What a system's residual tells before it is solved. z = P·r stands in for the step.
+template <class Scalar>
+struct StepEstimate {
+  Scalar power = 0;            ///< |r·z|, the square of the step in the energy norm, W.
+  Scalar squared_current = 0;  ///< Σz² over the cells, A².
+  Scalar voltage = 0;          ///< Across all groups, V.
+};
+
+template <class Scalar>
+class NetworkSolver {
+ public:
+  using System = LinearisedNetwork<Scalar>;
+
+  template <class Inductance>
+  [[gnu::cold]] NetworkSolver(const Network<Scalar>& network, Inductance& inductance)
+      : pancakes_(network.magnet),
+        chains_(network.magnet),
+        lumped_(network, inductance),
+        z_(network.magnet),
+        direction_(network.magnet),
+        product_(network.magnet),
+        flux_(z_.cells),
+        common_voltage_(z_.radial) {}
+
+  /// Makes every group's currents sum to `supply`.
+  void balance(Scalar supply, Scalar dt, Vector<Scalar>& cells, Vector<Scalar>& radial) {
+    pancakes_.each([&](const PancakeRange& pancake) { lumped_.balance(pancake, supply, dt, cells, radial); });
+  }
+
+  /// Builds P for the system, and moves each group's voltage from the system's residual to `group_voltage`.
+  StepEstimate<Scalar> prepare(System& system, Vector<Scalar>& group_voltage) {
+    BranchVector<Scalar>& r = system.residual;
+    factorise(system);
+    const Scalar voltage = pancakes_.sum([&](const PancakeRange& pancake) {
+      return lumped_.remove_common_voltage(pancake, r, group_voltage);
+    });
+    r.supply += voltage;
+    typical_residual_ = mean_magnitude(r);
+    const Scalar rho = precondition(system);
+    return {.power = std::abs(rho),
+            .squared_current = dot(z_.cells.data(), z_.cells.data(), z_.cells.size()),
+            .voltage = voltage};
+  }
+
+  /// Between `prepare` and `solve`, the estimate of the step in each cell, A.
+  [[nodiscard]] const Vector<Scalar>& estimated_step() const { return z_.cells; }
+
+  /// Sets `step` after `prepare`, and uses up the system's residual. It stops once the error in the energy
+  /// norm has fallen by the factor `reduction`, and returns the iterations. `multiply(i, flux)` is the
+  /// product with M.
+  template <class Multiply>
+  Index solve(System& system, const Multiply& multiply, const StepEstimate<Scalar>& estimate,
+              Scalar reduction, BranchVector<Scalar>& step) {
+    constexpr Index most_iterations = 500;
+    start(step);
+    if (estimate.power == 0) return 0;
+    const Scalar goal = estimate.power * reduction * reduction;
+    Scalar rho = estimate.power;
+    Scalar beta = 0;
+    for (Index iteration = 1;; ++iteration) {
+      update_direction(beta);
+      multiply(direction_.cells, flux_);
+      descend(rho / curvature(system), step, system.residual);
+      const Scalar next_rho = precondition(system);
+      if (!(next_rho > goal) || iteration >= most_iterations) return iteration;
+      beta = next_rho / rho;
+      rho = next_rho;
+    }
+  }
+
+ private:
+  void factorise(const System& system) {
+    const auto impedance = [&](const PancakeRange& pancake) { return lumped_.update(pancake, system); };
+    supply_impedance_ = system.series_resistance + pancakes_.sum(impedance);
+    chains_.factorise(system);
+  }
+
+  Scalar mean_magnitude(const BranchVector<Scalar>& r) {
+    const auto magnitude = [&](const PancakeRange& pancake) { return lumped_.magnitude(pancake, r); };
+    return pancakes_.sum(magnitude) / static_cast<Scalar>(r.cells.size());
+  }
+
+  /// s = p = 0
+  void start(BranchVector<Scalar>& step) {
+    const auto clear = [](Scalar& s, Scalar& direction) { s = direction = 0; };
+    clear(step.supply, direction_.supply);
+    pancakes_.each([&](const PancakeRange& pancake) { pancake.each_branch(clear, step, direction_); });
+  }
+
+  /// z = P·r. Returns r·z.
+  Scalar precondition(const System& system) {
+    const BranchVector<Scalar>& r = system.residual;
+    chains_.solve(r, typical_residual_, z_);
+    z_.supply = system.supply_is_free ? supply_mode_voltage(r) / supply_impedance_ : 0;
+    return z_.supply * r.supply + pancakes_.sum([&](const PancakeRange& pancake) {
+      lumped_.add_supply_mode(pancake, z_);
+      return dot<Scalar>(&r.cells[pancake.first_cell], &z_.cells[pancake.first_cell], pancake.cells()) +
+             dot<Scalar>(&r.radial[pancake.first_group], &z_.radial[pancake.first_group], pancake.columns);
+    });
+  }
+
+  /// The part of r that drives a current through the whole magnet, V.
+  Scalar supply_mode_voltage(const BranchVector<Scalar>& r) {
+    return r.supply +
+           pancakes_.sum([&](const PancakeRange& pancake) { return lumped_.along_supply_mode(pancake, r); });
+  }
+
+  /// p ← z + β·p
+  void update_direction(Scalar beta) {
+    const auto update = [beta](Scalar& direction, Scalar z) { direction = z + beta * direction; };
+    update(direction_.supply, z_.supply);
+    pancakes_.each([&](const PancakeRange& pancake) { pancake.each_branch(update, direction_, z_); });
+  }
+
+  /// Completes A·p from the flux M·p. Returns p·A·p.
+  Scalar curvature(const System& system) {
+    const auto cell = [&, rate = 1 / system.dt](Index k) {
+      product_.cells[k] = flux_[k] * rate + system.resistance[k] * direction_.cells[k];
+      return product_.cells[k] * direction_.cells[k];
+    };
+    const auto branch = [&](Index g) {
+      product_.radial[g] = system.radial_resistance[g] * direction_.radial[g];
+      return product_.radial[g] * direction_.radial[g];
+    };
+    product_.supply = system.series_resistance * direction_.supply;
+    return product_.supply * direction_.supply + pancakes_.sum([&](const PancakeRange& pancake) {
+      return pancake.sum_cells(cell) + pancake.sum_groups(branch);
+    });
+  }
+
+  /// s ← s + α·p and r ← r − α·A·p.
+  void descend(Scalar alpha, BranchVector<Scalar>& step, BranchVector<Scalar>& r) {
+    const auto update = [alpha](Scalar& s, Scalar& residual, Scalar direction, Scalar product) {
+      s += alpha * direction;
+      residual -= alpha * product;
+    };
+    update(step.supply, r.supply, direction_.supply, product_.supply);
+    r.supply += pancakes_.sum([&](const PancakeRange& pancake) {
+      pancake.each_branch(update, step, r, direction_, product_);
+      return lumped_.remove_common_voltage(pancake, r, common_voltage_);
+    });
+  }
+
+  PancakeLoops<Scalar> pancakes_;
+  ChainPreconditioner<Scalar> chains_;
+  LumpedNetwork<Scalar> lumped_;
+  Scalar supply_impedance_ = 0;                   ///< R_series + ΣZ, Ω.
+  Scalar typical_residual_ = 0;                   ///< The mean size of the first r, V.
+  BranchVector<Scalar> z_, direction_, product_;  ///< z, p and A·p.
+  Vector<Scalar> flux_, common_voltage_;
+};
+
+}  // namespace htsmag::detail
