@@ -153,9 +153,11 @@ class FluxSampler {
 
 }  // namespace detail
 
+/// The flux and the mean field of a Background in every current cell. Each source is sampled once.
 template <std::floating_point Scalar = double>
 class AppliedField {
  public:
+  /// Averages each source over the magnet's cells. It keeps a reference to neither.
   AppliedField(const Magnet<Scalar>& magnet, const Background<Scalar>& background)
       : size_(magnet.current_count()) {
     for (const auto& term : background.terms()) {
@@ -166,8 +168,8 @@ class AppliedField {
     }
   }
 
-  /// Sets the field at `time`, and the flux that has been added since the time `since`: only its changes act,
-  /// and they would be lost in rounding beside the whole.
+  /// Sets the field (T) at `time` (s), and the flux (Wb) that has been added since the time `since`. Only
+  /// changes of the flux act, and they would be lost in rounding beside the whole.
   void evaluate(Scalar time, CellFields<Scalar>& out, Scalar since = 0) const {
     for (Vector<Scalar>* part : {&out.flux, &out.br, &out.bz}) part->setZero(size_);
     for (const Term& term : terms_) {
@@ -178,6 +180,7 @@ class AppliedField {
     }
   }
 
+  /// The field (T) at `time` (s), and the flux (Wb) that has been added since time 0.
   [[nodiscard]] CellFields<Scalar> at(Scalar time) const {
     CellFields<Scalar> result;
     evaluate(time, result);

@@ -12,19 +12,24 @@
 
 namespace htsmag {
 
-/// `flux(r, z)` is the flux (Wb) through the circle at that point, and `field(r, z)` the field there.
+/// A source of background field. For r and z in m, `flux(r, z)` is the flux (Wb) through the circle at that
+/// point, and `field(r, z)` is the field (T) there.
 template <class Source, class Scalar>
 concept FieldSource = requires(const Source& source, Scalar x) {
   { source.flux(x, x) } -> std::convertible_to<Scalar>;
   { source.field(x, x) } -> std::convertible_to<FluxDensity<Scalar>>;
 };
 
+/// A field along the axis that is the same everywhere.
 template <std::floating_point Scalar = double>
 class UniformField {
  public:
+  /// `bz` is in T, and positive upwards.
   explicit UniformField(Scalar bz) : bz_(bz) { detail::require_finite("the uniform field", bz); }
 
+  /// The flux through a circle of radius `r` (m) at any height, Wb.
   [[nodiscard]] Scalar flux(Scalar r, Scalar) const { return pi<Scalar> * r * r * bz_; }
+  /// The field at any point, T.
   [[nodiscard]] FluxDensity<Scalar> field(Scalar, Scalar) const { return {0, bz_}; }
 
  private:
@@ -35,16 +40,19 @@ class UniformField {
 template <std::floating_point Scalar = double>
 class Solenoid {
  public:
+  /// The winding fills `section`. `centre_field` is in T.
   Solenoid(const RingSection<Scalar>& section, Scalar centre_field)
       : section_(section),
         ampere_turns_(centre_field / ring_field<Scalar>(section, 0, (section.bottom + section.top) / 2).z) {
     detail::require_finite("the solenoid's centre field", centre_field);
   }
 
+  /// The flux through the circle of radius `r` at height `z` (m), Wb.
   [[nodiscard]] Scalar flux(Scalar r, Scalar z) const {
     return ampere_turns_ * mutual_inductance(RingSection<Scalar>{r, r, z, z}, section_);
   }
 
+  /// The field at radius `r` and height `z` (m), inside the winding too, T.
   [[nodiscard]] FluxDensity<Scalar> field(Scalar r, Scalar z) const {
     const FluxDensity<Scalar> b = ring_field(section_, r, z);
     return {ampere_turns_ * b.r, ampere_turns_ * b.z};
@@ -60,19 +68,22 @@ class Solenoid {
 template <std::floating_point Scalar = double>
 class Background {
  public:
+  /// One source, with its factor in time.
   struct Term {
-    std::function<Scalar(Scalar, Scalar)> flux;
-    std::function<FluxDensity<Scalar>(Scalar, Scalar)> field;
-    Waveform<Scalar> scale;
+    std::function<Scalar(Scalar, Scalar)> flux;                ///< At (r, z) in m, for a factor of 1, Wb.
+    std::function<FluxDensity<Scalar>(Scalar, Scalar)> field;  ///< At (r, z) in m, for a factor of 1, T.
+    Waveform<Scalar> scale;                                    ///< The factor against time in s.
   };
 
   Background() = default;
 
+  /// A copy of one source, times `scale`, which is a factor against time in s.
   template <FieldSource<Scalar> Source>
   Background(const Source& source, Waveform<Scalar> scale = Waveform<Scalar>(1)) {
     add(source, std::move(scale));
   }
 
+  /// Adds a copy of another source, times its own `scale`.
   template <FieldSource<Scalar> Source>
   Background& add(const Source& source, Waveform<Scalar> scale = Waveform<Scalar>(1)) {
     terms_.push_back({[source](Scalar r, Scalar z) -> Scalar { return source.flux(r, z); },
@@ -81,8 +92,10 @@ class Background {
     return *this;
   }
 
+  /// The sources, in the order in which they were added.
   [[nodiscard]] const std::vector<Term>& terms() const { return terms_; }
 
+  /// The sum of all sources at radius `r` and height `z` (m) and at `time` (s), T.
   [[nodiscard]] FluxDensity<Scalar> field(Scalar r, Scalar z, Scalar time) const {
     FluxDensity<Scalar> sum;
     for (const Term& term : terms_) {
@@ -93,7 +106,7 @@ class Background {
     return sum;
   }
 
-  /// The first corner of any factor later than `time`, or infinity.
+  /// The time of the first corner of any factor after `time`, or infinity, s.
   [[nodiscard]] Scalar next_corner(Scalar time) const {
     Scalar next = infinity<Scalar>;
     for (const Term& term : terms_) next = std::min(next, term.scale.next_corner(time));

@@ -11,21 +11,21 @@
 
 namespace htsmag {
 
-/// Only `cells` carries from one step to the next. The rest describes the solution, and is the next first
-/// guess.
+/// The electromagnetic state of a magnet. Only `cells` carries from one step to the next. The rest describes
+/// the solution, and is the next first guess.
 template <std::floating_point Scalar = double>
 struct Currents {
   Vector<Scalar> cells;           ///< In each cell's slice of one turn, A.
-  Vector<Scalar> critical;        ///< ic of that slice in the direction of its current, A.
+  Vector<Scalar> critical;        ///< The critical current of that slice, in its current's direction, A.
   Vector<Scalar> electric_field;  ///< Along the tape, V/m.
-  CellFields<Scalar> fields;      ///< The flux of the magnet's own currents; the field with the background.
+  CellFields<Scalar> fields;      ///< The flux (Wb) without the background, and the field (T) with it.
   Vector<Scalar> radial;          ///< From turn to turn in each group, A.
-  Vector<Scalar> group_voltage;   ///< V
+  Vector<Scalar> group_voltage;   ///< Across each turn group, V.
   Scalar supply = 0;              ///< Through the terminals, A.
   Scalar voltage = 0;             ///< Across the terminals, V.
-  SupplyMode mode = SupplyMode::at_set_point;
+  SupplyMode mode = SupplyMode::at_set_point;  ///< Whether the supply holds its set point or is at a limit.
 
-  /// At rest.
+  /// The magnet at rest: every current, field and voltage is zero.
   explicit Currents(const Magnet<Scalar>& magnet)
       : cells(Vector<Scalar>::Zero(magnet.current_count())),
         critical(cells),
@@ -34,9 +34,10 @@ struct Currents {
         radial(Vector<Scalar>::Zero(magnet.group_count())),
         group_voltage(radial) {}
 
-  /// ½ i·M·i, J.
+  /// The energy ½ i·M·i of the magnet's own field, J.
   [[nodiscard]] Scalar magnetic_energy() const { return cells.dot(fields.flux) / 2; }
 
+  /// Throws InvalidInput unless every vector has the size that `magnet` needs.
   void require_fit(const Magnet<Scalar>& magnet) const {
     for (const Vector<Scalar>* v :
          {&cells, &critical, &electric_field, &fields.flux, &fields.br, &fields.bz}) {
@@ -51,13 +52,14 @@ struct Currents {
 /// What the currents hand to the other physics, on one stack's grid. Zero outside the winding.
 template <std::floating_point Scalar = double>
 struct StackLoads {
-  Field<Scalar> current_density;  ///< Engineering, A/m².
+  Field<Scalar> current_density;  ///< The engineering current density J, A/m².
   Field<Scalar> flux_density;     ///< |B|, T. A spacer or an overband has that of the winding next to it.
-  Field<Scalar> power_density;    ///< With each group's turn-to-turn heat spread over its cells, W/m³.
-  Field<Scalar> force_r;          ///< J·Bz, N/m³.
-  Field<Scalar> force_z;          ///< −J·Br, N/m³.
-  Scalar power = 0;               ///< In the whole stack, W.
+  Field<Scalar> power_density;    ///< Heating, with each group's turn-to-turn heat spread over it, W/m³.
+  Field<Scalar> force_r;          ///< The radial Lorentz force J·Bz, N/m³.
+  Field<Scalar> force_z;          ///< The axial Lorentz force −J·Br, N/m³.
+  Scalar power = 0;               ///< The heating of the whole stack, W.
 
+  /// Zero in every cell of the stack's grid.
   [[gnu::cold]] explicit StackLoads(const Stack<Scalar>& stack)
       : current_density(stack.grid().field()),
         flux_density(current_density),
@@ -65,6 +67,7 @@ struct StackLoads {
         force_r(current_density),
         force_z(current_density) {}
 
+  /// Sets the loads of the network's stack number `s` from the currents `c`.
   void update(const Network<Scalar>& network, Index s, const Currents<Scalar>& c) {
     const Stack<Scalar>& stack = network.magnet.stack(s);
     c.require_fit(network.magnet);

@@ -16,12 +16,13 @@
 
 namespace htsmag {
 
-/// Stores three matrices of cells², for the flux and the two field components.
+/// An InductanceOperator that stores three matrices of cells², for the flux and the two field components.
 template <std::floating_point Scalar = double>
 class DenseInductance {
  public:
-  static constexpr Index most_cells = 20'000;  ///< 9.6 GB in double.
+  static constexpr Index most_cells = 20'000;  ///< The most current cells that it takes: 9.6 GB in double.
 
+  /// Integrates every entry. Throws InvalidInput for more than `most_cells`.
   explicit DenseInductance(const Magnet<Scalar>& magnet) {
     const Index n = magnet.current_count();
     detail::require(n <= most_cells, "the magnet has ", n, " current cells; DenseInductance takes at most ",
@@ -33,12 +34,15 @@ class DenseInductance {
     for (Index k = 0; k < n; ++k) flux_.row(k).head(k) = flux_.col(k).head(k).transpose();
   }
 
+  /// The number of current cells.
   [[nodiscard]] Index size() const { return flux_.rows(); }
-  /// M, in H.
+  /// The inductance matrix M of the current cells, H.
   [[nodiscard]] const Matrix<Scalar>& matrix() const { return flux_; }
 
+  /// flux = M·currents, in Wb and A.
   void apply(const Vector<Scalar>& currents, Vector<Scalar>& flux) const { multiply(flux_, currents, flux); }
 
+  /// The flux (Wb) and the mean field (T) in every cell, for `currents` in A.
   void fields(const Vector<Scalar>& currents, CellFields<Scalar>& out) const {
     multiply(flux_, currents, out.flux);
     multiply(br_, currents, out.br);

@@ -13,12 +13,15 @@
 
 namespace htsmag {
 
-/// Holds its own workspace: one object serves one thread at a time.
+/// The default InductanceOperator, which never forms the matrix. It holds its own workspace, so one object
+/// serves one thread at a time.
 template <std::floating_point Scalar = double>
 class FastInductance {
  public:
+  /// Finds the radial modes of the magnet, which is the costly part.
   explicit FastInductance(const Magnet<Scalar>& magnet) : FastInductance(magnet, Builder(magnet)) {}
 
+  /// The number of current cells.
   [[nodiscard]] Index size() const { return size_; }
 
   /// flux = M·currents, in Wb and A.
@@ -27,18 +30,19 @@ class FastInductance {
     exact_.apply(currents.data(), flux.data());
   }
 
-  /// The same from fewer modes and in single precision, for the inner iterations of a solver.
+  /// Like `apply`, from fewer modes and in single precision, for the inner iterations of a solver.
   void apply_roughly(const Vector<Scalar>& currents, Vector<Scalar>& flux) {
     fit(currents, flux);
     rough_.apply(currents.data(), flux.data());
   }
 
-  /// The flux, and the mean field in every cell.
+  /// The flux (Wb) and the mean field (T) in every cell, for `currents` in A.
   void fields(const Vector<Scalar>& currents, CellFields<Scalar>& out) {
     for (Vector<Scalar>* part : {&out.flux, &out.br, &out.bz}) fit(currents, *part);
     exact_.apply(currents.data(), out.flux.data(), out.br.data(), out.bz.data());
   }
 
+  /// Like `fields`, from fewer modes and in single precision, for small corrections.
   void fields_roughly(const Vector<Scalar>& currents, CellFields<Scalar>& out) {
     for (Vector<Scalar>* part : {&out.flux, &out.br, &out.bz}) fit(currents, *part);
     rough_.apply(currents.data(), out.flux.data(), out.br.data(), out.bz.data());

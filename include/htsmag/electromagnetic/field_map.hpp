@@ -15,6 +15,7 @@
 
 namespace htsmag {
 
+/// How the nodes of a FieldMap are completed and checked.
 template <std::floating_point Scalar = double>
 struct FieldMapOptions {
   /// The map holds z ≥ 0 of a field that is symmetric about z = 0.
@@ -73,7 +74,8 @@ struct HermiteWeights {
 
 }  // namespace detail
 
-/// Br and Bz are bicubic between the nodes: fourth order, with continuous slopes.
+/// A FieldSource from values on a grid. Br and Bz are bicubic between the nodes: fourth order, with
+/// continuous slopes.
 ///
 /// The flux is that of Bz through the map's middle plane, less that of Br through the cylinder wall from
 /// there to z. As div B = 0, this equals 2π∫Bz·r dr at z. Unlike that integral it has ∂Φ/∂z = −2πr·Br
@@ -81,7 +83,7 @@ struct HermiteWeights {
 template <std::floating_point Scalar = double>
 class FieldMap {
  public:
-  /// `radii` rise from 0 and `heights` rise, m. `field[i·heights.size() + j]` is at radii[i], heights[j].
+  /// `radii` rise from 0 and `heights` rise, m. `field[i·heights.size() + j]` is at radii[i], heights[j], T.
   FieldMap(std::vector<Scalar> radii, std::vector<Scalar> heights, std::vector<FluxDensity<Scalar>> field,
            const FieldMapOptions<Scalar>& options = {}, std::vector<std::string> warnings = {})
       : r_(std::move(radii)), z_(std::move(heights)), warnings_(std::move(warnings)) {
@@ -106,7 +108,7 @@ class FieldMap {
     check_divergence(largest, options.divergence_tolerance);
   }
 
-  /// T. Throws outside the map.
+  /// The field at radius `r` and height `z` (m), T. Throws InvalidInput outside the map.
   [[nodiscard]] FluxDensity<Scalar> field(Scalar r, Scalar z) const {
     const auto [along_r, along_z] = locate(r, z);
     const Weights wr = Weights::value(along_r.t, along_r.h);
@@ -115,7 +117,7 @@ class FieldMap {
     return {patch(br_, node, wr, wz), patch(bz_, node, wr, wz)};
   }
 
-  /// Through the circle of radius r at height z, Wb. Throws outside the map.
+  /// The flux through the circle of radius `r` at height `z` (m), Wb. Throws InvalidInput outside the map.
   [[nodiscard]] Scalar flux(Scalar r, Scalar z) const {
     const auto [along_r, along_z] = locate(r, z);
     const Index i = along_r.k;
@@ -126,13 +128,16 @@ class FieldMap {
     return 2 * pi<Scalar> * (disc_[i] + ring(i, middle(), along_r.t) - r * wall);
   }
 
+  /// Whether the point at radius `r` and height `z` (m) is inside the map or on its edge.
   [[nodiscard]] bool contains(Scalar r, Scalar z) const {
     return r >= 0 && r <= r_.back() + slack(r_) && z >= z_.front() - slack(z_) && z <= z_.back() + slack(z_);
   }
 
   /// How far the change of flux along z differs between Br and Bz, as a fraction of it, over all nodes.
   [[nodiscard]] Scalar divergence_error() const { return divergence_error_; }
+  /// The radii of the nodes, rising from 0, m.
   [[nodiscard]] const std::vector<Scalar>& radii() const { return r_; }
+  /// The heights of the nodes, rising, with those of the mirrored half, m.
   [[nodiscard]] const std::vector<Scalar>& heights() const { return z_; }
   /// What was skipped, guessed or mended in reading it from a file, as sentences for the user.
   [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }

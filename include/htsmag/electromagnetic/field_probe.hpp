@@ -12,11 +12,12 @@
 
 namespace htsmag {
 
-/// Any point will do: on the axis, in the bore, inside the winding. The field per ampere of every cell is
-/// integrated once, so each reading after that is a dot product.
+/// Reads the field at one point: on the axis, in the bore or inside the winding. The field per ampere of
+/// every cell is integrated once, so each reading after that is a dot product.
 template <std::floating_point Scalar = double>
 class FieldProbe {
  public:
+  /// A probe at radius `r` and height `z`, m.
   FieldProbe(const Magnet<Scalar>& magnet, Scalar r, Scalar z, const Background<Scalar>& background = {})
       : br_(magnet.current_count()), bz_(magnet.current_count()) {
     detail::require_non_negative("the probe's radius", r);
@@ -32,7 +33,7 @@ class FieldProbe {
     for (const auto& term : background.terms()) applied_.emplace_back(term.field(r, z), term.scale);
   }
 
-  /// The field of the cell currents, plus the background's at `time`.
+  /// The field of the cell currents (A), plus the background's at `time` (s), T.
   FluxDensity<Scalar> operator()(const Vector<Scalar>& currents, Scalar time = 0) const {
     detail::require_cell_values("the vector of currents", currents, br_.size());
     FluxDensity<Scalar> sum{br_.dot(currents), bz_.dot(currents)};

@@ -27,8 +27,11 @@ class MemepMinimiser;
 /// Its argument is one vector: the cell currents, then the supply current.
 template <std::floating_point Scalar, InductanceOperator<Scalar> Inductance,
           ElectricFieldLaw<Scalar> Law = PowerLaw<Scalar>>
+/// The convex functional that the currents of one implicit time step minimise. Its argument is one vector, in
+/// A: the cell currents, then the supply current.
 class MemepFunctional {
  public:
+  /// `inductance` must be that of the network's magnet.
   [[gnu::cold]] MemepFunctional(Network<Scalar> network, Inductance inductance, Law law = {})
       : network_(std::move(network)),
         inductance_(std::move(inductance)),
@@ -45,8 +48,8 @@ class MemepFunctional {
                     "; the magnet has ", cells(), " current cells");
   }
 
-  /// A step of `dt` from the cell currents `start`. `applied` has the background's field at the end of the
-  /// step and the *change* of its flux over it; leave it empty for no background.
+  /// A step of `dt` (s) from the cell currents `start` (A). `applied` has the background's field at the end
+  /// of the step and the *change* of its flux over it; leave it empty for no background.
   void set_step(const Vector<Scalar>& start, Scalar dt, const Drive<Scalar>& drive,
                 const CellFields<Scalar>& applied = {}) {
     detail::require_cell_values("the vector of starting currents", start, cells());
@@ -67,7 +70,7 @@ class MemepFunctional {
     induced_.reset();
   }
 
-  /// Evaluates the conductor in every cell at the given field and for the sign of the cell's entry in
+  /// Evaluates the conductor in every cell at the given field (T) and for the sign of the cell's entry in
   /// `currents`, and holds it there. Without `currents`, all are taken as positive.
   template <ConductorPolicy<Scalar> Conductor>
   void set_conductor(const Conductor& conductor, const Vector<Scalar>& br, const Vector<Scalar>& bz,
@@ -95,6 +98,7 @@ class MemepFunctional {
     });
   }
 
+  /// The functional at `x`, W. It needs `set_step` and `set_conductor` first, as its derivatives do.
   [[nodiscard]] Scalar value(const Vector<Scalar>& x) {
     const Vector<Scalar> change = checked(x).head(cells()) - start_;
     const Vector<Scalar> radial = radial_currents(x);
@@ -110,7 +114,7 @@ class MemepFunctional {
     return sum;
   }
 
-  /// In V: the voltage round each cell's loop, and round the supply's.
+  /// The gradient at `x`: the voltage round each cell's loop, and round the supply's, V.
   [[nodiscard]] Vector<Scalar> gradient(const Vector<Scalar>& x) {
     Vector<Scalar> result = linear_part(checked(x), x.head(cells()) - start_);
     result.head(cells()) += applied_.flux / dt_;
@@ -119,7 +123,7 @@ class MemepFunctional {
     return result;
   }
 
-  /// The Hessian at `x`, times `v`.
+  /// The Hessian at `x` (Ω) times the currents `v` (A), V.
   [[nodiscard]] Vector<Scalar> hessian_product(const Vector<Scalar>& x, const Vector<Scalar>& v) {
     Vector<Scalar> result = linear_part(checked(v), v.head(cells()));
     on_curve(checked(x),
@@ -127,19 +131,29 @@ class MemepFunctional {
     return result;
   }
 
+  /// The number of current cells.
   [[nodiscard]] Index cells() const { return network_.magnet.current_count(); }
+  /// The magnet and its windings.
   [[nodiscard]] const Network<Scalar>& network() const { return network_; }
+  /// The operator for M. Its products use its workspace, so it is not const.
   [[nodiscard]] Inductance& inductance() { return inductance_; }
+  /// The E(J) law of the superconductor.
   [[nodiscard]] const Law& law() const { return law_; }
+  /// The length of the step, or 0 before `set_step`, s.
   [[nodiscard]] Scalar dt() const { return dt_; }
+  /// What the terminals are connected to in this step.
   [[nodiscard]] const Drive<Scalar>& drive() const { return drive_; }
+  /// The cell currents at the start of the step, A.
   [[nodiscard]] const Vector<Scalar>& start() const { return start_; }
-  /// Of the starting currents alone.
+  /// The flux (Wb) and the field (T) of the starting currents, without the background.
   [[nodiscard]] const CellFields<Scalar>& start_fields() const { return start_fields_; }
+  /// The background's change of flux over the step (Wb), and its field at the end (T).
   [[nodiscard]] const CellFields<Scalar>& applied() const { return applied_; }
-  /// Per cell, as last set: ic in A, G in S·m, and n.
+  /// The critical current of each cell's slice, from the last `set_conductor`, A.
   [[nodiscard]] const Vector<Scalar>& critical_currents() const { return ic_; }
+  /// G of the normal layers in each cell's slice, from the last `set_conductor`, S·m.
   [[nodiscard]] const Vector<Scalar>& conductances() const { return conductance_; }
+  /// The exponent of each cell's E(J) law, from the last `set_conductor`.
   [[nodiscard]] const Vector<Scalar>& n_values() const { return n_; }
 
  private:

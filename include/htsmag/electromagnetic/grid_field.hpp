@@ -10,22 +10,25 @@
 
 namespace htsmag {
 
-/// The other cells are treated as further stacks that carry no current, so building one costs about as much
-/// as building a FastInductance.
+/// The mean field in every cell of every stack. Spacers and overbands are treated as further stacks that
+/// carry no current, so building one costs about as much as building a FastInductance.
 template <std::floating_point Scalar = double>
 class GridField {
  public:
+  /// The field on the grid of each stack.
   struct Result {
-    Fields<Scalar> br, bz;  ///< Volume means, T.
+    Fields<Scalar> br;  ///< The radial field, as a mean over each cell, T.
+    Fields<Scalar> bz;  ///< The axial field, as a mean over each cell, T.
   };
 
+  /// Sets up for the magnet's grids. It keeps a reference to neither argument.
   explicit GridField(const Magnet<Scalar>& magnet, const Background<Scalar>& background = {})
       : magnet_(magnet),
         all_(fill_gaps(), detail::MayInterleave{}),
         inductance_(all_),
         applied_(all_, background) {}
 
-  /// The field of the cell currents, plus the background's at `time`.
+  /// The field of the cell currents (A), plus the background's at `time` (s).
   Result operator()(const Vector<Scalar>& currents, Scalar time = 0) {
     detail::require_cell_values("the vector of currents", currents, magnet_.current_count());
     Vector<Scalar> padded = Vector<Scalar>::Zero(all_.current_count());

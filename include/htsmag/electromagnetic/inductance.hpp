@@ -7,13 +7,14 @@
 
 namespace htsmag {
 
-/// A value per current cell, in the numbering of Magnet.
+/// The flux and the field of each current cell, in the numbering of Magnet.
 template <Real Scalar = double>
 struct CellFields {
   Vector<Scalar> flux{};  ///< Linked by all the turns of the cell, Wb.
-  Vector<Scalar> br{};    ///< Volume mean, T.
-  Vector<Scalar> bz{};
+  Vector<Scalar> br{};    ///< The radial field, as a mean over the cell, T.
+  Vector<Scalar> bz{};    ///< The axial field, as a mean over the cell, T.
 
+  /// No flux and no field in `size` cells.
   static CellFields zero(Index size) {
     return {Vector<Scalar>::Zero(size), Vector<Scalar>::Zero(size), Vector<Scalar>::Zero(size)};
   }

@@ -12,11 +12,12 @@
 
 namespace htsmag {
 
+/// The result of one step. Unless the report says converged, the rest is only the last iterate.
 template <std::floating_point Scalar = double>
 struct [[nodiscard]] MemepStep {
-  MemepReport<Scalar> report;
-  Currents<Scalar> currents;
-  std::vector<StackLoads<Scalar>> loads;  ///< One per stack.
+  MemepReport<Scalar> report;             ///< How the solve ended.
+  Currents<Scalar> currents;              ///< The state at the end of the step.
+  std::vector<StackLoads<Scalar>> loads;  ///< The heating and the forces on the grid of each stack.
 
   /// All dissipation, W.
   [[nodiscard]] Scalar power() const {
@@ -26,6 +27,8 @@ struct [[nodiscard]] MemepStep {
   }
 };
 
+/// Advances a magnet's currents by the method of minimum electromagnetic entropy production (MEMEP). It holds
+/// workspace only, so one object serves one thread at a time.
 template <std::floating_point Scalar = double, class Inductance = FastInductance<Scalar>,
           class Law = PowerLaw<Scalar>>
 class Memep {
@@ -33,6 +36,7 @@ class Memep {
   static_assert(ElectricFieldLaw<Law, Scalar>, "the E(J) law needs field, slope and potential");
 
  public:
+  /// With one Winding for each stack, and the default operator and E(J) law.
   Memep(const Magnet<Scalar>& magnet, std::vector<Winding<Scalar>> windings,
         const Background<Scalar>& background = {}, MemepOptions<Scalar> options = {})
       : Memep(Network<Scalar>(magnet, std::move(windings)), Inductance(magnet), Law{}, background, options) {}
@@ -47,11 +51,12 @@ class Memep {
     detail::require_positive("the current solve's tolerance", options.tolerance);
   }
 
+  /// The solver's own copy of the magnet.
   [[nodiscard]] const Magnet<Scalar>& magnet() const { return functional_.network().magnet; }
-  /// As the last step left it.
+  /// The functional, as the last step left it.
   [[nodiscard]] MemepFunctional<Scalar, Inductance, Law>& functional() { return functional_; }
 
-  /// The step of length `dt` that ends at `time`, from `start`, which it leaves alone.
+  /// The backward-Euler step of length `dt` (s) that ends at `time` (s), from `start`, which it leaves alone.
   template <ConductorPolicy<Scalar> Conductor>
   MemepStep<Scalar> step(const Currents<Scalar>& start, const Drive<Scalar>& drive, Scalar time, Scalar dt,
                          const Conductor& conductor) {

@@ -12,29 +12,34 @@
 
 namespace htsmag {
 
-/// One per stack.
+/// The electrical properties of one stack's winding.
 template <std::floating_point Scalar = double>
 struct Winding {
   Scalar contact_resistivity = infinity<Scalar>;  ///< Turn to turn, Ω·m². Infinite for an insulated winding.
-  /// These two serve a conductor policy that gives Kc alone.
+  /// The exponent of the E(J) law, for a conductor policy that gives Kc alone.
   Scalar n_value = 0;
+  /// Σ thickness/ρ of the normal layers, for a conductor policy that gives Kc alone, S.
   Scalar sheet_conductance = 0;
 };
 
+/// The tape in one cell, at that cell's field, temperature and strain.
 template <std::floating_point Scalar = double>
 struct ConductorState {
   Scalar kc = 0;                 ///< The critical current per width, A/m. It may be zero.
-  Scalar n_value = 0;            ///< At least 1.
+  Scalar n_value = 0;            ///< The exponent of the E(J) law, at least 1.
   Scalar sheet_conductance = 0;  ///< Σ thickness/ρ of the normal layers, S. Positive wherever Kc is zero.
 };
 
-/// Consecutive current cells of one stack, from the one numbered `first`.
+/// Consecutive current cells of one stack, for a conductor policy to evaluate at once.
 template <std::floating_point Scalar = double>
 struct ConductorBatch {
-  Index stack = 0;
-  Index first = 0;
-  std::span<const Scalar> br, bz;
-  std::span<Scalar> kc, n_value, sheet_conductance;  ///< To be set, as in a ConductorState.
+  Index stack = 0;             ///< The number of the stack, from 0.
+  Index first = 0;             ///< The first cell's place among the current cells of the whole magnet.
+  std::span<const Scalar> br;  ///< Each cell's mean radial field, T.
+  std::span<const Scalar> bz;  ///< Each cell's mean axial field, T.
+  std::span<Scalar> kc;        ///< To be set: the critical current per width, A/m.
+  std::span<Scalar> n_value;   ///< To be set: the exponent of the E(J) law.
+  std::span<Scalar> sheet_conductance;  ///< To be set: Σ thickness/ρ of the normal layers, S.
   std::span<const Scalar> direction{};  ///< Of each cell's current: +1, or −1 if it is negative.
 };
 
@@ -67,11 +72,12 @@ concept ConductorPolicy = detail::BatchConductor<Policy, Scalar> || detail::Cell
 /// The magnet as a circuit: the part of it that does not change in time.
 template <std::floating_point Scalar = double>
 struct Network {
-  Magnet<Scalar> magnet;
-  std::vector<Winding<Scalar>> windings;
-  Vector<Scalar> length;              ///< ℓ = 2π·r·turns per current cell, m.
-  Vector<Scalar> radial_conductance;  ///< 1/R per turn group, S. Zero where it is insulated.
+  Magnet<Scalar> magnet;                  ///< The geometry and the mesh.
+  std::vector<Winding<Scalar>> windings;  ///< One for each stack, in their order.
+  Vector<Scalar> length;                  ///< The length of tape 2π·r·turns in each current cell, m.
+  Vector<Scalar> radial_conductance;      ///< 1/R per turn group, S. Zero where it is insulated.
 
+  /// Throws InvalidInput unless each stack has a Winding with a positive contact resistivity.
   [[gnu::cold]] Network(Magnet<Scalar> geometry, std::vector<Winding<Scalar>> per_stack)
       : magnet(std::move(geometry)),
         windings(std::move(per_stack)),
@@ -91,7 +97,7 @@ struct Network {
     });
   }
 
-  /// R·I_r of a group, and zero for an insulated one.
+  /// The voltage R·i across a group for its turn-to-turn current (A), or zero if it is insulated, V.
   [[nodiscard]] Scalar radial_voltage(Index group, Scalar radial_current) const {
     return radial_conductance[group] > 0 ? radial_current / radial_conductance[group] : 0;
   }

@@ -16,12 +16,13 @@ namespace htsmag {
 /// The rectangular section of a ring, m.
 template <std::floating_point Scalar = double>
 struct RingSection {
-  Scalar inner_radius = 0;
-  Scalar outer_radius = 0;
-  Scalar bottom = 0;
-  Scalar top = 0;
+  Scalar inner_radius = 0;  ///< From the axis to the inner face, m.
+  Scalar outer_radius = 0;  ///< From the axis to the outer face, m.
+  Scalar bottom = 0;        ///< The z of the lower face, m.
+  Scalar top = 0;           ///< The z of the upper face, m.
 };
 
+/// The section of the grid's cell `i` along r and `j` along z.
 template <std::floating_point Scalar>
 RingSection<Scalar> section_of(const Grid<Scalar>& grid, Index i, Index j) {
   return {grid.r_edges()[i], grid.r_edges()[i + 1], grid.z_edges()[j], grid.z_edges()[j + 1]};
@@ -171,7 +172,7 @@ Wide<Scalar> mean_flux(const RingSection<Scalar>& target, const RingSection<Scal
 
 }  // namespace detail
 
-/// The mutual inductance (H) of two filaments with radii `a` and `b`, `distance` apart along the axis.
+/// The mutual inductance (H) of two filaments with radii `a` and `b`, `distance` apart along the axis (m).
 template <std::floating_point Scalar>
 Scalar mutual_inductance(Scalar a, Scalar b, Scalar distance) {
   for (const Scalar radius : {a, b}) detail::require_non_negative("a filament's radius", radius);
