@@ -60,22 +60,25 @@ class LumpedNetwork {
         [&](Index k) { admittance_[k] = 1 / (system.self_inductance[k] * rate + system.resistance[k]); });
     p.each_group([&](Index g) { total_admittance_[g] = 0; });
     p.each_member([&](Index k, Index g) { total_admittance_[g] += admittance_[k]; });
-    return p.sum_groups([&](Index g) {
+    Scalar sum = 0;
+    for (Index g = p.first_group; g < p.first_group + p.columns; ++g) {
       const Scalar impedance = 1 / (conductance_[g] + 1 / (inductance_[g] * rate + 1 / total_admittance_[g]));
       bypass_[g] = conductance_[g] * impedance;
-      return impedance;
-    });
+      sum += impedance;
+    }
+    return sum;
   }
 
   /// A voltage common to a group's branches moves no current among them. This takes their mean, weighted by
   /// admittance, out of `r` and puts it in `common`, so that Σ w·r_cells + G·r_radial = 0. Returns the
   /// sum of `common`, V.
   Scalar remove_common_voltage(const PancakeRange& p, BranchVector<Scalar>& r, Vector<Scalar>& common) const {
-    p.each_group([&](Index g) { common[g] = conductance_[g] * r.radial[g]; });
+    Scalar* const radial = r.radial.data();
+    p.each_group([&](Index g) { common[g] = conductance_[g] * radial[g]; });
     p.each_member([&](Index k, Index g) { common[g] += admittance_[k] * r.cells[k]; });
     const Scalar sum = p.sum_groups([&](Index g) {
       common[g] /= conductance_[g] + total_admittance_[g];
-      r.radial[g] = conductance_[g] > 0 ? r.radial[g] - common[g] : 0;
+      radial[g] = conductance_[g] > 0 ? radial[g] - common[g] : 0;
       return common[g];
     });
     p.each_member([&](Index k, Index g) { r.cells[k] -= common[g]; });
