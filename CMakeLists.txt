@@ -51,6 +51,8 @@ if(HTSMAG_USE_OPENMP)
   endif()
 endif()
 
+include(cmake/htsmagPrecompiled.cmake)
+
 # For htsmag/io/case_file.hpp, the one public header that needs toml++.
 find_package(tomlplusplus 3 QUIET)
 if(tomlplusplus_FOUND)

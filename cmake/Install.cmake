@@ -13,7 +13,7 @@ configure_package_config_file(cmake/htsmagConfig.cmake.in htsmagConfig.cmake
                               INSTALL_DESTINATION ${config_dir} NO_SET_AND_CHECK_MACRO)
 write_basic_package_version_file(htsmagConfigVersion.cmake COMPATIBILITY SameMinorVersion ARCH_INDEPENDENT)
 install(FILES ${PROJECT_BINARY_DIR}/htsmagConfig.cmake ${PROJECT_BINARY_DIR}/htsmagConfigVersion.cmake
-              cmake/htsmagToml.cmake
+              cmake/htsmagPrecompiled.cmake cmake/htsmag_precompiled.cpp cmake/htsmagToml.cmake
         DESTINATION ${config_dir})
 
 file(RELATIVE_PATH headers ${CMAKE_INSTALL_FULL_DATADIR}/pkgconfig ${CMAKE_INSTALL_FULL_INCLUDEDIR})

@@ -16,3 +16,13 @@ function(htsmag_own_target target)
     endif()
   endif()
 endfunction()
+
+# Gives a program the solvers that all of ours share. They are not those of htsmag::precompiled, which must keep
+# the user's flags.
+function(htsmag_own_solvers target)
+  if(NOT TARGET htsmag-own-solvers)
+    htsmag_add_precompiled(htsmag-own-solvers)
+    htsmag_own_target(htsmag-own-solvers)
+  endif()
+  target_link_libraries(${target} PRIVATE htsmag-own-solvers)
+endfunction()

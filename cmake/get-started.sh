@@ -7,7 +7,7 @@ case "$*" in
   "" | run)
     cmake/install-packages.sh build library io runner
     cmake --preset release
-    cmake --build --preset release --target htsmag-run
+    cmake --build --preset release --target htsmag-run --parallel "$(cmake/job-count.sh)"
     build/release/htsmag-run examples/cases/nested_40t.toml --out out --force
     ;;
   test)

@@ -6,6 +6,7 @@ root=$PWD
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cp -r tests/package/consumer "$work/source"
+cp -r tests/package/precompiled "$work/source"
 
 fail() {
   echo "error: $*" >&2
@@ -26,14 +27,22 @@ configure() {
 
 # consume NAME COMPILER on|off CMAKE_ARGUMENT...
 consume() {
-  local build=$work/$1 command flag
+  local build=$work/$1 command flag threads
   quietly configure "$1" "$2" "${@:4}"
   quietly cmake --build "$build" --parallel
   echo -n "$1, $2: "
   "$build/consumer" "$3"
-  if grep '"file":' "$build/compile_commands.json" | grep -vF "$work/source/"; then
+  if grep '"file":' "$build/compile_commands.json" | grep -vF -e "$work/source/" -e /htsmag_precompiled.cpp; then
     fail "$1 builds programs of ours"
   fi
+  if [[ $(find "$build" -name 'htsmag_precompiled*.o') ]]; then
+    fail "$1 builds htsmag::precompiled, which it does not link"
+  fi
+  # It is there all the same, from the copy under test, with threads if the consumer has them.
+  read -ra command < <(grep '"command":.*htsmag_precompiled\.cpp' "$build/compile_commands.json")
+  [[ ${command[-1]} == "$work"/* ]] || fail "$1 took htsmag::precompiled from elsewhere"
+  [[ ${command[*]} == *-fopenmp* ]] && threads=on || threads=off
+  [[ $threads == "$3" ]] || fail "$1 has OpenMP $threads in htsmag::precompiled"
   read -ra command < <(grep '"command":.*consumer\.cpp' "$build/compile_commands.json")
   for flag in "${command[@]}"; do
     [[ $flag != -* || $flag =~ ^-(I|isystem$|std=|fopenmp|o$|c$) ]] || fail "$1 forces the flag $flag"
@@ -70,6 +79,11 @@ quietly "${git[@]}" init --initial-branch main
 quietly "${git[@]}" add .
 quietly "${git[@]}" commit --message "A copy of the tree"
 consume add_subdirectory clang++ on -DSUBDIRECTORY="$work/repository"
+# tutorials.sh tries htsmag::precompiled from an installed copy.
+quietly configure add_subdirectory clang++ -DPRECOMPILED=ON
+quietly cmake --build "$work/add_subdirectory" --target shares-solvers
+"$work/add_subdirectory/precompiled/shares-solvers"
+echo "A program and its shared library run htsmag::precompiled, with a flag that was given to it."
 consume FetchContent g++ off -DGIT_URL="file://$work/repository" -DHTSMAG_USE_OPENMP=OFF
 
 mkdir "$work/tar"

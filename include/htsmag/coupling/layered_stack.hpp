@@ -15,14 +15,16 @@
 
 namespace htsmag {
 
+/// What a stack is made of: the input of set_materials.
 template <std::floating_point Scalar = double>
 struct StackMaterials {
-  std::vector<Layer<Scalar>> layers{};         ///< Of one turn, with whatever is co-wound.
-  std::optional<Material<Scalar>> spacer{};    ///< Needed where the geometry has one.
-  std::optional<Material<Scalar>> overband{};  ///< Likewise.
-  ElasticTableOptions<Scalar> elastic{};       ///< Its `constants` and `expansion` are the winding's alone.
-  bool thermal = true;                         ///< Whether to tabulate these properties.
-  bool mechanics = true;
+  std::vector<Layer<Scalar>> layers{};         ///< The layers of one turn, with whatever is co-wound.
+  std::optional<Material<Scalar>> spacer{};    ///< Between the pancakes. Needed if the geometry has spacers.
+  std::optional<Material<Scalar>> overband{};  ///< Around the winding. Needed if the geometry has one.
+  /// How stiffness and expansion follow the temperature. `constants` and `expansion` are the winding's alone.
+  ElasticTableOptions<Scalar> elastic{};
+  bool thermal = true;    ///< Whether to set the thermal material. If not, the layers need no such data.
+  bool mechanics = true;  ///< Whether to set the elastic material. If not, the layers need no such data.
 };
 
 namespace detail {
@@ -79,3 +81,9 @@ void set_materials(StackModel<Scalar>& stack, const StackMaterials<Scalar>& mate
 }
 
 }  // namespace htsmag
+
+#ifdef HTSMAG_PRECOMPILED
+#include "htsmag/coupling/detail/precompiled.hpp"
+
+extern template void htsmag::set_materials(StackModel<>&, const StackMaterials<>&);
+#endif

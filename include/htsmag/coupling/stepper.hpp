@@ -214,8 +214,10 @@ void CoupledStepper<Scalar, Inductance, Law>::require_fit(const Instant<Scalar>&
   for (Index s = 0; s < magnet().stack_count(); ++s) fields_.stacks()[s].require_own(instant.stacks[s]);
 }
 
-#ifdef HTSMAG_PRECOMPILED
-extern template class CoupledStepper<double>;
-#endif
-
 }  // namespace htsmag
+
+#ifdef HTSMAG_PRECOMPILED
+#include "htsmag/coupling/detail/precompiled.hpp"
+
+extern template class htsmag::CoupledStepper<double>;
+#endif

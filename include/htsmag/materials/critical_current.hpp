@@ -126,24 +126,28 @@ class EllipticKc {
  private:
   static constexpr int chunk = 32;
 
-  void evaluate_chunk(const Scalar* br, const Scalar* bz, const Scalar* temperature, Scalar* kc) const {
-    using Chunk = Eigen::Array<Scalar, chunk, 1>;
-    const EllipticKcParameters<Scalar>& p = parameters_;
-    const Eigen::Map<const Chunk> r(br), z(bz), t(temperature);
-    // One short loop per function, so that the processor overlaps its rounds.
-    Chunk y =
-        ((r * cosine_ + z * sine_).square() + (p.anisotropy * (z * cosine_ - r * sine_)).square()).sqrt();
-    y = (1 + y).log();
-    y = ((p.t_ref - t) * decay_rate_ - p.exponent * y).exp();
-    const Chunk x = ((p.tc - t) * taper_rate_).max(Scalar(0)).min(Scalar(1));
-    Eigen::Map<Chunk> result(kc);
-    result = p.kc0 * y * x.square() * (3 - 2 * x);
-  }
+  void evaluate_chunk(const Scalar* br, const Scalar* bz, const Scalar* temperature, Scalar* kc) const;
 
   EllipticKcParameters<Scalar> parameters_;
   Scalar cosine_{0}, sine_{0};  // Of the tilt, over b0.
   Scalar decay_rate_{0}, taper_rate_{0};
 };
+
+// Outside its class, so that users of htsmag::precompiled do not compile these expressions.
+template <Real Scalar>
+void EllipticKc<Scalar>::evaluate_chunk(const Scalar* br, const Scalar* bz, const Scalar* temperature,
+                                        Scalar* kc) const {
+  using Chunk = Eigen::Array<Scalar, chunk, 1>;
+  const EllipticKcParameters<Scalar>& p = parameters_;
+  const Eigen::Map<const Chunk> r(br), z(bz), t(temperature);
+  // One short loop per function, so that the processor overlaps its rounds.
+  Chunk y = ((r * cosine_ + z * sine_).square() + (p.anisotropy * (z * cosine_ - r * sine_)).square()).sqrt();
+  y = (1 + y).log();
+  y = ((p.t_ref - t) * decay_rate_ - p.exponent * y).exp();
+  const Chunk x = ((p.tc - t) * taper_rate_).max(Scalar(0)).min(Scalar(1));
+  Eigen::Map<Chunk> result(kc);
+  result = p.kc0 * y * x.square() * (3 - 2 * x);
+}
 
 /// THEVA APC tape, for 10 T and more and up to 40 K. The fit is from Pardo, Dadhich, Jerance and Fazilleau,
 /// arXiv:2509.06621, appendix A [1, second-hand], and docs/materials.md compares it with measured tape. The

@@ -17,6 +17,12 @@ endif()
 add_executable(consumer consumer.cpp)
 target_link_libraries(consumer PRIVATE htsmag::htsmag)
 
+if(PRECOMPILED)
+  # The link fails unless this flag reaches the solvers and their users alike.
+  target_compile_options(htsmag-precompiled PUBLIC -DEIGEN_MAX_ALIGN_BYTES=64)
+  add_subdirectory(precompiled)
+endif()
+
 # Two units that each include every header: a definition that lacks `inline` fails to link.
 if(EVERYTHING)
   add_executable(two-units first_unit.cpp second_unit.cpp)
