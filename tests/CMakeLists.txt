@@ -14,9 +14,13 @@ if(NOT Catch2_FOUND)
 endif()
 
 set(HTSMAG_TEST_FILTER "" CACHE STRING "Which cases ctest runs in each Catch2 program, such as ~[slow]")
+option(HTSMAG_MERGE_TESTS "Build the Catch2 tests as one program, which takes less time in all" OFF)
 add_custom_target(test-programs)
 
-if(Catch2_VERSION VERSION_LESS 3)
+# A system's compiled Catch2 2 is made for its default standard library.
+set(CMAKE_REQUIRED_QUIET ON)
+check_cxx_symbol_exists(_LIBCPP_VERSION cstddef HTSMAG_HAS_LIBCXX)
+if(Catch2_VERSION VERSION_LESS 3 AND (HTSMAG_HAS_LIBCXX OR NOT TARGET Catch2::Catch2WithMain))
   add_library(htsmag-test-main STATIC support/main.cpp)
   target_link_libraries(htsmag-test-main PUBLIC Catch2::Catch2)
   target_compile_features(htsmag-test-main PUBLIC cxx_std_20)
@@ -38,9 +42,21 @@ function(htsmag_test_program name)
   set_tests_properties(${name} PROPERTIES LABELS catch2)
 endfunction()
 
+set(folders core geometry linalg materials thermal mechanical electromagnetic coupling io)
+if(HTSMAG_MERGE_TESTS)
+  set(sources)
+  foreach(folder IN LISTS folders)
+    file(GLOB more CONFIGURE_DEPENDS ${folder}/*.cpp)
+    list(APPEND sources ${more})
+  endforeach()
+  htsmag_test_program(merged ${sources})
+  target_link_libraries(test-merged PRIVATE htsmag::io)
+  return()
+endif()
+
 # One program per folder, but for the tests of case files, which alone need toml++.
 file(GLOB case_sources CONFIGURE_DEPENDS io/case_*.cpp io/checkpoint_*.cpp)
-foreach(folder core geometry linalg materials thermal mechanical electromagnetic coupling io)
+foreach(folder IN LISTS folders)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   list(REMOVE_ITEM sources ${case_sources})
   if(sources)
@@ -48,12 +64,14 @@ foreach(folder core geometry linalg materials thermal mechanical electromagnetic
   endif()
 endforeach()
 
+htsmag_own_solvers(test-coupling)
 target_compile_options(test-io PRIVATE -O0) # It only reads and writes small files.
 
 if(HTSMAG_BUILD_RUNNER)
   htsmag_test_program(case ${case_sources})
   target_link_libraries(test-case PRIVATE htsmag::io)
-  target_compile_options(test-case PRIVATE -O1) # It solves nothing, and compiles much faster so.
+  htsmag_own_solvers(test-case)
+  target_compile_options(test-case PRIVATE -O0) # It solves nothing, and compiles much faster so.
 endif()
 
 find_package(Python3 QUIET COMPONENTS Interpreter)
@@ -63,11 +81,11 @@ if(NOT Python3_FOUND)
 endif()
 
 # These two drive the compiler themselves.
-set(folders "$<FILTER:$<TARGET_PROPERTY:htsmag,INTERFACE_INCLUDE_DIRECTORIES>,EXCLUDE,^/usr/include$>")
+set(includes "$<FILTER:$<TARGET_PROPERTY:htsmag,INTERFACE_INCLUDE_DIRECTORIES>,EXCLUDE,^/usr/include$>")
 foreach(script concepts/messages.py flags/compiler_flags.py)
   cmake_path(GET script PARENT_PATH name)
   add_test(NAME ${name} COMMAND_EXPAND_LISTS
-           COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/${script} ${CMAKE_CXX_COMPILER} "${folders}")
+           COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/${script} ${CMAKE_CXX_COMPILER} "${includes}")
 endforeach()
 
 # The other scripts in runner/ need large programs, such as a browser, and are stages of .ci/run.

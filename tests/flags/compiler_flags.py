@@ -47,8 +47,22 @@ def succeed(result: subprocess.CompletedProcess[str]) -> None:
 
 
 @functools.cache
+def macros_of_eigen(flags: str) -> str:
+    """A folder whose Eigen/Core has only the macros that the real one defines under these flags."""
+    result = run(*COMMAND, *flags.split(), "-dM", "-E", "-x", "c++", "-", text="#include <Eigen/Core>")
+    succeed(result)
+    header = Path(next(NAMES), "Eigen", "Core")
+    header.parent.mkdir(parents=True)
+    lines = result.stdout.splitlines(keepends=True)
+    header.write_text("".join(line for line in lines if line.startswith("#define EIGEN_")))
+    return str(header.parent.parent)
+
+
+@functools.cache
 def unit(text: str, flags: str = "") -> str:
     output = next(NAMES) + ".o"
+    if text in [BARE_LIBRARY, BARE_PROGRAM]:
+        flags += f" -I{macros_of_eigen(flags)}"  # They use no more of Eigen, and compile much faster so.
     succeed(compile_text(text, f"-fPIC {flags}", output))
     return output
 

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <vector>
 
+#include "../support/edges.hpp"
 #include "htsmag/geometry/stack.hpp"
 #include "htsmag/materials/elasticity.hpp"
 #include "htsmag/mechanical/elastic_solver.hpp"
@@ -13,6 +14,7 @@
 namespace problems {
 
 using namespace htsmag;
+using htsmag::testing::graded_edges;
 
 inline constexpr OrthotropicConstants<> winding{189.674e9, 194.667e9, 194.667e9, 0.2995,
                                                 0.2995,    0.2995,    72.957e9};
@@ -52,13 +54,6 @@ inline Grid<> inner_stack(Index pancakes, const StackMesh& mesh) {
                   .z_centre = (6.5e-3 * static_cast<double>(pancakes) - 0.5e-3) / 2,
                   .mesh = mesh})
       .grid();
-}
-
-/// `cells` + 1 edges whose spacing grows smoothly, to three times the first.
-inline std::vector<double> graded_edges(double first, double last, Index cells) {
-  std::vector<double> edges = uniform_edges(0.0, 1.0, cells);
-  for (double& x : edges) x = first + (last - first) * x * (1 + x) / 2;
-  return edges;
 }
 
 /// Each cell split into `parts` x `parts`.

@@ -14,17 +14,32 @@ reached_from() {
   g++ -I. -nostdinc -MM -MG -x c++ "$1" | grep -o 'htsmag/[^ ]*\.hpp' | sort -u
 }
 
-# core/field.hpp brings Eigen and xtensor, which take most of the time. Only a header that includes it anyway
-# is given it precompiled, so no missing include is hidden.
-compile_alone() {
+# Most of the time would go into these headers, which many others include. The first that fits is used.
+export common="coupling/solver coupling/model core/field io/detail/case/table io/detail/tables/table_file
+  io/text_file core/error"
+
+precompile() {
   local options
   read -ra options <<<"$flags"
-  if reached_from "$1" | grep -x htsmag/core/field.hpp >/dev/null && [[ $1 != htsmag/core/field.hpp ]]; then
-    options+=(-include-pch "$work/field.pch")
-  fi
+  echo "#include <htsmag/$1.hpp>" >"$work/${1//\//-}.hpp"
+  clang++ "${options[@]}" -fpch-instantiate-templates -x c++-header "$work/${1//\//-}.hpp" \
+    -o "$work/${1//\//-}.pch"
+}
+
+# A header is given one of those precompiled only if it includes it anyway, so no missing include is hidden.
+compile_alone() {
+  local options reached name
+  read -ra options <<<"$flags"
+  reached=$(reached_from "$1")
+  for name in $common; do
+    if grep -qx "htsmag/$name.hpp" <<<"$reached"; then
+      options+=(-include-pch "$work/${name//\//-}.pch")
+      break
+    fi
+  done
   clang++ "${options[@]}" -fsyntax-only -x c++ - <<<"#include <$1>"
 }
-export -f reached_from compile_alone
+export -f reached_from precompile compile_alone
 
 left_out=$(comm -3 <(reached_from htsmag/htsmag.hpp | grep -v /detail/) \
   <(find htsmag -name '*.hpp' -not -path '*/io/*' -not -path '*/detail/*' | sort))
@@ -40,9 +55,8 @@ while read -r header; do
   fi
 done < <(find htsmag -name '*.hpp' -not -path '*/detail/*')
 
-read -ra options <<<"$flags"
-echo '#include <htsmag/core/field.hpp>' >"$work/field.hpp"
-clang++ "${options[@]}" -fpch-instantiate-templates -x c++-header "$work/field.hpp" -o "$work/field.pch"
+jobs=$(../cmake/job-count.sh)
+xargs -n 1 <<<"$common" | xargs -P "$jobs" -I{} bash -c 'precompile {}'
 mapfile -t headers < <(find htsmag -name '*.hpp' | sort)
-printf '%s\n' "${headers[@]}" | xargs -P "$(../cmake/job-count.sh)" -I{} bash -c 'compile_alone {}'
+printf '%s\n' "${headers[@]}" | xargs -P "$jobs" -I{} bash -c 'compile_alone {}'
 echo "${#headers[@]} headers compile alone."

@@ -7,10 +7,12 @@
 #include "htsmag/geometry/stack.hpp"
 #include "htsmag/thermal/solver.hpp"
 #include "support/catch.hpp"
+#include "support/edges.hpp"
 
 namespace thermal_test {
 
 using namespace htsmag;
+using htsmag::testing::graded_edges;
 
 /// One type for every material, so that the solver is compiled once per scalar.
 template <class T = double>
@@ -44,13 +46,6 @@ Grid<T> pancakes(Index count, Index turns_per_cell = 10, T overband = 0) {
                    .overband_thickness = overband,
                    .mesh = {.turns_per_cell = turns_per_cell, .cells_across_width = 6}})
       .grid();
-}
-
-/// Edges whose spacing grows smoothly, threefold from end to end.
-inline std::vector<double> graded_edges(double first, double last, Index cells) {
-  std::vector<double> edges = uniform_edges(0.0, 1.0, cells);
-  for (double& x : edges) x = first + (last - first) * x * (1 + x) / 2;
-  return edges;
 }
 
 /// The largest relative difference of two fields; NaN if either has one.
