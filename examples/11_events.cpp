@@ -1,5 +1,5 @@
 // Events, an observer and a budget. A hot spot fires a heater and opens the supply, and the run stops once
-// the current has halved. It is taken in pieces of 100 steps, as a batch job would take it.
+// the current has halved. It is taken in pieces of up to 100 steps, as a batch job would take it.
 #include <cmath>
 #include <cstdio>
 #include <htsmag/htsmag.hpp>

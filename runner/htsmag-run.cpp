@@ -90,7 +90,7 @@ ExitStatus run(const htsmag::Case& job, const std::string& out, htsmag::RunOptio
     return htsmag::run_case(job, out, options);
   }();
   warn(result.warnings);
-  if (!quiet && !options.trial_log.empty()) show_rejections(result.counts);
+  if (!quiet && !options.trial_log.empty() && result.counts.passes > 0) show_rejections(result.counts);
   if (result.outcome == htsmag::RunOutcome::failed) return complain(failure, result.message);
   if (result.outcome == htsmag::RunOutcome::interrupted) {
     std::fprintf(stderr, "%s; add --resume to go on\n", result.message.c_str());
@@ -127,9 +127,10 @@ int main(int argc, char** argv) {
   app.add_flag("--check", check, "Checks the case, prints its main figures, and stops");
   CLI::Option* const forced = app.add_flag("--force", force, "Replaces earlier results in DIR");
   app.add_flag("--resume", resume, "Goes on from the checkpoint in DIR, if there is one")->excludes(forced);
-  app.add_option("--max-steps", options.budget.steps, "Ends with a checkpoint after so many steps")
+  app.add_option("--max-steps", options.budget.steps,
+                 "Ends with a checkpoint after about so many steps: one may be possible only at every 32nd")
       ->type_name("N");
-  app.add_option("--max-wall-time", options.budget.seconds, "Ends with a checkpoint after so long")
+  app.add_option("--max-wall-time", options.budget.seconds, "Ends with a checkpoint after about so long")
       ->type_name("SECONDS");
   app.add_option("--log-trials", trial_log, "Writes every trial step, and why it was rejected, as CSV")
       ->type_name("FILE");

@@ -1,37 +1,14 @@
-// Events, observers and budgets, and a loop of one's own over the parts of the coupled solver.
+// Events, observers and budgets.
 #include <map>
 
 #include "htsmag/coupling/model_warnings.hpp"
-#include "htsmag/materials/constant.hpp"
 #include "support/catch.hpp"
-#include "support/small_magnet.hpp"
+#include "support/tripping_magnet.hpp"
 
 using namespace htsmag;
 using namespace htsmag::testing;
 
 namespace events {
-namespace {
-
-MagnetEvent<> at_current(double amperes, CrossingDirection direction, EventAction<> action = {}) {
-  return {"current", [=](const Summary<>& now) { return now.current - amperes; }, direction,
-          std::move(action)};
-}
-
-/// A ramp that meets a voltage limit and then trips the protection.
-MagnetModel<> tripping_magnet() {
-  MagnetModel<> model = small_magnet<double>({{0, 0}, {20, 400}}, 1e-6);
-  model.stacks[0].geometry.mesh = {.turns_per_cell = 30, .cells_across_width = 2};
-  model.supply.protection = {.voltage_threshold = 0.3, .delay = 0.01, .dump_resistance = 0.1};
-  return model;
-}
-
-bool identical(const CoupledState<>& a, const CoupledState<>& b) {
-  return a.time == b.time && a.steps == b.steps && a.currents.cells == b.currents.cells &&
-         a.stacks[0].displacement == b.stacks[0].displacement &&
-         as_vector(a.stacks[0].temperature) == as_vector(b.stacks[0].temperature);
-}
-
-}  // namespace
 
 TEST_CASE("events are located on a ramp, each in its direction, and recorded in order") {
   MagnetModel<> model = linear_magnet({{0, 0}, {10, 100}, {20, 0}}, 1e-6);
@@ -47,6 +24,18 @@ TEST_CASE("events are located on a ramp, each in its direction, and recorded in 
     CHECK(state.events[k].event == expected[k].event);
     CHECK(state.events[k].time == Approx(expected[k].time).margin(1e-9).epsilon(0));
   }
+}
+
+TEST_CASE("a condition occurs when it comes true, and only once if asked") {
+  MagnetModel<> model = linear_magnet({{0, 0}, {10, 100}, {20, 0}, {30, 100}}, 1e-6);
+  const bool once = GENERATE(false, true);
+  model.events = {{.function = [](const Summary<>& now) { return now.current > 61.8; }, .once = once}};
+  CoupledSolver<> solver(model);
+  auto state = solver.initial_state();
+  solver.run(state, 30);
+  REQUIRE(state.events.size() == (once ? 1 : 2));
+  CHECK(state.events[0].time == Approx(6.18).margin(1e-5).epsilon(0));
+  CHECK(state.events.back().time == Approx(once ? 6.18 : 26.18).margin(1e-5).epsilon(0));
 }
 
 TEST_CASE("an event opens the supply, and another stops the run after L/R ln 2") {
@@ -162,14 +151,8 @@ TEST_CASE("the observer sees every trial with its cause, and changes nothing", "
 }
 
 TEST_CASE("a budget ends in a state from which a new solver goes on bit for bit", "[slow]") {
-  MagnetModel<> model = tripping_magnet();
   const bool softens = GENERATE(false, true);
-  model.stacks[0].elastic = ConstantElastic<>(isotropic_stiffness(150e9, 0.3), {1e-5, 1e-5, 1e-5});
-  if (softens) {
-    model.stacks[0].elastic = [](Cell, double t) {
-      return ElasticProperties<>{isotropic_stiffness(150e9 * (1 - t / 300), 0.3), {0, 1e-5 * t, 0}};
-    };
-  }
+  const MagnetModel<> model = tripping_magnet(softens);
   CoupledSolver<> solver(model);
   auto whole = solver.initial_state(), state = whole;
   solver.run(whole, 20);
@@ -192,65 +175,6 @@ TEST_CASE("a budget looks ahead to the next chance to end") {
   CHECK_FALSE(budget.spent(64, 64, 32));
   CHECK(budget.spent(65, 1, 32) == RunEnding::step_budget);
   CHECK(budget.spent(32, 64, 32) == RunEnding::time_budget);
-}
-
-TEST_CASE("a loop over the public parts is CoupledSolver, bit for bit", "[slow]") {
-  MagnetModel<> model = tripping_magnet();
-  model.thermal_stress = false;
-  model.events = {at_current(100, CrossingDirection::either)};
-  CoupledStepper<> stepper(model);
-  StepController<> controller;
-  auto state = stepper.initial_state(), expected = state;
-  while (state.time < 20) {
-    const double end = controller.propose(state.time, next_stop(model, state, 20));
-    TrialStep<> trial = stepper.attempt(state, end, scheduled_drive(model, state, end));
-    watch_supply(stepper, state, trial);
-    watch_events(stepper, state, event_values(stepper, state), trial);
-    if (trial.acceptable()) {
-      const bool restart = controller.accept(trial);
-      stepper.accept(state, std::move(trial), restart);
-    } else {
-      REQUIRE(controller.reject(trial));
-    }
-  }
-  CoupledSolver<>(model).run(expected, 20);
-  CHECK(identical(state, expected));
-  CHECK(state.events.size() == 2);
-}
-
-TEST_CASE("a voltage source of one's own charges an inductor") {
-  const MagnetModel<> model = linear_magnet({}, infinity<double>);
-  const Drive<> source = Drive<>::voltage(1, 0.01);
-  CoupledStepper<> unscaled(model), stepper(model, {.tolerance = 1e-4, .current_scale = 100});
-  auto state = stepper.initial_state();
-  CHECK_THROWS_WITH(unscaled.attempt(state, 1, source), Contains("set the option current_scale"));
-  const double tau = stepper.inductance() / 0.01;
-  for (StepController<> controller; state.time < tau;) {
-    TrialStep<> trial = stepper.attempt(state, controller.propose(state.time, tau), source);
-    if (trial.acceptable()) {
-      const bool restart = controller.accept(trial);
-      stepper.accept(state, std::move(trial), restart);
-    } else {
-      REQUIRE(controller.reject(trial));
-    }
-  }
-  CHECK(state.currents.supply == within(1e-3, 100 * (1 - std::exp(-1.0))));
-}
-
-TEST_CASE("the stepper refuses a step over a corner, and a trial that is rejected or stale") {
-  const MagnetModel<> model = linear_magnet({{0, 0}, {1, 10}, {2, 10}}, infinity<double>);
-  CoupledStepper<> stepper(model);
-  auto state = stepper.initial_state();
-  const auto attempt = [&](double end) {
-    return stepper.attempt(state, end, scheduled_drive(model, state, end));
-  };
-  CHECK_THROWS_WITH(attempt(1.5), Contains("passes a corner at 1 s"));
-  CHECK_THROWS_WITH(stepper.accept(state, attempt(1)),
-                    Contains("rejected") && Contains("times the tolerance"));
-  TrialStep<> stale = attempt(1e-5);
-  stepper.accept(state, attempt(1e-5));
-  CHECK_THROWS_WITH(stepper.accept(state, std::move(stale)), Contains("starts at 0 s"));
-  CHECK(state.steps == 1);
 }
 
 }  // namespace events

@@ -198,6 +198,8 @@ TEST_CASE("a solver's wrong results are never passed on") {
       if (fault == 1) temperature(0, 0) = -1;
       if (fault == 2) stored.resize({1, 1});
       if (fault == 3) step.state.resize(2);
+      if (fault == 4) stored = step.start_enthalpy;
+      if (fault == 5) return {{SolveStatus::converged}};
       return report;
     }
   };
@@ -215,6 +217,25 @@ TEST_CASE("a solver's wrong results are never passed on") {
   CHECK_THROWS_WITH(run(1), Contains("the heat solve broke down"));
   CHECK_THROWS_WITH(run(2), Contains("heat solver of stack coil gave an enthalpy of shape 1 x 1"));
   CHECK_THROWS_WITH(run(3), Contains("gave a state of 2 values; it started with 1"));
+  // One forgets the enthalpy, and one its cooling.
+  for (const int fault : {4, 5})
+    CHECK_THROWS_WITH(run(fault), Contains("the heat solver of stack coil does not conserve energy"));
+}
+
+TEST_CASE("a stress that is not finite is never read out") {
+  struct Faulty : YieldingRings {
+    [[nodiscard]] ElasticFields<> fields(const Vector<>& state, FieldView<> temperature) const {
+      ElasticFields<> f = YieldingRings::fields(state, temperature);
+      f.stress.hoop(1, 0) = std::nan("");
+      return f;
+    }
+  };
+  MagnetModel<> model = ring_magnet({});
+  model.stacks[0].stress_solver = [](const StressSetup<>& s) { return Faulty{{s.stack.grid()}}; };
+  CoupledSolver<> solver(model);
+  const auto state = solver.initial_state();
+  CHECK_THROWS_WITH(solver.summary(state), Contains("stack coil gave a hoop stress that is not finite"));
+  CHECK_THROWS_WITH(solver.snapshot(state), Contains("or a stress that is not finite"));
 }
 
 }  // namespace own_solvers

@@ -66,5 +66,16 @@ class TrialLog(RunnerTest):
         first = log.read_text()
         other = self.scratch / "other"
         self.assertIn("add --force", self.launch(f"--log-trials={log}", out=other, status=2).stderr)
+        self.assertIn("add --force", self.launch("--resume", f"--log-trials={log}", out=other, status=2).stderr)
         self.launch("--force", f"--log-trials={log}")
         self.assertEqual(log.read_text(), first)
+
+    def test_a_bad_name_costs_no_results(self) -> None:
+        self.launch()
+        before = digest(self.out)
+        (self.scratch / "file").write_text("")
+        self.assertIn("file", self.launch("--force", f"--log-trials={self.scratch}/file/log.csv", status=1).stderr)
+        for name in ("cells.csv", "../" + self.out.name + "/summary.json", "snapshots/log.csv"):
+            done = self.launch("--force", f"--log-trials={self.out}/{name}", status=2)
+            self.assertIn("has the name of a result", done.stderr)
+        self.assertEqual(digest(self.out), before)

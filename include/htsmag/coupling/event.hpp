@@ -4,6 +4,8 @@
 #include <concepts>
 #include <functional>
 #include <string>
+#include <type_traits>
+#include <utility>
 #include <vector>
 
 #include "htsmag/coupling/crossing.hpp"
@@ -17,6 +19,33 @@ struct MagnetReading : Summary<Scalar> {
   const Instant<Scalar>& instant;  ///< Valid during the call.
 };
 
+/// Holds any function of a MagnetReading that gives a number in any unit, or a condition. A condition counts
+/// as +1 while it is true and −1 while it is false, so it rises when it comes true.
+template <std::floating_point Scalar = double>
+class EventFunction {
+ public:
+  EventFunction() = default;
+
+  /// Keeps a copy of `function`.
+  template <std::invocable<const MagnetReading<Scalar>&> Function>
+  requires(!std::same_as<Function, EventFunction>) EventFunction(Function function) {
+    using Result = std::decay_t<std::invoke_result_t<Function, const MagnetReading<Scalar>&>>;
+    if constexpr (std::same_as<Result, bool>) {
+      value_ = [function](const MagnetReading<Scalar>& now) { return Scalar(function(now) ? 1 : -1); };
+    } else {
+      value_ = std::move(function);
+    }
+  }
+
+  /// Whether it holds a function.
+  [[nodiscard]] bool given() const { return bool(value_); }
+  /// Its value at an instant.
+  Scalar operator()(const MagnetReading<Scalar>& now) const { return value_(now); }
+
+ private:
+  std::function<Scalar(const MagnetReading<Scalar>&)> value_;
+};
+
 /// Any of these at once. With none, an event is only recorded.
 template <std::floating_point Scalar = double>
 struct EventAction {
@@ -26,17 +55,19 @@ struct EventAction {
   Scalar delay = 0;                   ///< From the event to the opening and the firing, s.
 };
 
-/// It occurs each time that its function crosses zero from one step to the next.
+/// It occurs each time that its function crosses zero from one step to the next. To leave zero is no
+/// crossing.
 template <std::floating_point Scalar = double>
 struct MagnetEvent {
   std::string name{};  ///< For messages.
-  /// In any unit. It is called on trial steps too, so it must depend on its argument alone.
-  std::function<Scalar(const MagnetReading<Scalar>&)> function{};
+  /// It is called on trial steps too, so it must depend on its argument alone.
+  EventFunction<Scalar> function{};
   CrossingDirection direction = CrossingDirection::rising;  ///< Which crossings count.
   EventAction<Scalar> action{};                             ///< What is done then.
-  /// How well its time is located, s. Zero stands for the tolerance times the longer of 0.01 s and ten
-  /// delays.
+  /// The longest step that may hold the crossing, s. Zero stands for the tolerance times the longer of 0.01 s
+  /// and ten delays.
   Scalar resolution = 0;
+  bool once = false;  ///< Whether it is no longer looked for after it has occurred.
 };
 
 }  // namespace htsmag

@@ -92,7 +92,7 @@ struct MagnetModel {
     }
     for (const MagnetEvent<Scalar>& event : events) {
       const std::string name = "event \"" + event.name + "\"";
-      detail::require(bool(event.function), name, " has no function");
+      detail::require(event.function.given(), name, " has no function");
       detail::require_non_negative("the resolution of " + name, event.resolution);
       validate(event.action, name);
     }

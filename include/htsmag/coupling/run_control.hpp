@@ -16,11 +16,12 @@ namespace htsmag {
 enum class RunEnding {
   reached_end,  ///< The state is at the time that was asked for.
   event,        ///< An event's action was to stop.
-  step_budget,  ///< Its next resumable state lies beyond its steps.
+  step_budget,  ///< The next resumable state would take more steps than the budget has.
   time_budget,  ///< The same for its wall time.
 };
 
-/// What one call may cost. It is checked at each resumable state after the first, so a run always gets on.
+/// What one call may cost. A run ends only in a resumable state, which may be every 32nd. It ends at the last
+/// one within its budget. If there is none, it goes on to the next, so that every call makes progress.
 struct RunBudget {
   Index steps = std::numeric_limits<Index>::max();  ///< Accepted steps.
   double seconds = infinity<double>;                ///< Wall time, s.

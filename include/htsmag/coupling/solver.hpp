@@ -50,13 +50,13 @@ class CoupledSolver {
   /// Takes one accepted step, to `limit` (s) at the latest. Steps land on every corner of the inputs. If no
   /// step can be taken, throws NotConverged with the time, the place and the cause, and leaves `state` as it
   /// was.
-  StepCounts advance(State& state, Scalar limit) { return advance(state, limit, {}); }
+  StepCounts advance(State& state, Scalar limit) { return advance_observed(state, limit, {}); }
 
   /// The same, and tells `observe` of every trial.
-  StepCounts advance(State& state, Scalar limit, const TrialObserver<Scalar>& observe);
+  StepCounts advance_observed(State& state, Scalar limit, const TrialObserver<Scalar>& observe);
 
-  /// Advances to `end`, s, unless an event stops the run or its budget is spent. The budget ends it in a
-  /// state that is `resumable`: the last within the budget, or else the first.
+  /// Advances to `end`, s, unless an event stops the run or its budget is spent. A budget ends it only in a
+  /// state that is `resumable`.
   RunReport run(State& state, Scalar end, const RunControl<Scalar>& control);
 
   /// Advances to `end`, s, or to an event that stops the run, and calls `observe(state)` after every step.
@@ -77,20 +77,17 @@ class CoupledSolver {
   /// Whether a new solver would go on from `state` bit for bit as this one will. Always, unless a stress
   /// solver keeps its factors, as ours does where the stiffness follows the temperature: then at every 32nd
   /// step.
-  [[nodiscard]] bool resumable(const State& state) const { return state.steps % stride() == 0; }
+  [[nodiscard]] bool resumable(const State& state) const { return stepper_.resumable(state); }
 
  private:
-  /// The steps from one resumable state to the next.
-  [[nodiscard]] Index stride() const { return stepper_.remembers() ? 32 : 1; }
-
   CoupledStepper<Scalar, Inductance, Law> stepper_;
 };
 
 // Defined outside the class, so that htsmag::precompiled spares a user's file their compilation.
 
 template <std::floating_point Scalar, InductanceOperator<Scalar> Inductance, ElectricFieldLaw<Scalar> Law>
-StepCounts CoupledSolver<Scalar, Inductance, Law>::advance(State& state, Scalar limit,
-                                                           const TrialObserver<Scalar>& observe) {
+StepCounts CoupledSolver<Scalar, Inductance, Law>::advance_observed(State& state, Scalar limit,
+                                                                    const TrialObserver<Scalar>& observe) {
   detail::require(limit > state.time && detail::is_finite(limit), "the step's limit is ", limit,
                   " s; it must be finite and after the state's time, ", state.time, " s");
   stepper_.require_fit(state);
@@ -98,7 +95,7 @@ StepCounts CoupledSolver<Scalar, Inductance, Law>::advance(State& state, Scalar 
     state.time = limit;
     return {};
   }
-  if (resumable(state)) stepper_.forget();
+  stepper_.begin_step();
   const Scalar stop = next_stop(model(), state, limit);
   const std::vector<Scalar> before = event_values(stepper_, state);
   StepController<Scalar> controller(options().max_step, state.run_memory.next_step);
@@ -133,7 +130,7 @@ RunReport CoupledSolver<Scalar, Inductance, Law>::run(State& state, Scalar end,
   RunReport report;
   while (state.time < end && report.ending == RunEnding::reached_end) {
     const Index steps = state.steps, events = std::ssize(state.events);
-    report.counts += advance(state, end, control.on_trial);
+    report.counts += advance_observed(state, end, control.on_trial);
     report.steps += state.steps - steps;
     if (control.on_step) control.on_step(state);
     report.event = stopping_event(model(), state, events);
@@ -141,8 +138,8 @@ RunReport CoupledSolver<Scalar, Inductance, Law>::run(State& state, Scalar end,
       report.ending = RunEnding::event;
     } else if (state.time < end && resumable(state)) {
       const std::chrono::duration<double> elapsed = Clock::now() - start;
-      report.ending =
-          control.budget.spent(report.steps, elapsed.count(), stride()).value_or(RunEnding::reached_end);
+      report.ending = control.budget.spent(report.steps, elapsed.count(), stepper_.resume_stride())
+                          .value_or(RunEnding::reached_end);
     }
   }
   return report;

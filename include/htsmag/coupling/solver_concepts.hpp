@@ -67,9 +67,10 @@ struct StressStep {
 /// `zero_displacement()` is the solver's own state before any load, in a layout of its choice.
 /// `solve(step, state, tolerance)` takes a StressStep: the state is a guess on entry, and the result on
 /// return. The tolerance is relative. `fields(state, temperature)` reads a state out; the temperature (K) is
-/// the one solved with, and is not given without `thermal_stress`. The mechanical hoop strain acts on Kc.
+/// the one solved with, and is an empty view without `thermal_stress`. The mechanical hoop strain acts on Kc.
 ///
-/// ElasticSolver's `hoop_strain`, `hoop_stress`, `support_forces` and `reset` are used if a solver has them.
+/// ElasticSolver's `hoop_strain`, `hoop_stress`, `support_forces`, `reset` and `stiffness_varies` are used if
+/// a solver has them.
 template <class Solver, class Scalar>
 concept StackStressSolver = requires(Solver& solver, const StressStep<Scalar>& step, Vector<Scalar>& state,
                                      const Vector<Scalar>& solved, FieldView<Scalar> temperature,

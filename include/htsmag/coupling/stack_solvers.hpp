@@ -12,15 +12,15 @@ namespace htsmag {
 
 /// `make(setup)` takes a HeatSetup, and returns a StackHeatSolver by value.
 template <class Make, class Scalar>
-concept HeatSolverFactory = std::invocable < const Make&,
-        const HeatSetup<Scalar>
-& > &&StackHeatSolver<std::invoke_result_t<const Make&, const HeatSetup<Scalar>&>, Scalar>;
+concept HeatSolverFactory = requires(const Make& make, const HeatSetup<Scalar>& setup) {
+  { make(setup) } -> StackHeatSolver<Scalar>;
+};
 
 /// `make(setup)` takes a StressSetup, and returns a StackStressSolver by value.
 template <class Make, class Scalar>
-concept StressSolverFactory = std::invocable < const Make&,
-        const StressSetup<Scalar>
-& > &&StackStressSolver<std::invoke_result_t<const Make&, const StressSetup<Scalar>&>, Scalar>;
+concept StressSolverFactory = requires(const Make& make, const StressSetup<Scalar>& setup) {
+  { make(setup) } -> StackStressSolver<Scalar>;
+};
 
 /// Holds any HeatSolverFactory. An empty one stands for ThermalSolver on the stack's material.
 template <std::floating_point Scalar = double>

@@ -12,6 +12,7 @@
 #include "htsmag/coupling/detail/readout.hpp"
 #include "htsmag/coupling/detail/start.hpp"
 #include "htsmag/coupling/detail/step_error.hpp"
+#include "htsmag/coupling/detail/step_guards.hpp"
 #include "htsmag/coupling/options.hpp"
 #include "htsmag/coupling/ranges.hpp"
 #include "htsmag/coupling/schedule.hpp"
@@ -27,7 +28,7 @@ class CoupledStepper {
  public:
   using State = CoupledState<Scalar>;  ///< Belongs to the caller.
 
-  /// The operator is built as `Inductance(magnet)`. The options' `max_step` is for the caller's controller.
+  /// The operator is built as `Inductance(magnet)`. Throws InvalidInput for a model that cannot be run.
   explicit CoupledStepper(MagnetModel<Scalar> model, CoupledOptions<Scalar> options = {}, Law law = {});
 
   /// As it was given.
@@ -49,12 +50,13 @@ class CoupledStepper {
   [[nodiscard]] State initial_state(const Instant<Scalar>& earlier, Carry carry = Carry::damage);
 
   /// Iterates currents, temperature and strain to agreement at `end`, s, and estimates the step's error.
-  /// `drive` is that at `end`. The step may not pass the `next_corner`. Heaters and defects follow the model.
+  /// `drive` is that at `end`. The step may not pass the `next_corner`, or be longer than `max_step`. Heaters
+  /// and defects follow the model.
   [[nodiscard]] TrialStep<Scalar> attempt(const State& state, Scalar end, const Drive<Scalar>& drive);
 
-  /// Moves `state` on to an acceptable trial that was made from it, and takes the actions of its events. With
-  /// `restart`, or on a corner, the next step makes no use of the past. Throws OutOfRange, and changes
-  /// nothing, if the trial has left a range that a critical-current law enforces.
+  /// Moves `state` on to an acceptable trial that was made from it and watched, and takes the actions of its
+  /// events. With `restart`, or on a corner, the next step makes no use of the past. Throws OutOfRange, and
+  /// changes nothing, if the trial has left a range that a critical-current law enforces.
   void accept(State& state, TrialStep<Scalar>&& trial, bool restart = false);
 
   /// The figures at the terminals, the extremes and the ledger.
@@ -67,10 +69,13 @@ class CoupledStepper {
   /// Every field of every stack.
   [[nodiscard]] Snapshot<Scalar> snapshot(const Instant<Scalar>& state);
 
-  /// Whether a stress solver keeps something from earlier solves that changes the last digits of later ones.
-  [[nodiscard]] bool remembers() const { return fields_.remembers(); }
-  /// Drops that: what follows is bit for bit what a new stepper would give.
-  void forget() { fields_.forget(); }
+  /// The steps from one resumable state to the next: 1, or 32 if a stress solver keeps its factors, as ours
+  /// does where the stiffness follows the temperature. They are dropped at each resumable state.
+  [[nodiscard]] Index resume_stride() const { return fields_.remembers() ? 32 : 1; }
+  /// Whether a new stepper would go on from `state` bit for bit as this one will.
+  [[nodiscard]] bool resumable(const State& state) const { return state.steps % resume_stride() == 0; }
+  /// Says that the next trial is the first of its step. Only a step that was given up needs this call.
+  void begin_step() { retrying_ = false; }
 
   /// Throws InvalidInput unless the instant has this model's mesh and the state of its solvers.
   void require_fit(const Instant<Scalar>& instant) const;
@@ -91,6 +96,7 @@ class CoupledStepper {
   Scalar inductance_ = 0;
   detail::RunScales<Scalar> scales_;
   std::optional<Instant<Scalar>> spare_;  ///< The arrays of the oldest instant, for the next trial to fill.
+  bool retrying_ = false;                 ///< The step in hand has had a trial.
 };
 
 // Defined outside the class, so that htsmag::precompiled spares a user's file their compilation.
@@ -135,7 +141,8 @@ CoupledState<Scalar> CoupledStepper<Scalar, Inductance, Law>::initial_state(cons
 template <std::floating_point Scalar, InductanceOperator<Scalar> Inductance, ElectricFieldLaw<Scalar> Law>
 CoupledState<Scalar> CoupledStepper<Scalar, Inductance, Law>::started(Instant<Scalar> start) {
   detail::require_no_jump(model_, start.currents.supply);
-  forget();
+  begin_step();
+  fields_.forget();
   fields_.settle(start);
   State state{start};
   state.run_memory = {{start, start}};
@@ -151,18 +158,21 @@ TrialStep<Scalar> CoupledStepper<Scalar, Inductance, Law>::attempt(const State& 
                                                                    const Drive<Scalar>& drive) {
   require_fit(state);
   const Scalar corner = next_corner(model_, state);
-  detail::require(!(end > detail::just_after(corner)), "the step to ", end, " s passes a corner at ", corner,
-                  " s; end it at next_stop()");
+  detail::require_step_length(state.time, end, corner, options_.max_step);
+  detail::require_drive(model_, state, drive);
   detail::require_scale(scales_, drive, state);
   const detail::Past<Scalar> past(state);
   TrialStep<Scalar> trial{{past.weights(end, options_.scheme)},
                           spare_ ? std::move(*spare_) : Instant<Scalar>(state)};
   spare_.reset();
+  trial.notes = {.opens_at = state.opens_at, .fires_at = state.fires_at};
+  if (!std::exchange(retrying_, true) && resumable(state)) fields_.forget();
 
   fields_.solve(past, drive, detail::heater_powers(model_, state), trial);
   if (trial.acceptable()) detail::judge_error(magnet(), past, state.run_memory, scales_, options_, trial);
   if (!trial.acceptable()) return trial;
-  trial.exposure = fields_.exposure(trial.instant);
+  detail::require_heat_kept(model_, magnet(), options_.tolerance, trial.instant);
+  trial.notes.exposure = fields_.exposure(trial.instant);
   // Just after a restart, a change of the supply's mode belongs to the corner that caused the restart.
   const bool switched = trial.instant.currents.mode != state.currents.mode && state.run_memory.usable > 0;
   trial.corner = switched || corner <= detail::just_after(end);
@@ -171,12 +181,10 @@ TrialStep<Scalar> CoupledStepper<Scalar, Inductance, Law>::attempt(const State& 
 
 template <std::floating_point Scalar, InductanceOperator<Scalar> Inductance, ElectricFieldLaw<Scalar> Law>
 void CoupledStepper<Scalar, Inductance, Law>::accept(State& state, TrialStep<Scalar>&& trial, bool restart) {
-  detail::require(trial.acceptable(), "a rejected trial step cannot be accepted: ", trial.reason);
-  detail::require(trial.weights.from == state.time, "the trial step starts at ", trial.weights.from,
-                  " s, but the state is at ", state.time, " s");
+  detail::require_next(model_, state, trial);
   require_fit(trial.instant);
   detail::RunMemory<Scalar>& memory = state.run_memory;
-  detail::note_exposure(model_, trial.instant.time, trial.exposure, memory);
+  detail::note_exposure(model_, trial.instant.time, trial.notes.exposure, memory);
   detail::note_peaks(trial.instant, memory);
 
   Instant<Scalar>& present = state;
@@ -184,6 +192,7 @@ void CoupledStepper<Scalar, Inductance, Law>::accept(State& state, TrialStep<Sca
   memory.past[0] = std::exchange(present, std::move(trial.instant));
   memory.usable = restart || trial.corner ? 0 : std::min<Index>(memory.usable + 1, 2);
   ++state.steps;
+  begin_step();
 
   state.detected_at = std::min(state.detected_at, trial.detected_at);
   for (const EventRecord<Scalar>& record : trial.events) {

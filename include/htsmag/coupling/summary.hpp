@@ -30,7 +30,7 @@ struct Summary {
   Scalar max_hoop_strain = 0;    ///< Mechanical, of the winding's cells; a fraction.
   Scalar max_hoop_stress = 0;    ///< Of the winding's cells, Pa.
   Scalar min_strain_factor = 1;  ///< The lowest factor that strain puts on Kc.
-  bool voltage_limited = false;  ///< The supply is at its voltage limit, and not at its set point.
+  bool voltage_limited = false;  ///< The supply is at a bound of its voltage, as a fixed voltage always is.
   bool supply_open = false;      ///< The protection or an event has opened the supply.
   Index hottest_stack = 0;       ///< Where `max_temperature` is: the place in the model's list, from 0.
   Cell hottest_cell{};           ///< And the cell of that stack's grid.

@@ -76,16 +76,29 @@ struct StepCounts {
   }
 };
 
+namespace detail {
+
+/// What `accept` needs to know of a trial, beyond its result.
+template <class Scalar>
+struct TrialNotes {
+  std::vector<Exposure<Scalar>> exposure{};  ///< By stack, for the warnings.
+  Scalar opens_at = infinity<Scalar>;        ///< As in the state that it was made from.
+  std::vector<Scalar> fires_at{};            ///< Likewise.
+  bool supply_watched = false, events_watched = false;
+};
+
+}  // namespace detail
+
 /// A step that has been computed apart from the state, and may be accepted or thrown away.
 template <std::floating_point Scalar = double>
 struct TrialStep : TrialOutcome<Scalar> {
   Instant<Scalar> instant;  ///< The magnet at the step's end. It means nothing if `error` is NaN.
   StepCounts counts{};      ///< The work of this trial.
-  StepRejection rejection = StepRejection::none;     ///< The first thing found wrong with it.
-  std::string reason{};                              ///< The same as a sentence, with the place.
-  Scalar detected_at = infinity<Scalar>;             ///< When it reached the protection's threshold, s.
-  std::vector<EventRecord<Scalar>> events{};         ///< The model's events within it, earliest first.
-  std::vector<detail::Exposure<Scalar>> exposure{};  ///< The stepper's, for the warnings.
+  StepRejection rejection = StepRejection::none;  ///< The first thing found wrong with it.
+  std::string reason{};                           ///< The same as a sentence, with the place.
+  Scalar detected_at = infinity<Scalar>;          ///< When it reached the protection's threshold, s.
+  std::vector<EventRecord<Scalar>> events{};      ///< The model's events within it, earliest first.
+  detail::TrialNotes<Scalar> notes{};             ///< The library's: leave it alone.
 
   /// Whether nothing has been found wrong with it.
   [[nodiscard]] bool acceptable() const { return rejection == StepRejection::none; }

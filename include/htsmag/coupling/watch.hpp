@@ -6,18 +6,13 @@
 #include <algorithm>
 #include <cmath>
 #include <concepts>
+#include <utility>
 #include <vector>
 
 #include "htsmag/coupling/stepper.hpp"
 
 namespace htsmag {
 namespace detail {
-
-/// A step from `time` can be no shorter than this, s, and still be divided.
-template <class Scalar>
-Scalar finest_resolution(Scalar time) {
-  return 16 * (just_after(time) - time);
-}
 
 /// How well a crossing must be known, s: to a small part of the delay that follows it.
 template <class Scalar>
@@ -73,6 +68,7 @@ void watch_supply(const CoupledStepper<Scalar, Inductance, Law>& stepper, const 
                   TrialStep<Scalar>& trial) {
   const Supply<Scalar>& supply = stepper.model().supply;
   const Scalar tolerance = stepper.options().tolerance;
+  trial.notes.supply_watched = true;
   if (!trial.acceptable() || supply_is_open(stepper.model(), state)) return;
   detail::watch_voltage_limit(supply.current, tolerance, stepper.current_scale(), state, trial);
   if (trial.acceptable() && !detail::is_finite(state.detected_at))
@@ -94,11 +90,13 @@ void watch_events(CoupledStepper<Scalar, Inductance, Law>& stepper, const Couple
   const std::vector<MagnetEvent<Scalar>>& events = stepper.model().events;
   detail::require(before.size() == events.size(), before.size(), " event values are given; the model has ",
                   events.size(), " events");
-  if (events.empty() || !trial.acceptable()) return;
+  if (std::exchange(trial.notes.events_watched, true) || events.empty() || !trial.acceptable()) return;
   const std::vector<Scalar> after =
       detail::evaluate_events<Scalar>(stepper.model(), {stepper.summary(state, trial), trial.instant});
   for (Index k = 0; k < std::ssize(events); ++k) {
     const MagnetEvent<Scalar>& event = events[k];
+    const auto is_this = [k](const EventRecord<Scalar>& record) { return record.event == k; };
+    if (event.once && std::any_of(state.events.begin(), state.events.end(), is_this)) continue;
     const Scalar wanted = event.resolution > 0
                               ? event.resolution
                               : detail::default_resolution(stepper.options().tolerance, event.action.delay);

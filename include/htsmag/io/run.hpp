@@ -24,6 +24,11 @@ namespace htsmag {
 
 namespace detail {
 
+template <class Solver>
+concept TellsOfTrials = requires(Solver& solver, CoupledState<>& state, TrialObserver<> observe) {
+  solver.advance_observed(state, 0.0, observe);
+};
+
 /// Files are written in such an order that the machine may fail at any moment: all that a checkpoint counts
 /// is on the disk before it, and all that it does not count is removed on resuming.
 template <class Solver>
@@ -37,7 +42,7 @@ class Run {
       : job_(job),
         folder_(folder),
         options_(options),
-        trial_log_(options.trial_log, options.earlier),
+        trial_log_(options.trial_log, folder, options.earlier),
         snapshots_(saved ? SnapshotMender<Solver>(job, folder, options, *saved)() : MendedSnapshots()),
         solver_(job.model, job.options),
         resumed_(saved.has_value()),
@@ -76,6 +81,7 @@ class Run {
   };
 
   void begin() {
+    trial_log_.reserve();
     folder_.rewind(resumed_ ? std::optional(std::ssize(record_.snapshot_times)) : std::nullopt);
     folder_.list_snapshots(snapshots_.whole);
     history_.emplace(folder_ / Folder::history, record_.history);
@@ -103,7 +109,6 @@ class Run {
         result_.message = error.what();
         return;
       }
-      result_.counts += counts;
       result_.last = solver_.summary(state_);
       write_step(counts, current);
       if (options_.observe) options_.observe(result_.last, state_.steps);
@@ -111,16 +116,20 @@ class Run {
     }
   }
 
+  /// Counts each trial where it can, so that those of a step that fails count too.
   StepCounts take_step() {
-    const TrialObserver<> observe = [this](const TrialStep<>& trial) {
-      trial_log_.append(trial, state_.steps + 1);
-      if (options_.on_trial) options_.on_trial(trial);
-    };
-    if constexpr (requires { solver_.advance(state_, job_.end, observe); }) {
-      return solver_.advance(state_, next_stop(), observe);
-    } else {
-      return solver_.advance(state_, next_stop());
+    if constexpr (TellsOfTrials<Solver>) {
+      if (options_.observes_trials()) {
+        return solver_.advance_observed(state_, next_stop(), [this](const TrialStep<>& trial) {
+          result_.counts += trial.counts;
+          trial_log_.append(trial, state_.steps + 1);
+          if (options_.on_trial) options_.on_trial(trial);
+        });
+      }
     }
+    const StepCounts counts = solver_.advance(state_, next_stop());
+    result_.counts += counts;
+    return counts;
   }
 
   /// The state had `known_events` records before the last step.
@@ -129,12 +138,22 @@ class Run {
       stopped_by_event_ = true;
       return interrupt(message("stopped by event \"", job_.model.events[*event].name, '"'));
     }
-    if (!solver_.resumable(state_)) return;
-    const auto spent =
-        options_.budget.spent(state_.steps - first_step_, seconds_since(started_at_), stride());
-    if (spent)
-      interrupt(
-          message("the budget of ", spent == RunEnding::step_budget ? "steps" : "wall time", " ran out"));
+    if (const std::optional<RunEnding> spent = spent_budget()) {
+      interrupt(spent == RunEnding::step_budget ? "the budget of steps ran out"
+                                                : "the budget of wall time ran out");
+    }
+  }
+
+  /// Steps that have become slow may pass the wall time between two resumable states. The run then falls back
+  /// on the earlier one, as it does for a signal, unless it started there.
+  std::optional<RunEnding> spent_budget() {
+    const double elapsed = seconds_since(started_at_);
+    if (solver_.resumable(state_)) {
+      has_progress_ = true;
+      return options_.budget.spent(state_.steps - first_step_, elapsed, stride());
+    }
+    if (has_progress_ && elapsed >= options_.budget.seconds) return RunEnding::time_budget;
+    return std::nullopt;
   }
 
   void interrupt(const std::string& cause) {
@@ -253,6 +272,7 @@ class Run {
   CoupledState<> state_;
   Index first_step_ = state_.steps;
   bool stopped_by_event_ = false;
+  bool has_progress_ = false;  ///< This call has reached a resumable state.
   RunRecord record_;
   RunResult result_;
   std::optional<Saved> kept_;
@@ -264,7 +284,8 @@ class Run {
 
 /// Throws InvalidInput, with the folder as it was, if the run may not start. Once it has, a failure is an
 /// outcome, and the results so far are kept. The outcome is `finished` only with every file whole on the
-/// disk, but for deleted snapshots, which it warns of.
+/// disk, but for deleted snapshots, which it warns of. Steps are taken by the solver's `advance`, or by its
+/// `advance_observed` if the options observe trials.
 template <class Solver = CoupledSolver<>>
 [[nodiscard]] RunResult run_case(const Case& job, const std::filesystem::path& directory,
                                  const RunOptions& options = {}) {
@@ -272,6 +293,8 @@ template <class Solver = CoupledSolver<>>
   detail::require_positive("the end time", job.end);
   detail::require(std::is_sorted(times.begin(), times.end()), "the snapshot times must rise");
   options.budget.validate();
+  detail::require(detail::TellsOfTrials<Solver> || !options.observes_trials(),
+                  "trial steps cannot be observed, since this solver has no advance_observed");
   std::vector<std::string> untold;
   detail::ResultFolder folder(directory, [&](const std::string& text) {
     options.warn ? options.warn(text) : untold.push_back(text);

@@ -27,11 +27,13 @@ struct RunOptions {
   /// Told at once of a damaged or deleted file, or of a folder that cannot be locked. Without it, these join
   /// the warnings of the RunResult. They never enter summary.json.
   std::function<void(const std::string&)> warn{};
-  /// It ends the run as interrupted, with a checkpoint of its last state. The
-  /// wall time includes the set-up.
+  /// Once it is spent, the run saves a checkpoint and ends as interrupted. The wall time includes the set-up.
   RunBudget budget{};
   TrialObserver<> on_trial{};         ///< Told of every trial step, rejected or not.
   std::filesystem::path trial_log{};  ///< A CSV file to write them to, one `trial_row` each.
+
+  /// Whether either of the last two is set.
+  [[nodiscard]] bool observes_trials() const { return on_trial || !trial_log.empty(); }
 };
 
 }  // namespace htsmag

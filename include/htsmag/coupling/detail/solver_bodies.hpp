@@ -24,6 +24,12 @@ class ResultCheck {
             nr_, " x ", nz_);
   }
 
+  /// For what is only read out, and so can reject no step.
+  void require_field(const Field<Scalar>& field, std::string_view what) const {
+    require_shape(field, what);
+    require(finite(field), solver_, " gave ", what, " that is not finite");
+  }
+
   void require_size(const Vector<Scalar>& state, const Vector<Scalar>& initial) const {
     require(state.size() == initial.size(), solver_, " gave a state of ", state.size(),
             " values; it started with ", initial.size());
@@ -128,10 +134,10 @@ class StressBodyOf final : public StressBody<Scalar> {
     const FieldView<Scalar> temperature = ElasticLoads<Scalar>(step).temperature;
     if constexpr (requires { solver_.hoop_strain(state, temperature, hoop_strain); }) {
       solver_.hoop_strain(state, temperature, hoop_strain);
-      check_.require_shape(hoop_strain, "a hoop strain");
     } else {
-      hoop_strain = fields(state, temperature).mechanical_strain.hoop;
+      hoop_strain = solver_.fields(state, temperature).mechanical_strain.hoop;
     }
+    check_.require_shape(hoop_strain, "a hoop strain");
     if (!check_.finite(hoop_strain) || !check_.finite(state)) report.status = SolveStatus::not_finite;
     return report;
   }
@@ -139,19 +145,19 @@ class StressBodyOf final : public StressBody<Scalar> {
   void hoop_stress(const Vector<Scalar>& state, FieldView<Scalar> temperature, Field<Scalar>& out) override {
     if constexpr (requires { solver_.hoop_stress(state, temperature, out); }) {
       solver_.hoop_stress(state, temperature, out);
-      check_.require_shape(out, "a hoop stress");
     } else {
-      out = fields(state, temperature).stress.hoop;
+      out = solver_.fields(state, temperature).stress.hoop;
     }
+    check_.require_field(out, "a hoop stress");
   }
 
   ElasticFields<Scalar> fields(const Vector<Scalar>& state, FieldView<Scalar> temperature) override {
     ElasticFields<Scalar> f = solver_.fields(state, temperature);
     for (const auto* field : {&f.displacement_r, &f.displacement_z})
-      check_.require_shape(*field, "a displacement");
+      check_.require_field(*field, "a displacement");
     for (const auto* tensor : {&f.total_strain, &f.mechanical_strain, &f.stress}) {
       for (const auto* field : {&tensor->rr, &tensor->hoop, &tensor->zz, &tensor->rz})
-        check_.require_shape(*field, "a strain or a stress");
+        check_.require_field(*field, "a strain or a stress");
     }
     return f;
   }

@@ -90,8 +90,18 @@ class ResultFolder {
     return exists(std::filesystem::symlink_status(path_ / name, ignored));
   }
 
+  /// Whether a run may write or remove the file at `other`.
+  [[nodiscard]] bool owns(const std::filesystem::path& other) const {
+    std::error_code ignored;
+    const auto full = [&](const auto& file) { return weakly_canonical(absolute(file, ignored), ignored); };
+    const std::filesystem::path inside = full(other).lexically_relative(full(path_));
+    std::filesystem::path first = inside.empty() ? inside : *inside.begin();
+    if (first.extension() == ".partial") first.replace_extension();
+    return first == "." || first == lock_file_name || first == "snapshots" ||
+           std::find(names.begin(), names.end(), first.string()) != names.end();
+  }
+
   [[nodiscard]] bool has_results() const {
-    const std::array names{summary, report, cells, checkpoint, history, pancakes, snapshot_index_name};
     return std::any_of(names.begin(), names.end(), [&](std::string_view name) { return has(name); }) ||
            has_snapshot(path_, 0);
   }
@@ -144,6 +154,9 @@ class ResultFolder {
   }
 
  private:
+  static constexpr std::array names{
+      summary, report, cells, checkpoint, history, pancakes, snapshot_index_name};
+
   void remove(std::string_view name) const {
     for (const char* suffix : {"", ".partial"}) {
       const std::filesystem::path file = path_ / message(name, suffix);

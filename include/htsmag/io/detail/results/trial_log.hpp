@@ -16,24 +16,30 @@ namespace htsmag::detail {
 class TrialLog {
  public:
   /// Throws InvalidInput for a file that may not be written over. An empty `path` logs nothing.
-  TrialLog(std::filesystem::path path, EarlierResults earlier) : path_(std::move(path)) {
+  TrialLog(std::filesystem::path path, const ResultFolder& folder, EarlierResults earlier)
+      : path_(std::move(path)) {
+    if (path_.empty()) return;
+    require(!folder.owns(path_), "the trial log ", path_.string(), " has the name of a result");
     std::error_code ignored;
-    if (path_.empty() || !exists(path_, ignored)) return;
+    if (!exists(path_, ignored)) return;
     require(is_regular_file(path_, ignored), "the trial log ", path_.string(), " is not a plain file");
     require_own();
-    require(earlier != EarlierResults::refuse || is_empty(path_, ignored), path_.string(),
-            " holds an earlier trial log; add --force to replace it, or --resume to go on");
+    if (earlier == EarlierResults::replace || is_empty(path_, ignored)) return;
+    require(earlier == EarlierResults::resume && folder.has_results(), path_.string(),
+            " holds the trial log of an earlier run; add --force to replace it");
+  }
+
+  /// Throws OutputError unless the file can be written to. Its rows stay as they are.
+  void reserve() const {
+    if (path_.empty()) return;
+    make_directories(path_.parent_path());
+    errno = 0;
+    if (!std::ofstream(path_, std::ios::app)) throw OutputError(path_, last_system_error());
   }
 
   /// Keeps the rows of the `steps` steps that a resumed run has behind it.
   void open(Index steps) {
     if (path_.empty()) return;
-    make_directories(path_.parent_path());
-    try {
-      require_own();  // The run may have just made a result of this name.
-    } catch (const InvalidInput& error) {
-      throw OutputError(error.what());
-    }
     const Index kept = length_up_to(steps);
     file_.emplace(path_, FileMark{kept});
     if (kept == 0) file_->append(message(trial_header, '\n'));
