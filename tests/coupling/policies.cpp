@@ -15,7 +15,8 @@ struct OwnPowerLaw {
   static double potential(double x, double n) { return 1e-4 * std::pow(x, n + 1) / (n + 1); }
 };
 
-/// The current at which a ramp meets the voltage limit, and the temperature that the quench then reaches.
+/// The current at which a ramp meets the voltage limit, and the mean of the two pancakes' hot spots after the
+/// quench. They are mirror images, but the hotter one runs away, so rounding decides how far they part.
 template <class T, class Solver = CoupledSolver<T>>
 std::array<double, 2> ramp_into_quench() {
   MagnetModel<T> model = small_magnet<T>({{0, 0}, {20, 400}}, static_cast<T>(1e-6L));
@@ -26,7 +27,9 @@ std::array<double, 2> ramp_into_quench() {
   CHECK(ledger_error(rows) < 0.01);
   const auto onset = std::find_if(rows.begin(), rows.end(), [](const auto& r) { return r.voltage_limited; });
   REQUIRE(onset != rows.end());
-  return {static_cast<double>(onset->current), static_cast<double>(rows.back().max_temperature)};
+  const std::vector<PancakeSummary<T>>& pancakes = rows.back().pancakes[0];
+  return {static_cast<double>(onset->current),
+          static_cast<double>(pancakes[0].max_temperature + pancakes[1].max_temperature) / 2};
 }
 
 }  // namespace
