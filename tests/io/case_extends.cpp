@@ -61,6 +61,20 @@ TEST_CASE("tables merge key by key, and lists and other values replace") {
   CHECK(warnings(job).empty());
 }
 
+TEST_CASE("to change one face keeps the base's cooling on the others, and a setting warns that it does not") {
+  const Bases folder;
+  folder.put("wet.toml", extends_base + "thermal.cooling = 'helium'\n");
+  const std::string wet = "extends = 'wet.toml'\n";
+  CHECK(all_inputs(folder.read(wet + "thermal.cooling.inner = 'adiabatic'")) ==
+        all_inputs(
+            small({"thermal.cooling={inner='adiabatic', outer='helium', bottom='helium', top='helium'}"})));
+  CHECK(all_inputs(folder.read(wet + "thermal.cooling.temperature = 20")) ==
+        all_inputs(small({"thermal.cooling.temperature=20"})));
+  CHECK_THAT(warnings(folder.read(wet, {"thermal.cooling.inner=adiabatic"})),
+             Contains("removes thermal.cooling = \"helium\" from the other faces"));
+  CHECK(warnings(small({"thermal.cooling=adiabatic", "thermal.cooling.inner=helium"})).empty());
+}
+
 TEST_CASE("a law of another model inherits no parameter") {
   const Bases folder;
   CHECK(all_inputs(folder.read(extends_base + "conductor.tape.critical_current.model = 'fujikura'")) ==

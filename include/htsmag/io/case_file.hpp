@@ -166,7 +166,7 @@ inline Case parse_case(const TextFile& file, const std::filesystem::path& folder
   }
   for (const std::string& setting : settings) {
     try {
-      apply_setting(document, setting);
+      apply_setting(document, setting, context.warnings);
     } catch (const InvalidInput& error) {
       context.errors.push_back({{}, message(file.name, ", --set ", setting, ": ", error.what())});
     }

@@ -129,6 +129,14 @@ inline void warn_of_lost_entries(const toml::array& own, const toml::array& base
                        json_string(path), " in extends.drop to silence this"));
 }
 
+/// The base's `cooling` is one word for all faces. If the new table names only faces, the rest keep the word.
+inline void inherit_faces(toml::table& own, const toml::node& word) {
+  for (const auto& entry : own) {
+    if (std::ranges::count(cooled_faces, entry.first.str()) == 0) return;
+  }
+  for (const std::string_view face : cooled_faces) own.insert(face, *word.as_string());
+}
+
 /// Moves into `own` what only `base` has. A law of another model takes none of the base's parameters.
 inline void merge_tables(toml::table& own, toml::table& base, const std::string& path, CaseContext& context) {
   const std::optional<std::string> model = text_at(own, "model"), old_model = text_at(base, "model");
@@ -140,6 +148,8 @@ inline void merge_tables(toml::table& own, toml::table& base, const std::string&
       own.insert(key.str(), std::move(inherited));
     } else if (given->is_table() && inherited.is_table()) {
       merge_tables(*given->as_table(), *inherited.as_table(), name, context);
+    } else if (given->is_table() && inherited.is_string() && name.ends_with(".cooling")) {
+      inherit_faces(*given->as_table(), inherited);
     } else if (given->is_array() && inherited.is_array()) {
       if (name == "stack") {
         merge_stacks(*given->as_array(), *inherited.as_array(), context);

@@ -1,7 +1,10 @@
 // A case's text as a TOML document, with the changes that `--set` asks for.
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <charconv>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -110,8 +113,22 @@ inline std::size_t find_entry(const toml::array& list, const std::string& part, 
                              " is none of them"));
 }
 
+inline constexpr std::array<std::string_view, 4> cooled_faces{"inner", "outer", "bottom", "top"};
+
+/// To set one face of a `cooling` that is a single word takes that word from the other three.
+inline void warn_of_lost_cooling(const toml::node* replaced, const std::string& path, std::string_view next,
+                                 std::vector<std::string>& warnings) {
+  if (replaced == nullptr || !path.ends_with(".cooling") || std::ranges::count(cooled_faces, next) == 0)
+    return;
+  const std::optional<std::string> word = replaced->value_exact<std::string>();
+  if (!word || (path == "thermal.cooling" && word == "adiabatic")) return;
+  warnings.push_back(
+      message("setting ", path, ".", next, " removes ", path, " = ", json_string(*word),
+              " from the other faces too; to keep it, set the whole table with all four faces"));
+}
+
 /// Makes the tables and lists on the way that are absent, and replaces a plain value that is in the way.
-inline void apply_setting(toml::table& root, std::string_view text) {
+inline void apply_setting(toml::table& root, std::string_view text, std::vector<std::string>& warnings) {
   const Setting setting(text);
   const std::vector<std::string>& parts = setting.parts;
   const toml::table holder = parse_value(setting.value);
@@ -133,6 +150,7 @@ inline void apply_setting(toml::table& root, std::string_view text) {
     };
     if (k + 1 == parts.size()) return holder.get("value")->visit(put);
     if (child() == nullptr || child()->is_value()) {
+      warn_of_lost_cooling(child(), dotted(path, parts[k]), parts[k + 1], warnings);
       const bool by_name = k == 0 && (parts[0] == "material" || parts[0] == "conductor");
       !by_name&& entry_number(parts[k + 1]) > 0 ? put(toml::array()) : put(toml::table());
     }
