@@ -46,6 +46,9 @@ TEST_CASE("The sweeps along a pancake solve its equations") {
   };
   auto in_cells = in_lanes(r), in_branches = in_lanes(g.cwiseProduct(r_branch));
   detail::PancakeChain chain(model);
+  // The solver uses a chain again and again, so nothing of these two calls may stay.
+  chain.factorise(model, {in_lanes(2 * d).data(), n}, in_lanes(g).data());
+  chain.solve(model, {in_lanes(-r).data(), n}, in_lanes(g).data());
   chain.factorise(model, {in_lanes(d).data(), n}, in_lanes(g).data());
   chain.solve(model, {in_cells.data(), n}, in_branches.data());
 
@@ -65,6 +68,34 @@ TEST_CASE("The sweeps along a pancake solve its equations") {
   }
   CHECK(voltage_error < 1e-5);
   CHECK(current_error * self < 1e-5);
+}
+
+TEST_CASE("The chain's cosines decay as exp(-k dr) across a column") {
+  const Magnet<> magnet{stack({.turns = 33, .per_cell = 5, .slices = 6})};
+  const detail::ChainModel model(magnet.stack(0));
+  // Each cosine has half a wave more across the 4 mm tape than the one before, and a column is 0.5 mm thick.
+  REQUIRE(model.states() > 2);
+  CHECK(double(model.decay(1)[2] / model.decay(1)[1]) == within(1e-5, std::exp(-pi<double> / 4e-3 * 5e-4)));
+}
+
+TEST_CASE("A supply's limits bound the voltage of its source, behind the series resistance") {
+  const auto mode_at = [](const Drive<>& drive, double terminals) {
+    Currents<> iterate(Magnet<>{stack({})});
+    iterate.supply = 100;
+    iterate.voltage = terminals;
+    return detail::SupplySwitch<double>(drive).next_mode(iterate, {1, 0, true});
+  };
+  const Drive<> drive{.set_point = 100, .min_voltage = -1, .max_voltage = 2, .resistance = 0.01};
+  CHECK(mode_at(drive, 1.1) == SupplyMode::at_max_voltage);
+  CHECK(mode_at(drive, -1.9) == SupplyMode::at_set_point);
+  CHECK(mode_at(drive, -2.1) == SupplyMode::at_min_voltage);
+
+  // A voltage source has no set point to go back to.
+  detail::SupplySwitch<double> source(Drive<>::voltage(1));
+  Currents<> iterate(Magnet<>{stack({})});
+  iterate.supply = 100;
+  iterate.mode = source.first_mode(SupplyMode::at_set_point);
+  CHECK(source.next_mode(iterate, {1, 0, true}) == SupplyMode::at_max_voltage);
 }
 
 TEST_CASE("A supply on the very edge of its limit does not switch for ever") {

@@ -24,11 +24,10 @@ namespace htsmag {
 template <std::floating_point Scalar = double>
 class MemepMinimiser;
 
-/// Its argument is one vector: the cell currents, then the supply current.
-template <std::floating_point Scalar, InductanceOperator<Scalar> Inductance,
-          ElectricFieldLaw<Scalar> Law = PowerLaw<Scalar>>
 /// The convex functional that the currents of one implicit time step minimise. Its argument is one vector, in
 /// A: the cell currents, then the supply current.
+template <std::floating_point Scalar, InductanceOperator<Scalar> Inductance,
+          ElectricFieldLaw<Scalar> Law = PowerLaw<Scalar>>
 class MemepFunctional {
  public:
   /// `inductance` must be that of the network's magnet.

@@ -6,6 +6,9 @@
 //   R·i_radial = V_g,   Σi + i_radial = I    in each group
 //   I = I_set,   or   ΣV_g + R_series·I = the supply's voltage limit.
 //
+// M is the inductance matrix, Φa the applied flux, ℓ a cell's length of tape, R a group's resistance from
+// turn to turn, and I the supply's current.
+//
 // Every iterate keeps Σi + i_radial = I. One iteration, with the header in detail/ that explains each part:
 //
 //   1. Find the iterate's flux and field, and Kc in that field.    induced_fields.hpp
@@ -76,6 +79,7 @@ class MemepMinimiser {
 
     MemepReport<Scalar> report;
     for (Index iteration = 0;; ++iteration) {
+      // Rough products leave the fields in doubt by this much current, A.
       const Scalar doubt = update_fields(functional, precision.allowed_doubt, currents);
       const Linearisation here = linearise(functional, conductor, currents);
       const Scalar error = here.error;

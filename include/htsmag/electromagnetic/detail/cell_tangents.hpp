@@ -4,10 +4,11 @@
 // overshoots, and far above ic it comes back by only 1/n at a time. Instead, each cell keeps the pair (i, E)
 // that the last linear solve gave it, which is off the curve. It returns to the curve along the load line
 //
-//   i + softness·E = reach,
+//   i + softness·E = reach,    softness = ℓ·Δt/(5·L_self).
 //
-// whose slope is about the impedance that the rest of the magnet presents to it. The tangent is taken at the
-// point (i*, E*) where they meet. With D = ℓ·dE/di there, the voltage along the cell is modelled as
+// Five times the cell's own impedance stands in for that of the magnet around it, and the reach puts the line
+// through (i, E). The tangent is taken at the point (i*, E*) where line and curve meet. With D = ℓ·dE/di
+// there, the voltage along the cell is modelled as
 //
 //   ℓ·E = ℓ·E* + D·(i − i*).
 //

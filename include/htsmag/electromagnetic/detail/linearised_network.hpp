@@ -8,6 +8,12 @@
 //   R_series·s_supply − ΣV = r_supply     or s_supply = 0 while the supply holds its current
 //   Σ s_cells + s_radial   = s_supply     in each group.
 //
+// The residuals r are the branches' voltages at the iterate, with the tangent (i*, E*) of cell_tangents.hpp:
+//
+//   r_cells  = (M·Δi + ΔΦa)/Δt + ℓ·E* + D·(i − i*)
+//   r_radial = i_radial/G
+//   r_supply = R_series·I − the supply's voltage limit.
+//
 // In short, A·s = r among the s that keep the sums. V is the multiplier of that constraint, which, unlike a
 // stiff penalty, serves every contact resistance up to infinity.
 #pragma once
@@ -45,7 +51,7 @@ struct LinearisedNetwork {
   Scalar series_resistance = 0;   ///< Ω
   bool supply_is_free = false;    ///< Its voltage is given, and its current is an unknown.
   Vector<Scalar> resistance;      ///< D, Ω.
-  BranchVector<Scalar> residual;  ///< r, V.
+  BranchVector<Scalar> residual;  ///< r, in volts.
 
   [[gnu::cold]] explicit LinearisedNetwork(const Network<Scalar>& network)
       : radial_conductance(network.radial_conductance), residual(network.magnet) {

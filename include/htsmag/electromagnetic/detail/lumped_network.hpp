@@ -60,7 +60,7 @@ class LumpedNetwork {
         [&](Index k) { admittance_[k] = 1 / (system.self_inductance[k] * rate + system.resistance[k]); });
     p.each_group([&](Index g) { total_admittance_[g] = 0; });
     p.each_member([&](Index k, Index g) { total_admittance_[g] += admittance_[k]; });
-    Scalar sum = 0;
+    Scalar sum = 0;  // In a plain loop, since vector lanes would round it otherwise.
     for (Index g = p.first_group; g < p.first_group + p.columns; ++g) {
       const Scalar impedance = 1 / (conductance_[g] + 1 / (inductance_[g] * rate + 1 / total_admittance_[g]));
       bypass_[g] = conductance_[g] * impedance;
@@ -87,7 +87,7 @@ class LumpedNetwork {
 
   /// Σ|r|, in which a turn-to-turn branch counts by its share of the group's admittance, V.
   [[nodiscard]] Scalar magnitude(const PancakeRange& p, const BranchVector<Scalar>& r) const {
-    Scalar cells = 0;
+    Scalar cells = 0;  // In a plain loop, since vector lanes would round it otherwise.
     for (Index k = p.first_cell; k < p.first_cell + p.cells(); ++k) cells += std::abs(r.cells[k]);
     const auto branch = [&](Index g) {
       return std::abs(r.radial[g]) * conductance_[g] / (conductance_[g] + total_admittance_[g]);

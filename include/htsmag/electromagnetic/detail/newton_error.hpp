@@ -3,8 +3,9 @@
 //   √(currents² + energy² + balance²),
 //
 // of three relative errors, each between 0 and 1. The first is in the currents, against their change in the
-// time step. The second is in the energy norm, which also sees a small error in a current that takes a large
-// voltage. The third is the power at the terminals that goes neither into the field nor into heat.
+// time step. The second is in the voltages, in the energy norm. It also sees a small error in a current that
+// takes a large voltage. The third is the power at the terminals that goes neither into the field nor into
+// heat.
 #pragma once
 
 #include <cmath>
@@ -13,7 +14,7 @@
 
 namespace htsmag::detail {
 
-/// error/scale while that is small, and never above 1. No error is zero, even at a scale of zero.
+/// error/scale while that is small, and never above 1. It is 0 if the error is, even at a scale of 0.
 template <class Scalar>
 Scalar bounded_ratio(Scalar error, Scalar scale) {
   return error == 0 ? 0 : error / (error + scale);
@@ -60,7 +61,7 @@ template <class Scalar>
 Scalar relative_error(const ErrorSums<Scalar>& sums, Scalar voltage, Scalar current) {
   const PowerFlows<Scalar>& power = sums.power;
   const Scalar unaccounted = voltage * current - power.into_field - power.into_heat;
-  // The scale is at least the power of a nanoampere.
+  // A hundredth of the reserve counts, so the scale is at least the power of a nanoampere.
   const Scalar reserve = power.reserve + std::abs(voltage) * constant<Scalar>(1e-7L);
   const Scalar scale =
       std::abs(power.into_field) + std::abs(power.into_heat) + reserve / 100 + sums.energy.scale;

@@ -2,7 +2,7 @@
 //
 // Each column i is a turn group (turn_group.hpp), and the model inductance M̃ (chain_model.hpp) couples them:
 //
-//   Σⱼ M̃ᵢⱼ·zⱼ + Dᵢ·zᵢ + Vᵢ·1 = rᵢ,    M̃ᵢⱼ = Hᵢᵀ·Λᵢ₋₁ ⋯ Λⱼ₊₁·Hⱼ for i > j,    Dᵢ diagonal.
+//   Σⱼ M̃ᵢⱼ·zⱼ + Dᵢ·zᵢ + Vᵢ·1 = rᵢ,    M̃ᵢⱼ = Hᵢᵀ·Λᵢ₋₁ ⋯ Λⱼ₊₁·Hⱼ = M̃ⱼᵢᵀ for i > j,    Dᵢ diagonal.
 //
 // Columns meet only through the few states that H maps to. So all that the eliminated columns do to the rest
 // is held in one small matrix F, of states × states: their reaction to a field from further out. From F = 0
@@ -10,16 +10,18 @@
 //
 //   Sᵢ = M̃ᵢᵢ + Dᵢ − Hᵢᵀ·F·Hᵢ       the Schur complement of column i
 //   Kᵢ = Hᵢ − Λᵢ·F·Hᵢ              its gain: its coupling outwards, less what the inner columns screen
-//   F  ← Λᵢ·F·Λᵢ + Kᵢ·Pᵢ·Kᵢᵀ       where Pᵢ·r is the z of the turn group with Sᵢ, r and r_b = 0.
+//   F  ← Λᵢ·F·Λᵢ + Kᵢ·Pᵢ·Kᵢᵀ       where Pᵢ·r is the z of the turn group with Sᵢ, r and r_b = 0:
+//   Pᵢ = Sᵢ⁻¹ − Sᵢ⁻¹·1·1ᵀ·Sᵢ⁻¹/(g + 1ᵀ·Sᵢ⁻¹·1),  with the conductance g of its turn-to-turn branch.
 //
-// A solve is two sweeps, each of which carries a vector x of states that starts at zero. With groupᵢ(r) for
-// the z of the turn group with Sᵢ, r and its own r_b,
+// A solve is two sweeps, each of which carries a vector x of states that starts at zero. Outwards, x is the
+// field of the inner columns' provisional currents. Inwards, it is that of the outer columns' final ones.
+// With groupᵢ(r) for the z of the turn group with Sᵢ, r and its own r_b,
 //
 //   outwards:  r̃ᵢ = rᵢ − Hᵢᵀ·x,             x ← Λᵢ·x + Kᵢ·groupᵢ(r̃ᵢ)
 //   inwards:   zᵢ = groupᵢ(r̃ᵢ − Kᵢᵀ·x),     x ← Λᵢ·x + Hᵢ·zᵢ.
 //
 // With Sᵢ = L·diag(d)·Lᵀ, the code keeps L⁻¹·r̃ᵢ and Kᵢ·L⁻ᵀ in place of r̃ᵢ and Kᵢ. Each sweep then needs only
-// one triangular solve for each column. Throughout, a and b count slices, and j and l count states.
+// one triangular solve for each column. In the code, a and b count slices, and j and l count states.
 #pragma once
 
 #include <algorithm>
