@@ -17,7 +17,7 @@ cmake --install "$work/library" --prefix "$work/prefix" >/dev/null
 cmake -S tests/package/tutorials -B "$work/build" -DCMAKE_PREFIX_PATH="$work/prefix" \
   -DEXAMPLES="$work/prefix/share/htsmag/examples" -DCMAKE_CXX_COMPILER=g++ -DCMAKE_BUILD_TYPE=Release \
   -DCMAKE_CXX_FLAGS_RELEASE=-O1 -DCMAKE_CXX_FLAGS="-Wall -Wextra -Wconversion -Wno-maybe-uninitialized -Werror" |
-  grep released
+  sed -n /released/p
 cmake --build "$work/build" "$@"
 ctest --test-dir "$work/build" --output-on-failure --no-tests=error
 
