@@ -23,7 +23,7 @@ MagnetModel<> strained_magnet(const Waveform<>& current) {
   return model;
 }
 
-double largest(const Field<double>& field) {
+double peak_of(const Field<double>& field) {
   return *std::max_element(field.data(), field.data() + field.size());
 }
 
@@ -103,7 +103,7 @@ TEST_CASE("a rejected or failed step leaves no trace") {
   auto rash = state;
   rash.run_memory.next_step = 900;
   REQUIRE(solver.advance(rash, 1000).rejected > 0);
-  CHECK(largest(rash.stacks[0].largest_strain) == largest(rash.stacks[0].hoop_strain));
+  CHECK(peak_of(rash.stacks[0].largest_strain) == peak_of(rash.stacks[0].hoop_strain));
 
   broken = true;
   CHECK_THROWS_WITH(solver.advance(state, 1000), Contains("from 50 s") && Contains("not finite") &&
@@ -145,9 +145,9 @@ TEST_CASE("the coupled solver agrees with a loop over the three solvers in short
     temperature = heat.step(temperature, step.loads[0].power_density, 0.2).temperature;
     strain = solid.solve({step.loads[0].force_r, step.loads[0].force_z, temperature}).mechanical_strain.hoop;
   }
-  REQUIRE(largest(temperature) > 22);
-  CHECK(largest(state.stacks[0].temperature) - 20 == within(0.0045, largest(temperature) - 20));
-  CHECK(largest(state.stacks[0].hoop_strain) == within(3e-5, largest(strain)));
+  REQUIRE(peak_of(temperature) > 22);
+  CHECK(peak_of(state.stacks[0].temperature) - 20 == within(0.0045, peak_of(temperature) - 20));
+  CHECK(peak_of(state.stacks[0].hoop_strain) == within(3e-5, peak_of(strain)));
 }
 
 TEST_CASE("cool-down strains the winding only where something resists it") {

@@ -46,7 +46,8 @@ class TrialLog(RunnerTest):
         rows, history = trials(log), table(self.out / "history.csv")
         accepted = [row for row in rows if row["rejection"] == "none"]
         self.assertEqual([float(row["time_s"]) for row in accepted], history["time_s"][:-1])
-        self.assertEqual(sum(int(row["newton_iterations"]) for row in rows), sum(history["newton_iterations"]))
+        iterations = sum(int(row["newton_iterations"]) for row in rows)
+        self.assertEqual(iterations, sum(history["newton_iterations"]))
         causes = Counter(row["rejection"] for row in rows if row["reason"])
         self.assertEqual(causes.total(), sum(history["rejected_trials"]))
         self.assertIn("threshold", causes)
@@ -65,8 +66,9 @@ class TrialLog(RunnerTest):
         self.launch(f"--log-trials={log}")
         first = log.read_text()
         other = self.scratch / "other"
-        self.assertIn("add --force", self.launch(f"--log-trials={log}", out=other, status=2).stderr)
-        self.assertIn("add --force", self.launch("--resume", f"--log-trials={log}", out=other, status=2).stderr)
+        for flag in ("--quiet", "--resume"):
+            done = self.launch(flag, f"--log-trials={log}", out=other, status=2)
+            self.assertIn("add --force", done.stderr)
         self.launch("--force", f"--log-trials={log}")
         self.assertEqual(log.read_text(), first)
 
@@ -74,7 +76,8 @@ class TrialLog(RunnerTest):
         self.launch()
         before = digest(self.out)
         (self.scratch / "file").write_text("")
-        self.assertIn("file", self.launch("--force", f"--log-trials={self.scratch}/file/log.csv", status=1).stderr)
+        done = self.launch("--force", f"--log-trials={self.scratch}/file/log.csv", status=1)
+        self.assertIn(f"{self.scratch}/file", done.stderr)
         for name in ("cells.csv", "../" + self.out.name + "/summary.json", "snapshots/log.csv"):
             done = self.launch("--force", f"--log-trials={self.out}/{name}", status=2)
             self.assertIn("has the name of a result", done.stderr)
