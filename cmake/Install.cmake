@@ -1,7 +1,7 @@
 # The installed tree names no absolute path, so it can be moved.
 include(CMakePackageConfigHelpers)
 
-install(DIRECTORY include/htsmag TYPE INCLUDE FILES_MATCHING PATTERN *.hpp)
+install(DIRECTORY include/htsmag TYPE INCLUDE FILES_MATCHING PATTERN *.hpp PATTERN web EXCLUDE)
 if(TARGET htsmag-run)
   install(TARGETS htsmag-run)
 endif()

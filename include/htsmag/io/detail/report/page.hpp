@@ -1,5 +1,5 @@
 // The report's page, with its style and scripts, and with uPlot under the MIT licence that stands below.
-// Generated from report/page.html by report/embed.py; do not edit.
+// Generated from web/page.html by web/embed.py; do not edit.
 #pragma once
 
 #include <string_view>

@@ -11,13 +11,13 @@ import sys
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
-HEADER = HERE.parent / "include/htsmag/io/detail/report/page.hpp"
+HEADER = HERE.parent / "page.hpp"
 SLOTS = ("{{title}}", "{{results}}")
 LONGEST_LITERAL = 16000  # MSVC takes 16,380 bytes in one string literal.
 
 TEMPLATE = """\
 // The report's page, with its style and scripts, and with uPlot under the MIT licence that stands below.
-// Generated from report/page.html by report/embed.py; do not edit.
+// Generated from web/page.html by web/embed.py; do not edit.
 #pragma once
 
 #include <string_view>
