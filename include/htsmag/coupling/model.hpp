@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "htsmag/coupling/detail/auto_mesh.hpp"
 #include "htsmag/coupling/event.hpp"
 #include "htsmag/coupling/scenario.hpp"
 #include "htsmag/coupling/stack_solvers.hpp"
@@ -108,22 +109,49 @@ struct MagnetModel {
     if (action.open_supply) require_can_open();
   }
 
-  /// The stacks' geometry, with cell edges at the edges of every defect and heater.
-  [[nodiscard]] Magnet<Scalar> magnet() const {
-    std::vector<StackGeometry<Scalar>> geometries;
-    geometries.reserve(stacks.size());
-    for (const StackModel<Scalar>& stack : stacks) geometries.push_back(stack.full_geometry());
+  /// The geometry of stack `s` as it is solved: with cell edges at the edges of every defect and heater, and
+  /// with an automatic mesh chosen.
+  [[nodiscard]] StackGeometry<Scalar> meshed_geometry(Index s) const {
+    StackGeometry<Scalar> geometry = stacks.at(s).full_geometry();
     const auto split = [&](const char* what, const TurnRange& range) {
       validate(what, range);
-      std::vector<Index>& splits = geometries[range.stack].mesh.split_after_turns;
-      splits.insert(splits.end(), {range.first_turn - 1, range.last_turn});
+      std::vector<Index>& splits = geometry.mesh.split_after_turns;
+      if (range.stack == s) splits.insert(splits.end(), {range.first_turn - 1, range.last_turn});
     };
     for (const Defect<Scalar>& defect : defects) split("a defect", defect.where);
     for (const Heater<Scalar>& heater : heaters) split("a heater", heater.where);
+    if (geometry.mesh.automatic) geometry.mesh = choose_mesh(geometry, stacks[s].tape);
+    return geometry;
+  }
+
+  /// The `meshed_geometry` of all stacks.
+  [[nodiscard]] Magnet<Scalar> magnet() const {
+    std::vector<StackGeometry<Scalar>> geometries;
+    geometries.reserve(stacks.size());
+    for (Index s = 0; s < std::ssize(stacks); ++s) geometries.push_back(meshed_geometry(s));
     return Magnet<Scalar>(geometries);
   }
 
  private:
+  [[nodiscard]] [[gnu::cold]] StackMesh choose_mesh(const StackGeometry<Scalar>& geometry,
+                                                    const Tape<Scalar>& tape) const {
+    const AutoMesh& wanted = *geometry.mesh.automatic;
+    const std::string name = "stack " + geometry.name;
+    detail::require(wanted.accuracy >= AutoMesh::finest && wanted.accuracy <= AutoMesh::coarsest, name,
+                    ": mesh.accuracy is ", wanted.accuracy, "; it must be from ", AutoMesh::finest, " to ",
+                    AutoMesh::coarsest);
+    detail::require(wanted.until > 0, name, ": mesh.until is ", wanted.until, " s; it must be positive");
+    detail::require(tape.critical_current.given(), name, " has no critical-current law");
+    detail::require_positive("initial_temperature", initial_temperature);
+    std::vector<StackGeometry<Scalar>> all;
+    for (const StackModel<Scalar>& stack : stacks) {
+      all.push_back(stack.full_geometry());
+      detail::require_sound_dimensions(all.back());
+    }
+    const detail::FluxFronts<Scalar> fronts(all, supply.current, background, wanted.until);
+    return detail::chosen_mesh(geometry, fronts.in(geometry, tape, initial_temperature));
+  }
+
   void validate_supply() const {
     const Protection<Scalar>& p = supply.protection;
     const auto positive = [](const char* name, Scalar value) {

@@ -19,9 +19,14 @@ struct CoupledOptions {
   /// The model's largest set point counts too, so only a loop with a Drive of its own needs this.
   Scalar current_scale = 0;
 
+  /// The smallest tolerance that this scalar can keep.
+  static Scalar finest_tolerance() {
+    return std::max(detail::constant<Scalar>(1e-7L), default_tolerance<Scalar>());
+  }
+
   /// Throws InvalidInput for a value out of its range.
   void validate() const {
-    const Scalar finest = std::max(detail::constant<Scalar>(1e-7L), default_tolerance<Scalar>());
+    const Scalar finest = finest_tolerance();
     detail::require(tolerance >= finest && tolerance <= detail::constant<Scalar>(0.1L),
                     "the step tolerance is ", tolerance, "; it must be from ", finest, " to 0.1");
     detail::require(max_step > 0, "max_step is ", max_step, "; it must be positive");

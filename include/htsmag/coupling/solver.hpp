@@ -10,6 +10,7 @@
 
 #include "htsmag/coupling/pulling_supports.hpp"
 #include "htsmag/coupling/ranges.hpp"
+#include "htsmag/coupling/resolution.hpp"
 #include "htsmag/coupling/run_control.hpp"
 #include "htsmag/coupling/step_controller.hpp"
 #include "htsmag/coupling/stepper.hpp"

@@ -97,6 +97,29 @@ struct Exposure {
   SupportForces<Scalar> supports{};
 };
 
+/// A value, and when and where it was found.
+template <class Scalar>
+struct Spot {
+  Scalar size = 0, time = 0;
+  Index stack = 0, cell = 0;  ///< Of that stack's grid.
+};
+
+/// What a run has shown of its own resolution.
+template <class Scalar>
+struct ResolutionNotes {
+  std::vector<std::vector<Scalar>> hidden_heat{};  ///< By stack and pancake, J. Empty before the first step.
+  Scalar strain = 0, rise = 0;  ///< The winding's largest hoop strain, and rise of temperature in K.
+  Spot<Scalar> hidden_strain{}, hidden_rise{};  ///< What cells that lump turns hid of those.
+  Spot<Scalar> onset{};                         ///< The first hot spot, if it has a size.
+
+  // Up to a quench (detail/runaway.hpp).
+  Spot<Scalar> gain{};      ///< The largest of a disturbance.
+  Scalar near_runaway = 0;  ///< ∫ a·dt while that gain was near 1 or above.
+  Scalar load = 0;          ///< The highest share of the run's largest current.
+
+  [[nodiscard]] bool quenched() const { return rise >= 50; }
+};
+
 /// What the time scheme, the step control and the warnings remember.
 template <class Scalar>
 struct RunMemory {
@@ -107,6 +130,7 @@ struct RunMemory {
   Scalar peak_current = 0;  ///< Root mean square over the cells, A.
   std::vector<StackExtremes<Scalar>> extremes{};
   std::vector<SupportPeaks<Scalar>> supports{};  ///< By stack.
+  ResolutionNotes<Scalar> resolution{};
 };
 
 }  // namespace detail

@@ -10,6 +10,7 @@
 
 #include "htsmag/coupling/detail/coupled_fields.hpp"
 #include "htsmag/coupling/detail/readout.hpp"
+#include "htsmag/coupling/detail/resolution_notes.hpp"
 #include "htsmag/coupling/detail/start.hpp"
 #include "htsmag/coupling/detail/step_error.hpp"
 #include "htsmag/coupling/detail/step_guards.hpp"
@@ -87,6 +88,7 @@ class CoupledStepper {
                  Law& law);
 
   State started(Instant<Scalar> start);
+  void solve_and_judge(const State& state, const Drive<Scalar>& drive, TrialStep<Scalar>& trial);
   Summary<Scalar> summarise(const State& state, const Instant<Scalar>& instant);
 
   MagnetModel<Scalar> model_;
@@ -161,15 +163,13 @@ TrialStep<Scalar> CoupledStepper<Scalar, Inductance, Law>::attempt(const State& 
   detail::require_step_length(state.time, end, corner, options_.max_step);
   detail::require_drive(model_, state, drive);
   detail::require_scale(scales_, drive, state);
-  const detail::Past<Scalar> past(state);
-  TrialStep<Scalar> trial{{past.weights(end, options_.scheme)},
+  TrialStep<Scalar> trial{{detail::Past<Scalar>(state).weights(end, options_.scheme)},
                           spare_ ? std::move(*spare_) : Instant<Scalar>(state)};
   spare_.reset();
   trial.notes = {.opens_at = state.opens_at, .fires_at = state.fires_at};
   if (!std::exchange(retrying_, true) && resumable(state)) fields_.forget();
 
-  fields_.solve(past, drive, detail::heater_powers(model_, state), trial);
-  if (trial.acceptable()) detail::judge_error(magnet(), past, state.run_memory, scales_, options_, trial);
+  solve_and_judge(state, drive, trial);
   if (!trial.acceptable()) return trial;
   detail::require_heat_kept(model_, magnet(), options_.tolerance, trial.instant);
   trial.notes.exposure = fields_.exposure(trial.instant);
@@ -179,6 +179,29 @@ TrialStep<Scalar> CoupledStepper<Scalar, Inductance, Law>::attempt(const State& 
   return trial;
 }
 
+/// The feedback is known only once the fields agree. Where it is strong, they must then agree more closely,
+/// and the step must be more exact.
+template <std::floating_point Scalar, InductanceOperator<Scalar> Inductance, ElectricFieldLaw<Scalar> Law>
+void CoupledStepper<Scalar, Inductance, Law>::solve_and_judge(const State& state, const Drive<Scalar>& drive,
+                                                              TrialStep<Scalar>& trial) {
+  const detail::Past<Scalar> past(state);
+  const auto solve = [&](Scalar share) {
+    if (!fields_.agree(share)) fields_.solve(past, drive, detail::heater_powers(model_, state), share, trial);
+    if (trial.acceptable())
+      detail::judge_error(magnet(), past, state.run_memory, scales_, share * options_.tolerance, trial);
+  };
+  fields_.begin(past, drive, trial);
+  solve(1);
+  if (!trial.acceptable()) return;
+  const auto pancakes = fields_.feedback(trial.instant, trial.weights.length());
+  const Scalar share = detail::tolerance_share(pancakes, trial.weights.dt, options_.tolerance);
+  detail::judge_growth(magnet(), pancakes, options_.tolerance, trial);
+  if (!trial.acceptable() || share == 1) return;
+  const Scalar so_far = trial.error;
+  solve(share);
+  if (trial.error < so_far) trial.error = so_far;
+}
+
 template <std::floating_point Scalar, InductanceOperator<Scalar> Inductance, ElectricFieldLaw<Scalar> Law>
 void CoupledStepper<Scalar, Inductance, Law>::accept(State& state, TrialStep<Scalar>&& trial, bool restart) {
   detail::require_next(model_, state, trial);
@@ -186,6 +209,9 @@ void CoupledStepper<Scalar, Inductance, Law>::accept(State& state, TrialStep<Sca
   detail::RunMemory<Scalar>& memory = state.run_memory;
   detail::note_exposure(model_, trial.instant.time, trial.notes.exposure, memory);
   detail::note_peaks(trial.instant, memory);
+  detail::note_growth(trial, scales_.supply, memory.resolution);
+  detail::note_resolution(fields_.network(), model_.initial_temperature, state, trial.instant,
+                          memory.resolution);
 
   Instant<Scalar>& present = state;
   spare_ = std::exchange(memory.past[1], std::move(memory.past[0]));

@@ -27,21 +27,31 @@ enum class StepRejection {
   voltage_limit,      ///< The step is too long to locate where the supply meets its limit.
   threshold,          ///< The same for the protection's threshold.
   event,              ///< The same for one of the model's events.
+  growth,             ///< The step is too long for a disturbance that grows, or nearly does.
 };
 
 /// Every StepRejection but `none`, in order.
-inline constexpr std::array step_rejections{
-    StepRejection::current_solve,     StepRejection::heat_solve,    StepRejection::stress_solve,
-    StepRejection::disagreement,      StepRejection::current_error, StepRejection::radial_error,
-    StepRejection::temperature_error, StepRejection::heat_error,    StepRejection::energy_error,
-    StepRejection::voltage_limit,     StepRejection::threshold,     StepRejection::event};
+inline constexpr std::array step_rejections{StepRejection::current_solve,
+                                            StepRejection::heat_solve,
+                                            StepRejection::stress_solve,
+                                            StepRejection::disagreement,
+                                            StepRejection::current_error,
+                                            StepRejection::radial_error,
+                                            StepRejection::temperature_error,
+                                            StepRejection::heat_error,
+                                            StepRejection::energy_error,
+                                            StepRejection::voltage_limit,
+                                            StepRejection::threshold,
+                                            StepRejection::event,
+                                            StepRejection::growth};
 
 /// The enumerator's name.
 constexpr std::string_view to_string(StepRejection cause) {
   constexpr std::array<std::string_view, step_rejections.size() + 1> names{
-      "none",         "current_solve",     "heat_solve", "stress_solve", "disagreement",  "current_error",
-      "radial_error", "temperature_error", "heat_error", "energy_error", "voltage_limit", "threshold",
-      "event"};
+      "none",         "current_solve", "heat_solve",    "stress_solve",
+      "disagreement", "current_error", "radial_error",  "temperature_error",
+      "heat_error",   "energy_error",  "voltage_limit", "threshold",
+      "event",        "growth"};
   return names.at(static_cast<std::size_t>(cause));
 }
 
@@ -85,6 +95,8 @@ struct TrialNotes {
   Scalar opens_at = infinity<Scalar>;        ///< As in the state that it was made from.
   std::vector<Scalar> fires_at{};            ///< Likewise.
   bool supply_watched = false, events_watched = false;
+  Spot<Scalar> gain{};  ///< The largest of a disturbance that is near a runaway.
+  Scalar heating = 0;   ///< The largest rate a of such a one, 1/s.
 };
 
 }  // namespace detail

@@ -73,8 +73,8 @@ struct StackLoads {
     c.require_fit(network.magnet);
     detail::require(std::ssize(force_r) == stack.grid().size(), "these loads are not on the grid of stack ",
                     stack.name());
-    const Scalar per_area = 1 / (stack.geometry().turn_pitch * stack.slice_width());
-    const auto slices = static_cast<Scalar>(stack.slices());
+    const Scalar* const widths = stack.slice_widths().data();
+    const Scalar pitch = stack.geometry().turn_pitch, width = stack.geometry().tape_width;
     power = 0;
     for (Index p = 0; p < stack.pancakes(); ++p) {
       for (Index i = 0; i < stack.columns(); ++i) {
@@ -83,10 +83,11 @@ struct StackLoads {
         Index at = stack.grid().index(i, stack.grid_row(p * stack.slices()));
         const Scalar length = network.length[k];
         const Scalar contact =
-            network.radial_voltage(group, c.radial[group]) * c.radial[group] / (slices * length);
+            network.radial_voltage(group, c.radial[group]) * c.radial[group] / (width * length);
         for (Index a = 0; a < stack.slices(); ++a, ++at, k += stack.columns()) {
+          const Scalar per_area = 1 / (pitch * widths[a]);
           const Scalar j = c.cells[k] * per_area;
-          const Scalar per_length = std::abs(c.electric_field[k] * c.cells[k]) + contact;
+          const Scalar per_length = std::abs(c.electric_field[k] * c.cells[k]) + contact * widths[a];
           current_density.data()[at] = j;
           flux_density.data()[at] = FluxDensity<Scalar>{c.fields.br[k], c.fields.bz[k]}.magnitude();
           power_density.data()[at] = per_length * per_area;

@@ -55,16 +55,19 @@ class DenseInductance {
     y.noalias() = matrix * x;
   }
 
-  /// Pairs of rows at one axial distance share a block, which is integrated once.
+  /// Pairs of rows with the same widths and axial distance share a block, which is integrated once.
   void fill(const Magnet<Scalar>& magnet, Index target_stack, Index source_stack) {
     const Stack<Scalar>& target = magnet.stack(target_stack);
     const Stack<Scalar>& source = magnet.stack(source_stack);
-    const Scalar resolution = 4096 * epsilon<Scalar> * std::min(target.slice_width(), source.slice_width());
-    std::map<Scalar, std::vector<std::array<Index, 2>>> by_distance;
+    const Scalar resolution =
+        4096 * epsilon<Scalar> * std::min(target.thinnest_slice(), source.thinnest_slice());
+    std::map<std::array<Scalar, 3>, std::vector<std::array<Index, 2>>> by_distance;
     for (Index t = 0; t < target.rows(); ++t) {
       for (Index s = 0; s < source.rows(); ++s) {
         const Scalar distance = target.grid().z(target.grid_row(t)) - source.grid().z(source.grid_row(s));
-        by_distance[std::round(distance / resolution)].push_back({t, s});
+        const Scalar target_width = target.slice_widths()[t % target.slices()];
+        const Scalar source_width = source.slice_widths()[s % source.slices()];
+        by_distance[{std::round(distance / resolution), target_width, source_width}].push_back({t, s});
       }
     }
     const Index nt = target.columns();

@@ -67,8 +67,10 @@ class FastInductance {
     Wide least = 1;
     for (const Stack<Scalar>& stack : magnet.stacks()) {
       for (Index i = 0; i < stack.columns(); ++i) {
-        const Wide aspect = stack.grid().dr(i) / stack.slice_width();
-        least = std::min({least, 3 * aspect, 3 / aspect});
+        for (const Scalar slice : stack.slice_widths()) {
+          const Wide aspect = stack.grid().dr(i) / slice;
+          least = std::min({least, 3 * aspect, 3 / aspect});
+        }
       }
     }
     return least;

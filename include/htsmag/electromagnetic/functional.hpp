@@ -92,7 +92,7 @@ class MemepFunctional {
         const auto span = [&](auto& v) { return std::span(v.data() + first, v.data() + last); };
         evaluate(conductor,
                  {s, first, span(br), span(bz), span(ic_), span(n_), span(conductance_), span(direction_)});
-        to_slices(first, last, magnet.stack(s).slice_width());
+        to_slices(first, last);
       }
     });
   }
@@ -193,7 +193,7 @@ class MemepFunctional {
 
   /// Checks values per width, and scales them to a slice. NaN passes: it comes of a trial that diverged,
   /// which the minimiser reports.
-  void to_slices(Index first, Index last, Scalar slice) {
+  void to_slices(Index first, Index last) {
     for (Index k = first; k < last; ++k) {
       if (ic_[k] < 0 || conductance_[k] < 0 || ic_[k] + conductance_[k] == 0 || n_[k] < 1) {
         const WindingCell cell = network_.magnet.cell(k);
@@ -202,8 +202,8 @@ class MemepFunctional {
                         " S and n = ", n_[k],
                         "; the first two must not be negative or both zero, and n must be at least 1");
       }
-      ic_[k] *= slice;
-      conductance_[k] *= slice;
+      ic_[k] *= network_.width[k];
+      conductance_[k] *= network_.width[k];
     }
   }
 

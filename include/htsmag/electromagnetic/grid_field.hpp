@@ -64,6 +64,8 @@ class GridField {
       if (--part.pancakes == 0 || part.spacer_thickness == 0) return;
       std::swap(part.tape_width, part.spacer_thickness);
       part.mesh.cells_across_width = part.mesh.cells_across_spacer;
+      part.mesh.width_grading = 1;
+      part.mesh.cell_widths.clear();
       add(part, owner);
     };
     for (Index s = 0; s < magnet_.stack_count(); ++s) add(magnet_.stack(s).geometry(), s);

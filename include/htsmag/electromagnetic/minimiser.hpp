@@ -101,11 +101,45 @@ class MemepMinimiser {
       if (converged) break;
       if (iteration >= options.max_iterations) return failed(report, SolveStatus::iteration_limit);
 
-      report.linear_iterations += find_step(functional.inductance(), here, precision);
+      report.linear_iterations += find_step(functional.inductance(), here.estimate, precision);
       take_step(functional, damping.next_length(error), currents);
     }
     report.status = SolveStatus::converged;
     return report;
+  }
+
+  /// Just after a converged `minimise` of these `currents`: the heat (W) that each cell gains, to first
+  /// order, when its critical current rises by the share `change`. The currents have `dt` (s) to give way, or
+  /// stay as they are if that is zero. A group's turn-to-turn heat is spread over its cells.
+  template <class Inductance, class Law>
+  Vector<Scalar> heat_response(MemepFunctional<Scalar, Inductance, Law>& functional,
+                               const Currents<Scalar>& currents, const Vector<Scalar>& change, Scalar dt) {
+    const Network<Scalar>& network = functional.network();
+    detail::require_cell_values("the change of the critical currents", change, functional.cells());
+    detail::require_non_negative("the time to give way", dt);
+    currents.require_fit(network.magnet);
+    const Vector<Scalar>&i = currents.cells, &field = currents.electric_field;
+    Vector<Scalar>& voltage = system_.residual.cells;
+    Vector<Scalar> heat(i.size());
+    detail::for_cells(i.size(), [&](Index k) {
+      voltage[k] = -system_.resistance[k] * (i[k] - functional.conductances()[k] * field[k]) * change[k];
+      heat[k] = i[k] * voltage[k];
+    });
+    if (dt == 0) return heat;
+
+    system_.residual.radial.setZero();
+    system_.residual.supply = 0;
+    system_.dt = dt;
+    Vector<Scalar> common(currents.radial.size());
+    find_step(functional.inductance(), solver_.prepare(system_, common),
+              {.linear_reduction = detail::constant<Scalar>(0.03L)});
+    network.magnet.for_each_cell([&](const WindingCell& cell) {
+      const Index k = cell.current, g = cell.group;
+      const Scalar share = network.width[k] / network.magnet.stack(cell.stack).geometry().tape_width;
+      heat[k] -= (i[k] * system_.resistance[k] + network.length[k] * field[k]) * step_.cells[k] +
+                 2 * share * network.radial_voltage(g, currents.radial[g]) * step_.radial[g];
+    });
+    return heat;
   }
 
  private:
@@ -191,7 +225,7 @@ class MemepMinimiser {
 
   /// Solves the linear system for `step_`. Returns the iterations that it took.
   template <class Inductance>
-  Index find_step(Inductance& inductance, const Linearisation& here,
+  Index find_step(Inductance& inductance, const detail::StepEstimate<Scalar>& estimate,
                   const detail::Precision<Scalar>& precision) {
     const auto multiply = [&](const Vector<Scalar>& x, Vector<Scalar>& flux) {
       if constexpr (requires { inductance.apply_roughly(x, flux); }) {
@@ -199,7 +233,7 @@ class MemepMinimiser {
       }
       inductance.apply(x, flux);
     };
-    return solver_.solve(system_, multiply, here.estimate, precision.linear_reduction, step_);
+    return solver_.solve(system_, multiply, estimate, precision.linear_reduction, step_);
   }
 
   /// Subtracts `fraction` of `step_` from the iterate.

@@ -76,13 +76,15 @@ struct Network {
   std::vector<Winding<Scalar>> windings;  ///< One for each stack, in their order.
   Vector<Scalar> length;                  ///< The length of tape 2π·r·turns in each current cell, m.
   Vector<Scalar> radial_conductance;      ///< 1/R per turn group, S. Zero where it is insulated.
+  Vector<Scalar> width;                   ///< Of each current cell's slice of the tape, m.
 
   /// Throws InvalidInput unless each stack has a Winding with a positive contact resistivity.
   [[gnu::cold]] Network(Magnet<Scalar> geometry, std::vector<Winding<Scalar>> per_stack)
       : magnet(std::move(geometry)),
         windings(std::move(per_stack)),
         length(magnet.current_count()),
-        radial_conductance(magnet.group_count()) {
+        radial_conductance(magnet.group_count()),
+        width(magnet.current_count()) {
     detail::require(std::ssize(windings) == magnet.stack_count(), "there are ", windings.size(),
                     " windings for ", magnet.stack_count(), " stacks");
     magnet.for_each_cell([&](const WindingCell& cell) {
@@ -93,6 +95,7 @@ struct Network {
       const Scalar circumference = 2 * pi<Scalar> * stack.grid().r(cell.i);
       const auto turns = static_cast<Scalar>(stack.turns_in(cell.i));
       length[cell.current] = circumference * turns;
+      width[cell.current] = stack.slice_widths()[cell.slice];
       radial_conductance[cell.group] = circumference * stack.geometry().tape_width / (turns * resistivity);
     });
   }

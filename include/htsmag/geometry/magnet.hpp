@@ -21,6 +21,7 @@ struct WindingCell : Cell {
   Index pancake = 0;  ///< 0 is the lowest.
   Index current = 0;  ///< Its place in a vector of cell currents.
   Index group = 0;    ///< Its place in a vector of turn groups.
+  Index slice = 0;    ///< Its place across the tape; 0 is the lowest.
 };
 
 /// Only winding cells carry current. They are numbered by stack, then row, then column (fastest). The cells
@@ -79,7 +80,8 @@ class Magnet {
         const Index j = stack.grid_row(row);
         const Index group = first_group_[s] + pancake * columns;
         for (Index i = k - first_current_[s] - row * columns; i < columns && k < last; ++i, ++k) {
-          visit(WindingCell{{i, j, i * nz + j, region::winding}, s, pancake, k, group + i});
+          visit(WindingCell{
+              {i, j, i * nz + j, region::winding}, s, pancake, k, group + i, row % stack.slices()});
         }
       }
     }
@@ -119,9 +121,8 @@ class Magnet {
   /// The cell currents (A in each turn) when `current` (A) is spread evenly over the width of every tape.
   [[nodiscard]] Vector<Scalar> uniform_currents(Scalar current) const {
     Vector<Scalar> result(current_count());
-    for_each_cell([&](const WindingCell& c) {
-      result[c.current] = current / static_cast<Primal<Scalar>>(stacks_[c.stack].slices());
-    });
+    for_each_cell(
+        [&](const WindingCell& c) { result[c.current] = current * stacks_[c.stack].slice_share(c.slice); });
     return result;
   }
 

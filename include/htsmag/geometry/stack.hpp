@@ -8,6 +8,7 @@
 
 #include "htsmag/core/error.hpp"
 #include "htsmag/geometry/grid.hpp"
+#include "htsmag/geometry/mesh.hpp"
 
 namespace htsmag {
 
@@ -17,17 +18,6 @@ inline constexpr int winding = 0;   ///< The turns, with whatever is co-wound.
 inline constexpr int spacer = 1;    ///< The sheets between pancakes.
 inline constexpr int overband = 2;  ///< The band around the outer face.
 }  // namespace region
-
-/// How finely a stack is divided into cells. Each count must be at least 1.
-struct StackMesh {
-  /// The most turns in one radial cell. Where it does not divide the turns, cells differ by one turn.
-  Index turns_per_cell = 1;
-  Index cells_across_width = 10;    ///< Along z, in each pancake.
-  Index cells_across_spacer = 1;    ///< Along z, in each spacer.
-  Index cells_across_overband = 3;  ///< Along r, in the overband.
-  /// Further cell edges, each outside the given turn (1 is the innermost): to resolve a defect, say.
-  std::vector<Index> split_after_turns{};
-};
 
 /// The dimensions of a stack of equal pancakes, and its mesh.
 template <Real Scalar = double>
@@ -51,6 +41,28 @@ struct StackGeometry {
   }
 };
 
+namespace detail {
+
+/// Checks all but the mesh.
+template <class Scalar>
+[[gnu::cold]] void require_sound_dimensions(const StackGeometry<Scalar>& g) {
+  const auto check = [&](const char* key, const auto& value, bool may_be_zero = false) {
+    require(is_finite(value) && (may_be_zero ? value >= 0 : value > 0), "stack ", g.name, ": ", key, " is ",
+            value,
+            may_be_zero ? "; it must be zero or positive, and finite" : "; it must be positive and finite");
+  };
+  check("inner_radius", g.inner_radius);
+  check("turns", g.turns);
+  check("turn_pitch", g.turn_pitch);
+  check("tape_width", g.tape_width);
+  check("pancakes", g.pancakes);
+  check("spacer_thickness", g.spacer_thickness, true);
+  check("overband_thickness", g.overband_thickness, true);
+  require(is_finite(g.z_centre), "stack ", g.name, ": z_centre is ", g.z_centre, "; it must be finite");
+}
+
+}  // namespace detail
+
 /// A checked StackGeometry with its grid. A *column* is a radial position in the winding, a *row* one slice
 /// of the tape width in one pancake, counted from below without the spacers.
 template <Real Scalar = double>
@@ -58,7 +70,11 @@ class Stack {
  public:
   /// Builds the grid. Throws InvalidInput, with the member's name, if a dimension or a count is out of range.
   [[gnu::cold]] explicit Stack(StackGeometry<Scalar> geometry)
-      : geometry_(checked(std::move(geometry))), turn_edges_(make_turn_edges()), grid_(make_grid()) {}
+      : geometry_(checked(std::move(geometry))),
+        turn_edges_(detail::turn_edges(geometry_.mesh, geometry_.turns)),
+        slice_edges_(detail::width_edges(geometry_.mesh)),
+        slice_widths_(make_slice_widths()),
+        grid_(make_grid()) {}
 
   /// The dimensions and the mesh, as they were given.
   [[nodiscard]] const StackGeometry<Scalar>& geometry() const { return geometry_; }
@@ -70,13 +86,35 @@ class Stack {
   /// The number of pancakes.
   [[nodiscard]] Index pancakes() const { return geometry_.pancakes; }
   /// The number of cells across the width of one tape.
-  [[nodiscard]] Index slices() const { return geometry_.mesh.cells_across_width; }
+  [[nodiscard]] Index slices() const { return std::ssize(slice_edges_) - 1; }
   /// The number of radial cells in the winding, without the overband.
   [[nodiscard]] Index columns() const { return std::ssize(turn_edges_) - 1; }
   /// The number of axial cells in the winding, pancakes·slices.
   [[nodiscard]] Index rows() const { return pancakes() * slices(); }
-  /// The axial size of a winding cell, m.
-  [[nodiscard]] Scalar slice_width() const { return geometry_.tape_width / real(slices()); }
+
+  /// Whether the mesh asks for equal cells across the tape.
+  [[nodiscard]] bool even_slices() const {
+    const std::vector<double>& widths = geometry_.mesh.cell_widths;
+    if (widths.empty()) return geometry_.mesh.width_grading == 1 || slices() <= 2;
+    return std::count(widths.begin(), widths.end(), widths.front()) == slices();
+  }
+  /// The axial size of a winding cell, m. Throws InvalidInput unless the stack has `even_slices()`.
+  [[nodiscard]] Scalar slice_width() const {
+    detail::require(even_slices(), "stack ", name(), " has cells of several widths; use slice_widths()");
+    return slice_widths_.front();
+  }
+  /// The axial size of each cell across a tape, from its lower edge up, m.
+  [[nodiscard]] const std::vector<Scalar>& slice_widths() const { return slice_widths_; }
+  /// The smallest of them, m.
+  [[nodiscard]] Scalar thinnest_slice() const {
+    return *std::min_element(slice_widths_.begin(), slice_widths_.end());
+  }
+  /// The edges of those cells, as shares of the tape's width from 0 to 1.
+  [[nodiscard]] const std::vector<long double>& slice_edges() const { return slice_edges_; }
+  /// The share of the tape's width that the cells of a row have.
+  [[nodiscard]] Primal<Scalar> slice_share(Index row) const {
+    return static_cast<Primal<Scalar>>(slice_edges_[row % slices() + 1] - slice_edges_[row % slices()]);
+  }
 
   /// The number of turns that a column spans in one pancake.
   [[nodiscard]] Index turns_in(Index column) const { return turn_edges_[column + 1] - turn_edges_[column]; }
@@ -95,29 +133,8 @@ class Stack {
   static Primal<Scalar> real(Index count) { return static_cast<Primal<Scalar>>(count); }
 
   static StackGeometry<Scalar> checked(StackGeometry<Scalar> g) {
-    const auto check = [&](const char* key, const auto& value, bool may_be_zero = false) {
-      detail::require(
-          detail::is_finite(value) && (may_be_zero ? value >= 0 : value > 0), "stack ", g.name, ": ", key,
-          " is ", value,
-          may_be_zero ? "; it must be zero or positive, and finite" : "; it must be positive and finite");
-    };
-    check("inner_radius", g.inner_radius);
-    check("turns", g.turns);
-    check("turn_pitch", g.turn_pitch);
-    check("tape_width", g.tape_width);
-    check("pancakes", g.pancakes);
-    check("spacer_thickness", g.spacer_thickness, true);
-    check("overband_thickness", g.overband_thickness, true);
-    check("mesh.turns_per_cell", g.mesh.turns_per_cell);
-    check("mesh.cells_across_width", g.mesh.cells_across_width);
-    check("mesh.cells_across_spacer", g.mesh.cells_across_spacer);
-    check("mesh.cells_across_overband", g.mesh.cells_across_overband);
-    detail::require(detail::is_finite(g.z_centre), "stack ", g.name, ": z_centre is ", g.z_centre,
-                    "; it must be finite");
-    for (const Index turn : g.mesh.split_after_turns) {
-      detail::require(turn >= 0 && turn <= g.turns, "stack ", g.name, ": mesh.split_after_turns has ", turn,
-                      "; it must be from 0 to ", g.turns);
-    }
+    detail::require_sound_dimensions(g);
+    detail::require_sound_mesh(g.mesh, g.turns, "stack " + g.name);
     return g;
   }
 
@@ -125,15 +142,10 @@ class Stack {
     return geometry_.spacer_thickness > 0 ? geometry_.mesh.cells_across_spacer : 0;
   }
 
-  [[nodiscard]] std::vector<Index> make_turn_edges() const {
-    const Index cells = (geometry_.turns - 1) / geometry_.mesh.turns_per_cell + 1;
-    std::vector<Index> edges(cells + 1);
-    for (Index k = 0; k <= cells; ++k) edges[k] = k * geometry_.turns / cells;
-    for (const Index turn : geometry_.mesh.split_after_turns) {
-      const auto place = std::lower_bound(edges.begin(), edges.end(), turn);
-      if (*place != turn) edges.insert(place, turn);
-    }
-    return edges;
+  [[nodiscard]] std::vector<Scalar> make_slice_widths() const {
+    std::vector<Scalar> widths(slices(), geometry_.tape_width / real(slices()));
+    for (Index a = 0; !even_slices() && a < slices(); ++a) widths[a] = geometry_.tape_width * slice_share(a);
+    return widths;
   }
 
   [[nodiscard]] Grid<Scalar> make_grid() const {
@@ -155,7 +167,10 @@ class Stack {
     for (Index p = 0; p < pancakes(); ++p) {
       const Scalar start = bottom + real(p) * (g.tape_width + g.spacer_thickness);
       if (p > 0 && spacer_cells() > 0) extend(z, start, spacer_cells());
-      extend(z, start + g.tape_width, slices());
+      const Scalar from = z.back(), to = start + g.tape_width;
+      for (Index a = 1; a < slices(); ++a)
+        z.push_back(from + (to - from) * static_cast<Primal<Scalar>>(slice_edges_[a]));
+      z.push_back(to);
     }
 
     Grid<Scalar> grid(std::move(r), std::move(z));
@@ -170,6 +185,8 @@ class Stack {
 
   StackGeometry<Scalar> geometry_;
   std::vector<Index> turn_edges_;
+  std::vector<long double> slice_edges_;
+  std::vector<Scalar> slice_widths_;
   Grid<Scalar> grid_;
 };
 

@@ -1,13 +1,31 @@
 // The figures by which to check a case before running it.
 #pragma once
 
+#include <algorithm>
 #include <string>
+#include <vector>
 
 #include "htsmag/electromagnetic/fast_inductance.hpp"
 #include "htsmag/electromagnetic/field_probe.hpp"
 #include "htsmag/io/case_size.hpp"
 
 namespace htsmag {
+
+namespace detail {
+
+inline std::string describe_grading(const Stack<>& stack) {
+  Index fewest = stack.geometry().turns, most = 1;
+  for (Index i = 0; i < stack.columns(); ++i) {
+    fewest = std::min(fewest, stack.turns_in(i));
+    most = std::max(most, stack.turns_in(i));
+  }
+  const std::vector<double>& widths = stack.slice_widths();
+  return message("  mesh: ", stack.columns(), " cells of ", fewest, " to ", most, " turns, and ",
+                 stack.slices(), " across the tape of ", stack.thinnest_slice(), " to ",
+                 *std::max_element(widths.begin(), widths.end()), " m\n");
+}
+
+}  // namespace detail
 
 /// The figures by which to check a case. Electrical ones are for a current spread evenly over every tape.
 struct CaseFigures {
@@ -28,6 +46,8 @@ struct CaseFigures {
                               " turns, r from ", grid.r_edges().front(), " to ", grid.r_edges().back(),
                               " m, z from ", grid.z_edges().front(), " to ", grid.z_edges().back(), " m, ",
                               stack.columns() * stack.rows(), " current cells\n");
+      if (!stack.even_slices() || stack.geometry().mesh.turn_growth > 0)
+        text += detail::describe_grading(stack);
     }
     return text + detail::message("current cells:    ", magnet.current_count(), "\nall cells:        ", cells,
                                   "\ninductance:       ", inductance,

@@ -8,6 +8,7 @@
 
 #include "htsmag/coupling/model_warnings.hpp"
 #include "htsmag/io/case.hpp"
+#include "htsmag/io/checkpoint_mesh.hpp"
 #include "htsmag/io/detail/case/bases.hpp"
 #include "htsmag/io/detail/case/document.hpp"
 #include "htsmag/io/detail/case/scenario.hpp"
@@ -101,21 +102,17 @@ inline void read_output(CaseTable table, Case& job) {
       table.number("checkpoint_interval", bounds::time.or_infinite(), output.checkpoint_interval);
 }
 
-inline void require_modest_size(CaseTable& root, const MagnetModel<>& model) {
-  const MeshSize all = mesh_size(model);
-  if (all.columns <= case_limits::columns && all.cells <= case_limits::cells &&
-      all.memory <= case_limits::memory)
-    return;
-  Index largest = 0;
-  for (Index s = 0; s < std::ssize(model.stacks); ++s) {
-    if (mesh_size(model, s).memory > mesh_size(model, largest).memory) largest = s;
+/// Once the rest is read. An automatic mesh can be sized only in a sound case.
+inline void settle_meshes(CaseTable& root, Case& job) {
+  for (StackModel<>& stack : job.model.stacks) {
+    if (auto& wanted = stack.geometry.mesh.automatic) wanted->until = job.end;
   }
-  root.fail("",
-            message("the mesh has ", all.cells, " cells in ", all.columns, " columns and would take about ",
-                    std::ceil(all.memory / 1e9), " GB; the limits are ", case_limits::cells, " cells, ",
-                    case_limits::columns, " columns and ", case_limits::memory / 1e9,
-                    " GB. The largest part is ", dotted("stack", model.stacks[largest].geometry.name),
-                    ".mesh: raise its turns_per_cell or lower its cells_across_width"));
+  const auto check_size = [&] {
+    if (const std::string excess = size_excess(job.model); !excess.empty()) root.fail("", excess);
+  };
+  const auto plain = [](const StackModel<>& stack) { return is_plain(stack.geometry.mesh); };
+  std::all_of(job.model.stacks.begin(), job.model.stacks.end(), plain) ? check_size()
+                                                                       : root.attempt("stack", check_size);
 }
 
 /// Last of all, since it builds the mesh. `sound` says whether the rest of the case is.
@@ -131,6 +128,7 @@ inline void read_start(CaseTable table, bool sound, Case& job) {
     std::error_code ignored;
     if (std::filesystem::is_directory(path, ignored)) path /= checkpoint_file_name;
     const auto saved = std::make_shared<const Checkpoint>(read_checkpoint(path));
+    for (const std::string& warning : adopt_mesh(job.model, *saved)) table.warn("checkpoint", ": " + warning);
     saved->require_mesh(job.model.magnet());
     table.record("checkpoint_crc32", std::to_string(saved->checksum));
     job.start.checkpoint = saved;
@@ -186,7 +184,7 @@ inline Case parse_case(const TextFile& file, const std::filesystem::path& folder
   model.supply = read_supply(root.table("supply"), job.end);
   read_faults(root, model, job.end);
   read_output(root.table("output"), job);
-  require_modest_size(root, model);
+  settle_meshes(root, job);
   root.attempt("supply", [&] { model.validate(); });
   root.attempt("stack", [&] { static_cast<void>(model.magnet()); });
   read_start(root.table("start"), root.sound(), job);

@@ -2,9 +2,11 @@
 #pragma once
 
 #include <cmath>
+#include <string>
 #include <vector>
 
 #include "htsmag/coupling/model.hpp"
+#include "htsmag/io/detail/escape.hpp"
 
 namespace htsmag {
 
@@ -31,17 +33,28 @@ struct MeshSize {
   double memory = 0;         ///< The estimated peak memory of a run, bytes.
 };
 
-/// The size of the stack with this index from 0. It is an upper bound where defects or heaters split the
-/// mesh.
+namespace detail {
+
+/// Whether its counts follow from the stack alone.
+inline bool is_plain(const StackMesh& mesh) {
+  return !mesh.automatic && mesh.turn_growth == 0;
+}
+
+}  // namespace detail
+
+/// The size of the stack with this index from 0. It is an upper bound where defects or heaters split an even
+/// mesh. The model must be sound if the mesh is automatic or graded along r.
 inline MeshSize mesh_size(const MagnetModel<>& model, Index stack) {
-  const StackGeometry<>& g = model.stacks.at(stack).geometry;
+  const StackMesh& asked = model.stacks.at(stack).geometry.mesh;
+  const bool plain = detail::is_plain(asked);
+  const StackGeometry<> g = plain ? model.stacks[stack].geometry : model.meshed_geometry(stack);
   const auto real = [](auto count) { return static_cast<double>(count); };
   double columns =
       std::ceil(real(g.turns) / real(g.mesh.turns_per_cell)) + real(g.mesh.split_after_turns.size());
   for (const Defect<>& defect : model.defects) columns += defect.where.stack == stack ? 2 : 0;
   for (const Heater<>& heater : model.heaters) columns += heater.where.stack == stack ? 2 : 0;
-  columns = std::min(columns, real(g.turns));
-  const double pancakes = real(g.pancakes), slices = real(g.mesh.cells_across_width);
+  columns = plain ? std::min(columns, real(g.turns)) : real(detail::turn_edges(g.mesh, g.turns).size() - 1);
+  const double pancakes = real(g.pancakes), slices = real(g.mesh.slices());
   const double nr = columns + (g.overband_thickness > 0 ? real(g.mesh.cells_across_overband) : 0);
   const double nz =
       pancakes * slices + (g.spacer_thickness > 0 ? (pancakes - 1) * real(g.mesh.cells_across_spacer) : 0);
@@ -67,5 +80,26 @@ inline MeshSize mesh_size(const MagnetModel<>& model) {
   }
   return all;
 }
+
+namespace detail {
+
+/// Says how the mesh passes the `case_limits`. Empty if it does not.
+inline std::string size_excess(const MagnetModel<>& model) {
+  const MeshSize all = mesh_size(model);
+  if (all.columns <= case_limits::columns && all.cells <= case_limits::cells &&
+      all.memory <= case_limits::memory)
+    return "";
+  Index largest = 0;
+  for (Index s = 0; s < std::ssize(model.stacks); ++s) {
+    if (mesh_size(model, s).memory > mesh_size(model, largest).memory) largest = s;
+  }
+  return message("the mesh has ", all.cells, " cells in ", all.columns, " columns and would take about ",
+                 std::ceil(all.memory / 1e9), " GB; the limits are ", case_limits::cells, " cells, ",
+                 case_limits::columns, " columns and ", case_limits::memory / 1e9,
+                 " GB. The largest part is ", dotted("stack", model.stacks[largest].geometry.name),
+                 ".mesh: raise its turns_per_cell or lower its cells_across_width");
+}
+
+}  // namespace detail
 
 }  // namespace htsmag

@@ -13,7 +13,7 @@
 namespace htsmag {
 
 /// The format that is written. Every earlier one can be read.
-inline constexpr Index checkpoint_format = 3;
+inline constexpr Index checkpoint_format = 4;
 /// In a run's output folder.
 inline constexpr std::string_view checkpoint_file_name = "checkpoint.bin";
 
@@ -46,6 +46,19 @@ inline SavedMesh saved_mesh(const Stack<>& stack) {
           copy(stack.grid().z_edges())};
 }
 
+inline std::string describe_counts(const SavedMesh& m) {
+  return message(m.pancakes, " pancakes of ", m.turns, " turns in ", m.columns, " x ", m.slices,
+                 " cells, on a grid of ", m.r_edges.size() - 1, " x ", m.z_edges.size() - 1);
+}
+
+inline bool same_cells(const SavedMesh& was, const SavedMesh& is) {
+  const auto same = [](const Vector<double>& a, const Vector<double>& b) {
+    return (a - b).cwiseAbs().maxCoeff() <= 1e-12 * b.cwiseAbs().maxCoeff();
+  };
+  return describe_counts(was) == describe_counts(is) && same(was.r_edges, is.r_edges) &&
+         same(was.z_edges, is.z_edges);
+}
+
 inline void require_consistent(const Instant<double>& instant, const std::vector<SavedMesh>& meshes) {
   const char* const misfit = "its arrays do not fit its mesh";
   require(!meshes.empty() && instant.stacks.size() == meshes.size(), misfit);
@@ -72,12 +85,25 @@ inline void require_consistent(const Instant<double>& instant, const std::vector
   require(c.radial.size() == groups && c.group_voltage.size() == groups, misfit);
 }
 
+inline void require_consistent(const ResolutionNotes<double>& notes, const std::vector<SavedMesh>& meshes) {
+  const char* const misfit = "its notes on the resolution do not fit its mesh";
+  require(notes.hidden_heat.empty() || notes.hidden_heat.size() == meshes.size(), misfit);
+  for (std::size_t s = 0; s < notes.hidden_heat.size(); ++s)
+    require(std::ssize(notes.hidden_heat[s]) == meshes[s].pancakes, misfit);
+  for (const Spot<double>& spot : {notes.hidden_strain, notes.hidden_rise, notes.onset, notes.gain}) {
+    require(spot.stack < std::ssize(meshes), misfit);
+    const SavedMesh& mesh = meshes[spot.stack];
+    require(spot.cell < mesh.columns * (mesh.z_edges.size() - 1), misfit);
+  }
+}
+
 inline void require_consistent(const CoupledState<>& state, const std::vector<SavedMesh>& meshes) {
   const RunMemory<double>& memory = state.run_memory;
   require_consistent(static_cast<const Instant<double>&>(state), meshes);
   require(memory.past.size() == 2 && memory.extremes.size() == meshes.size() &&
               memory.supports.size() == meshes.size(),
           "its memory is incomplete");
+  require_consistent(memory.resolution, meshes);
   double later = state.time;
   for (Index k = 0; k < 2; ++k) {
     const Instant<double>& past = memory.past[k];
@@ -102,17 +128,10 @@ inline void Checkpoint::require_mesh(const Magnet<>& magnet) const {
                   " stacks, and this magnet has ", magnet.stack_count());
   for (Index s = 0; s < magnet.stack_count(); ++s) {
     const detail::SavedMesh &was = mesh[s], is = detail::saved_mesh(magnet.stack(s));
-    const auto counts = [](const detail::SavedMesh& m) {
-      return detail::message(m.pancakes, " pancakes of ", m.turns, " turns in ", m.columns, " x ", m.slices,
-                             " cells, on a grid of ", m.r_edges.size() - 1, " x ", m.z_edges.size() - 1);
-    };
-    detail::require(counts(was) == counts(is), other, "stack ", is.name, " had ", counts(was),
-                    ", and now has ", counts(is));
-    const auto same = [](const Vector<double>& a, const Vector<double>& b) {
-      return (a - b).cwiseAbs().maxCoeff() <= 1e-12 * b.cwiseAbs().maxCoeff();
-    };
-    detail::require(same(was.r_edges, is.r_edges) && same(was.z_edges, is.z_edges), other,
-                    "the cells of stack ", is.name, " had other positions or sizes");
+    const std::string had = detail::describe_counts(was), has = detail::describe_counts(is);
+    detail::require(had == has, other, "stack ", is.name, " had ", had, ", and now has ", has);
+    detail::require(detail::same_cells(was, is), other, "the cells of stack ", is.name,
+                    " had other positions or sizes");
   }
 }
 
@@ -131,7 +150,7 @@ inline void write_checkpoint(std::ostream& out, const Magnet<>& magnet, const Co
   archive.integer(checkpoint_format);
   archive.list(meshes, [&](const detail::SavedMesh& mesh) { detail::transfer_mesh(archive, mesh); });
   detail::transfer_state(archive, state, checkpoint_format);
-  detail::transfer_record(archive, record);
+  detail::transfer_record(archive, record, checkpoint_format);
   archive.seal();
 }
 
@@ -165,7 +184,7 @@ inline Checkpoint parse_checkpoint(std::string_view bytes, const std::string& na
       detail::transfer_state(archive, checkpoint.state, format);
       // Format 1 has no support forces, so they count from here on.
       if (format == 1) checkpoint.state.run_memory.supports.resize(checkpoint.mesh.size());
-      detail::transfer_record(archive, checkpoint.record);
+      detail::transfer_record(archive, checkpoint.record, format);
       detail::require(archive.at_end(), "it goes on after its end");
       detail::require_consistent(checkpoint.state, checkpoint.mesh);
     }

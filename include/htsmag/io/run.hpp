@@ -49,7 +49,10 @@ class Run {
         complete_(saved && is_complete(*saved, job, folder)),
         state_(saved ? std::move(saved->state) : first_state(solver_, job)),
         record_(saved ? std::move(saved->record) : RunRecord()) {
-    if (!complete_) record_.inputs = job.inputs;
+    if (!complete_) {
+      record_.inputs = job.inputs;
+      record_.verification = {};
+    }
     result_.outcome = snapshots_.outcome;
     result_.message = snapshots_.message;
     result_.last = solver_.summary(state_);
@@ -258,6 +261,9 @@ class Run {
     result.steps = state_.steps;
     result.headlines = record_.headlines;
     result.warnings = run_warnings(job_.model, solver_.magnet(), state_, record_.headlines);
+    const auto& [errors, doubts] = record_.verification;
+    result.numerical_error = errors;
+    result.warnings.insert(result.warnings.end(), doubts.begin(), doubts.end());
     return result;
   }
 
@@ -299,8 +305,9 @@ template <class Solver = CoupledSolver<>>
   detail::ResultFolder folder(directory, [&](const std::string& text) {
     options.warn ? options.warn(text) : untold.push_back(text);
   });
-  RunResult result =
-      detail::Run<Solver>(job, folder, options, detail::resume_point(job, folder, options.earlier))();
+  Case meshed = job;
+  std::optional<Checkpoint> saved = detail::resume_point(meshed, folder, options.earlier);
+  RunResult result = detail::Run<Solver>(meshed, folder, options, std::move(saved))();
   result.warnings.insert(result.warnings.end(), untold.begin(), untold.end());
   return result;
 }

@@ -30,7 +30,19 @@ struct Headlines {
   double voltage_limit_current = 0;              ///< At the start of that step, A.
 };
 
+/// The error that the mesh and the steps give one figure. It says nothing of the model or its data.
+struct FigureError {
+  std::string name{};               ///< The figure's key in summary.json.
+  double error = infinity<double>;  ///< Absolute, in the figure's unit. Infinite if it is not converging.
+};
+
 namespace detail {
+
+/// Empty unless the run, up to its present end, has been verified.
+struct Verification {
+  std::vector<FigureError> errors{};
+  std::vector<std::string> warnings{};
+};
 
 /// How much of a growing file had been written.
 struct FileMark {
@@ -45,6 +57,7 @@ struct RunRecord {
   Headlines headlines{};
   FileMark history{}, pancakes{};
   std::vector<double> snapshot_times{};
+  Verification verification{};
 };
 
 }  // namespace detail

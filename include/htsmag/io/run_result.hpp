@@ -5,6 +5,7 @@
 #include <cmath>
 #include <ostream>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "htsmag/core/version.hpp"
@@ -31,6 +32,9 @@ struct RunResult {
   Headlines headlines{};                      ///< The extremes since time zero.
   std::vector<std::string> warnings{};        ///< Beyond those of the case: ranges that were left, above all.
   StepCounts counts{};  ///< The work of the steps that this call took, with the rejected trials by cause.
+  /// Of each figure in the summary's `results`, and of the final `heat_J` and `centre_field_T`. Empty unless
+  /// `verify_case` has been through this run.
+  std::vector<FigureError> numerical_error{};
 };
 
 namespace detail {
@@ -53,22 +57,40 @@ inline void note_step(Headlines& h, const Summary<>& s, double magnetic_energy, 
   }
 }
 
+using NamedFigures = std::vector<std::pair<const char*, double>>;
+
+/// The summary's `results`. The time of what has not happened is infinite, and so is the current then.
+inline NamedFigures result_figures(const MagnetModel<>& model, const CoupledState<>& state,
+                                   const Headlines& h) {
+  const double never = infinity<double>, opening = opening_time(model, state);
+  return {{"max_current_A", h.max_current},
+          {"max_voltage_V", h.max_voltage},
+          {"max_centre_field_T", h.max_centre_field},
+          {"max_temperature_K", h.max_temperature},
+          {"max_hoop_strain", h.max_hoop_strain},
+          {"max_hoop_stress_Pa", h.max_hoop_stress},
+          {"min_strain_factor", h.min_strain_factor},
+          {"max_magnetic_energy_J", h.max_magnetic_energy},
+          {"max_unaccounted_J", h.max_unaccounted},
+          {"voltage_limit_time_s", h.voltage_limit_time},
+          {"voltage_limit_current_A", is_finite(h.voltage_limit_time) ? h.voltage_limit_current : never},
+          {"threshold_time_s", state.detected_at},
+          {"supply_open_time_s", opening <= state.time ? opening : never}};
+}
+
 /// It holds no date and no duration, so equal runs give equal files.
 template <class Solver>
 void write_summary(std::ostream& out, const Case& job, const Solver& solver, const CoupledState<>& state,
                    const RunResult& result) {
   JsonWriter json(out);
-  const auto section = [&](const char* name, std::initializer_list<std::pair<const char*, double>> members) {
+  const auto section = [&](const char* name, const NamedFigures& members) {
     json.key(name).object([&] {
       for (const auto& [key, value] : members)
         is_finite(value) ? json.member(key, value) : json.member(key, nullptr);
     });
   };
   const Summary<>& last = result.last;
-  const Headlines& h = result.headlines;
   const Ledger<>& ledger = last.ledger;
-  const double never = infinity<double>;
-  const double opening = opening_time(job.model, state);
   std::vector<std::string> warnings = job.warnings;
   warnings.insert(warnings.end(), result.warnings.begin(), result.warnings.end());
   json.object([&] {
@@ -94,20 +116,11 @@ void write_summary(std::ostream& out, const Case& job, const Solver& solver, con
                       {"max_hoop_strain", last.max_hoop_strain},
                       {"max_hoop_stress_Pa", last.max_hoop_stress},
                       {"min_strain_factor", last.min_strain_factor}});
-    section("results",
-            {{"max_current_A", h.max_current},
-             {"max_voltage_V", h.max_voltage},
-             {"max_centre_field_T", h.max_centre_field},
-             {"max_temperature_K", h.max_temperature},
-             {"max_hoop_strain", h.max_hoop_strain},
-             {"max_hoop_stress_Pa", h.max_hoop_stress},
-             {"min_strain_factor", h.min_strain_factor},
-             {"max_magnetic_energy_J", h.max_magnetic_energy},
-             {"max_unaccounted_J", h.max_unaccounted},
-             {"voltage_limit_time_s", h.voltage_limit_time},
-             {"voltage_limit_current_A", is_finite(h.voltage_limit_time) ? h.voltage_limit_current : never},
-             {"threshold_time_s", state.detected_at},
-             {"supply_open_time_s", opening <= last.time ? opening : never}});
+    section("results", result_figures(job.model, state, result.headlines));
+    NamedFigures errors;
+    for (const FigureError& figure : result.numerical_error)
+      errors.emplace_back(figure.name.c_str(), figure.error);
+    if (!errors.empty()) section("numerical_error", errors);
     section("ledger", {{"supply_work_J", ledger.supply_work},
                        {"background_work_J", ledger.background_work},
                        {"heater_work_J", ledger.heater_work},

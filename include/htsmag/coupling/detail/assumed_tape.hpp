@@ -20,11 +20,11 @@ template <class Scalar>
 class AssumedTape {
  public:
   AssumedTape(const MagnetModel<Scalar>& model, const Magnet<Scalar>& magnet, Index s)
-      : tape_(model.stacks[s].full_tape()),
-        first_(magnet.first_current(s)),
-        slice_width_(magnet.stack(s).slice_width()) {
-    magnet.for_each_cell(first_, magnet.first_current(s + 1),
-                         [&](const WindingCell& cell) { places_.push_back(cell.index); });
+      : tape_(model.stacks[s].full_tape()), first_(magnet.first_current(s)) {
+    magnet.for_each_cell(first_, magnet.first_current(s + 1), [&](const WindingCell& cell) {
+      places_.push_back(cell.index);
+      widths_.push_back(magnet.stack(s).slice_widths()[cell.slice]);
+    });
     for (auto* v : {&temperature_, &strain_factor_, &defect_}) v->assign(places_.size(), 1);
     for (const Defect<Scalar>& defect : model.defects) {
       if (defect.where.stack == s) defects_.push_back(defect);
@@ -57,7 +57,7 @@ class AssumedTape {
     const std::span<const Scalar> temperature(temperature_.data() + first, batch.kc.size());
     // Two of the results' spans serve as scratch until they are due.
     const std::span<Scalar> seen_br = batch.n_value, scratch = batch.sheet_conductance;
-    critical_currents(first, batch.br, batch.bz, batch.direction, seen_br, scratch, batch.kc);
+    critical_currents(first, batch.br, batch.bz, batch.direction, temperature, seen_br, scratch, batch.kc);
     if (tape_.critical_current.has_n_value()) {
       tape_.critical_current.n_value(seen_br, scratch, temperature, batch.n_value);
     } else {
@@ -87,51 +87,68 @@ class AssumedTape {
   /// The larger of `worst` and the relative change of any critical current since `c` was solved. Close to the
   /// critical temperature, a change that is small in kelvin is large in Kc.
   [[nodiscard]] Worst<Scalar> with_change_of_kc(const Currents<Scalar>& c, Worst<Scalar> worst) const {
-    constexpr Index chunk = 256;
     const Index count = std::ssize(places_);
     const Scalar* cells = c.cells.data() + first_;
-    const Scalar typical = std::sqrt(dot(cells, cells, count) / static_cast<Scalar>(count));
-    const Scalar slice = slice_width_;
-    std::array<Scalar, chunk> kc, direction, seen_br, seen_bz;
-    for (Index first = 0; first < count; first += chunk) {
-      const auto size = static_cast<std::size_t>(std::min(chunk, count - first));
-      const Index at = first_ + first;
-      // E lies on the branch that `critical` belongs to. A current within the tolerance of zero may not.
-      for_lanes(0, std::min(chunk, count - first),
-                [&](Index k) { direction[k] = std::copysign(Scalar(1), c.electric_field[at + k]); });
-      critical_currents(first, {&c.fields.br[at], size}, {&c.fields.bz[at], size}, {direction.data(), size},
-                        {seen_br.data(), size}, {seen_bz.data(), size}, {kc.data(), size});
-      for (Index k = 0; k < std::min(chunk, count - first); ++k) {
-        const Scalar change = std::abs(kc[k] * slice - c.critical[at + k]);
-        const Scalar scale = kc[k] * slice + std::abs(cells[first + k]) + typical;
-        if (change > worst.error * scale && typical > 0) worst = {change / scale, places_[first + k]};
-      }
-    }
+    const Scalar squares = sum_lanes(0, count, [&](Index k) { return square(cells[k]) / widths_[k]; });
+    const Scalar typical =  // A/m
+        std::sqrt(squares / sum_lanes(0, count, [&](Index k) { return widths_[k]; }));
+    each_kc(c, 1, [&](Index k, Scalar kc) {
+      const Scalar change = std::abs(kc * widths_[k] - c.critical[first_ + k]);
+      const Scalar scale = (kc + typical) * widths_[k] + std::abs(cells[k]);
+      if (change > worst.error * scale && typical > 0) worst = {change / scale, places_[k]};
+    });
     return worst;
   }
 
+  /// Sets the stack's part of `change` to the relative change of Kc when the tape is warmer by the share
+  /// `nudge`.
+  void find_change_of_kc(const Currents<Scalar>& c, Scalar nudge, Vector<Scalar>& change) const {
+    Scalar* const out = change.data() + first_;
+    each_kc(c, 1, [&](Index k, Scalar kc) { out[k] = kc; });
+    each_kc(c, 1 + nudge, [&](Index k, Scalar kc) { out[k] = out[k] > 0 ? kc / out[k] - 1 : 0; });
+  }
+
  private:
+  /// Calls `visit(cell of the stack, its Kc)` in the field of `c`, with the temperatures times `warmer`.
+  template <class Visit>
+  void each_kc(const Currents<Scalar>& c, Scalar warmer, const Visit& visit) const {
+    constexpr Index chunk = 256;
+    std::array<Scalar, chunk> kc, direction, temperature, seen_br, seen_bz;
+    for (Index first = 0; first < std::ssize(places_); first += chunk) {
+      const Index count = std::min(chunk, std::ssize(places_) - first), at = first_ + first;
+      const auto span = [count](auto* values) { return std::span(values, values + count); };
+      for_lanes(0, count, [&](Index k) {
+        // E lies on the branch that `critical` belongs to. A current within the tolerance of zero may not.
+        direction[k] = std::copysign(Scalar(1), c.electric_field[at + k]);
+        temperature[k] = warmer * temperature_[first + k];
+      });
+      critical_currents(first, span(&c.fields.br[at]), span(&c.fields.bz[at]), span(direction.data()),
+                        span(temperature.data()), span(seen_br.data()), span(seen_bz.data()),
+                        span(kc.data()));
+      for (Index k = 0; k < count; ++k) visit(first + k, kc[k]);
+    }
+  }
+
   /// Kc of the stack's cells from `first`. Leaves the field that the tape sees in `seen_br` and `seen_bz`.
   void critical_currents(Index first, std::span<const Scalar> br, std::span<const Scalar> bz,
-                         std::span<const Scalar> direction, std::span<Scalar> seen_br,
-                         std::span<Scalar> seen_bz, std::span<Scalar> kc) const {
+                         std::span<const Scalar> direction, std::span<const Scalar> temperature,
+                         std::span<Scalar> seen_br, std::span<Scalar> seen_bz, std::span<Scalar> kc) const {
     const FluxDensity<Scalar> side = field_on_tape<Scalar>({1, 1}, 1, tape_.upside_down);
     for_lanes(0, std::ssize(kc), [&](Index k) {
       seen_br[k] = side.r * direction[k] * br[k];
       seen_bz[k] = side.z * direction[k] * bz[k];
     });
-    tape_.critical_current.kc(seen_br, seen_bz, {temperature_.data() + first, kc.size()}, kc);
+    tape_.critical_current.kc(seen_br, seen_bz, temperature, kc);
     for_lanes(0, std::ssize(kc), [&](Index k) { kc[k] *= strain_factor_[first + k] * defect_[first + k]; });
   }
 
   Tape<Scalar> tape_;
   Index first_;  ///< The stack's first current cell in the magnet.
-  Scalar slice_width_;
   std::vector<Defect<Scalar>> defects_;
 
   // Per current cell.
   std::vector<Index> places_;
-  std::vector<Scalar> temperature_, strain_factor_, defect_;
+  std::vector<Scalar> widths_, temperature_, strain_factor_, defect_;
   SecantRelaxation<Scalar> relaxation_;
 };
 

@@ -4,6 +4,7 @@
 #pragma once
 
 #include <algorithm>
+#include <limits>
 #include <optional>
 #include <span>
 #include <utility>
@@ -11,6 +12,7 @@
 
 #include "htsmag/coupling/agreement.hpp"
 #include "htsmag/coupling/detail/coupled_stack.hpp"
+#include "htsmag/coupling/detail/feedback_probe.hpp"
 #include "htsmag/electromagnetic/applied_field.hpp"
 #include "htsmag/electromagnetic/minimiser.hpp"
 
@@ -28,7 +30,10 @@ class CoupledFields {
         applied_now_(applied_.at(0)),
         applied_start_(applied_now_),
         start_(magnet.current_count()) {
-    for (Index s = 0; s < magnet.stack_count(); ++s) stacks_.emplace_back(model, magnet, s, tolerance);
+    for (Index s = 0; s < magnet.stack_count(); ++s) {
+      stacks_.emplace_back(model, magnet, s, tolerance);
+      if (model.thermal) probes_.emplace_back(magnet, s);
+    }
     for (const auto& term : model.background.terms()) background_varies_ |= term.scale.points().size() > 1;
   }
 
@@ -74,24 +79,36 @@ class CoupledFields {
     for (const Scalar power : powers) instant.power += power;
   }
 
-  /// Fills the trial's instant and its counts, or rejects it.
-  void solve(const Past<Scalar>& past, const Drive<Scalar>& drive, std::span<const Scalar> heater_powers,
-             TrialStep<Scalar>& trial) {
+  /// Prepares the trial's step, and fills its instant with a first guess.
+  void begin(const Past<Scalar>& past, const Drive<Scalar>& drive, TrialStep<Scalar>& trial) {
     const TimeWeights<Scalar>& w = trial.weights;
     Instant<Scalar>& instant = trial.instant;
     instant.time = w.end;
     begin_currents(w, past, drive, instant.currents);
     each_stack([&](CoupledStack<Scalar>& stack, Index s) { stack.begin(w, past, instant.stacks[s]); });
+    residual_ = infinity<Scalar>;
+  }
 
+  /// Whether the fields agree to this share of the usual tolerance.
+  [[nodiscard]] bool agree(Scalar share) const { return residual_ <= 5 * tolerance_ * share; }
+
+  /// Iterates until they do. Fills the trial's instant and adds to its counts, or rejects it.
+  void solve(const Past<Scalar>& past, const Drive<Scalar>& drive, std::span<const Scalar> heater_powers,
+             Scalar share, TrialStep<Scalar>& trial) {
+    const TimeWeights<Scalar>& w = trial.weights;
+    Instant<Scalar>& instant = trial.instant;
     Response response;
     const auto pass = [&]() -> std::optional<Scalar> {
-      solve_currents(trial);
-      if (trial.acceptable()) response = respond(heater_powers, trial);
+      solve_currents(std::min(share, heat_share(past)), trial);
+      if (trial.acceptable()) response = respond(heater_powers, share, trial);
       return trial.acceptable() ? std::optional(response.residual.error) : std::nullopt;
     };
-    const SolveReport<Scalar> agreement = iterate_to_agreement<Scalar>(pass, {.tolerance = 5 * tolerance_});
-    trial.counts.passes = agreement.iterations;
+    const SolveReport<Scalar> agreement =
+        iterate_to_agreement<Scalar>(pass, {.tolerance = 5 * tolerance_ * share});
+    trial.counts.passes += agreement.iterations;
+    residual_ = agreement.residual;
     if (!agreement.converged()) {
+      trial.error = std::numeric_limits<Scalar>::quiet_NaN();
       return trial.reject(StepRejection::disagreement,
                           "currents, temperature and strain did not agree in " +
                               describe_place(stacks_[response.worst_stack].stack(), response.residual.cell));
@@ -99,6 +116,37 @@ class CoupledFields {
     const Scalar background_power =
         -dot(instant.currents.cells.data(), applied_now_.flux.data(), start_.size()) / w.dt;
     book(network().magnet, w, past, drive, response.flows, background_power, instant);
+  }
+
+  /// The pancakes' disturbances (feedback_probe.hpp) at the instant that was last solved, by a step of
+  /// `length`, s. None if that step is far too short for one to grow.
+  [[nodiscard]] std::vector<FeedbackRates<Scalar>> feedback(Instant<Scalar>& instant, Scalar length) {
+    if (probes_.empty()) return {};
+    const Currents<Scalar>& c = instant.currents;
+    Vector<Scalar> change(c.cells.size());
+    each_stack([&](CoupledStack<Scalar>& stack, Index) {
+      stack.tape().find_change_of_kc(c, FeedbackProbe<Scalar>::nudge, change);
+    });
+    const Vector<Scalar> gained = minimiser_.heat_response(functional_, c, change, 0);
+    std::vector<Scalar> heating(stacks_.size());
+    each_stack([&](CoupledStack<Scalar>& stack, Index s) {
+      heating[s] = probes_[s].begin(*stack.heat(), instant.stacks[s], gained);
+    });
+    const Scalar fastest = *std::max_element(heating.begin(), heating.end());
+    if (!(fastest * length > constant<Scalar>(0.03L))) return {};
+
+    const Scalar dt = 1 / fastest;  // The time scale of a runaway, whatever the step.
+    each_stack([&](CoupledStack<Scalar>& stack, Index s) {
+      StackState<Scalar>& state = instant.stacks[s];
+      probes_[s].find_shape(*stack.heat(), stack.heat_step(state), state, gained, dt);
+      probes_[s].to_shape(state, change);
+    });
+    const Vector<Scalar> kept = minimiser_.heat_response(functional_, c, change, dt);
+    std::vector<FeedbackRates<Scalar>> all;
+    for (Index s = 0; s < std::ssize(probes_); ++s) {
+      for (const auto& rates : probes_[s].rates(instant.stacks[s], gained, kept, dt)) all.push_back(rates);
+    }
+    return all;
   }
 
   /// Of the instant that was last settled or solved.
@@ -153,9 +201,19 @@ class CoupledFields {
     functional_.set_step(start_, w.dt, drive, applied_now_);
   }
 
-  void solve_currents(TrialStep<Scalar>& trial) {
+  /// The error of the currents is measured against their whole change. Where the last step turned less than
+  /// 1 % of its energy into heat, the heat needs them closer, by this share.
+  static Scalar heat_share(const Past<Scalar>& past) {
+    const Ledger<Scalar>&now = past.now.ledger, &before = past.before.ledger;
+    const Scalar heat = 100 * (now.heat - before.heat);
+    const Scalar stored = std::abs(now.magnetic_energy - before.magnetic_energy);
+    return heat >= stored || stored == 0 ? 1 : std::max(heat / stored, constant<Scalar>(0.01L));
+  }
+
+  void solve_currents(Scalar share, TrialStep<Scalar>& trial) {
     const MemepOptions<Scalar> options{
-        .tolerance = std::max(10 * tolerance_, MemepOptions<Scalar>{}.tolerance), .max_iterations = 40};
+        .tolerance = std::max(10 * tolerance_ * share, MemepOptions<Scalar>{}.tolerance),
+        .max_iterations = 40};
     const MemepReport<Scalar> report =
         minimiser_.minimise(functional_, conductor(), trial.instant.currents, options);
     trial.counts.newton += report.iterations;
@@ -167,10 +225,11 @@ class CoupledFields {
                          describe_place(stacks_[cell.stack].stack(), cell.index)));
   }
 
-  Response respond(std::span<const Scalar> heater_powers, TrialStep<Scalar>& trial) {
+  Response respond(std::span<const Scalar> heater_powers, Scalar share, TrialStep<Scalar>& trial) {
     std::vector<StackResponse<Scalar>> parts(stacks_.size());
     each_stack([&](CoupledStack<Scalar>& stack, Index s) {
-      parts[s] = stack.respond(network(), trial.instant.currents, heater_powers, trial.instant.stacks[s]);
+      parts[s] =
+          stack.respond(network(), trial.instant.currents, heater_powers, share, trial.instant.stacks[s]);
     });
     Response all;
     for (Index s = 0; s < std::ssize(parts); ++s) {
@@ -186,13 +245,15 @@ class CoupledFields {
   }
 
   Scalar tolerance_;
+  Scalar residual_ = 0;  ///< Of the agreement, in the step in hand.
   MemepFunctional<Scalar, Inductance, Law> functional_;
   MemepMinimiser<Scalar> minimiser_;
   AppliedField<Scalar> applied_;
   CellFields<Scalar> applied_now_, applied_start_;  ///< Each with the change of flux over its step.
   bool background_varies_ = false;
   std::vector<CoupledStack<Scalar>> stacks_;
-  Vector<Scalar> start_;  ///< The cell currents' shifted start.
+  std::vector<FeedbackProbe<Scalar>> probes_;  ///< Empty without the thermal model.
+  Vector<Scalar> start_;                       ///< The cell currents' shifted start.
 };
 
 }  // namespace htsmag::detail

@@ -36,7 +36,7 @@ class CoupledStack {
         heaters_(model.heaters),
         thermal_stress_(model.thermal_stress),
         lorentz_force_(model.lorentz_force),
-        heat_tolerance_(std::max(tolerance, default_tolerance<Scalar>())),
+        heat_tolerance_(tolerance),
         // Tight, since the load of a cool-down or a preload may dwarf the part that changes.
         stress_tolerance_(std::max(tolerance / 100, default_tolerance<Scalar>())),
         loads_(stack_),
@@ -117,16 +117,16 @@ class CoupledStack {
   }
 
   /// Solves heat and stress under the trial currents, and moves the assumed tape towards what they give.
-  /// `heater_powers` has one entry for each of the model's heaters, W.
+  /// `heater_powers` has one entry for each of the model's heaters, W. `share` scales the heat solve's
+  /// tolerance.
   StackResponse<Scalar> respond(const Network<Scalar>& network, const Currents<Scalar>& currents,
-                                std::span<const Scalar> heater_powers, State& trial) {
+                                std::span<const Scalar> heater_powers, Scalar share, State& trial) {
     loads_.update(network, index_, currents);
     HeatFlows<Scalar> flows{loads_.power, add_heaters(heater_powers), loads_.power};
     if (heat_) {
-      const HeatStep<Scalar> step{start_enthalpy_,   loads_.power_density, loads_.flux_density, end_, dt_,
-                                  start_heat_state_, accepted_heat_state_, trial.heat_state};
       const ThermalReport<Scalar> report =
-          heat_->advance(step, trial.temperature, trial.enthalpy, heat_tolerance_);
+          heat_->advance(heat_step(trial), trial.temperature, trial.enthalpy,
+                         std::max(share * heat_tolerance_, default_tolerance<Scalar>()));
       if (!report.converged()) return {StepRejection::heat_solve, heat_failure(report)};
       flows.cooling = report.cooling.total();
     }
@@ -135,6 +135,15 @@ class CoupledStack {
     const Worst<Scalar> distance = tape_.move_towards(trial);
     return {.fixed_point_residual = heat_ ? tape_.with_change_of_kc(currents, distance) : distance,
             .flows = flows};
+  }
+
+  /// Null without the thermal model.
+  [[nodiscard]] HeatBody<Scalar>* heat() { return heat_.get(); }
+
+  /// The step in hand, under the loads that were last responded to.
+  [[nodiscard]] HeatStep<Scalar> heat_step(State& trial) const {
+    return {start_enthalpy_,   loads_.power_density, loads_.flux_density, end_, dt_,
+            start_heat_state_, accepted_heat_state_, trial.heat_state};
   }
 
   /// Of the instant that was last settled or responded to.
@@ -168,7 +177,9 @@ class CoupledStack {
       const TurnRange& where = heaters_[h].where;
       if (where.stack != index_ || powers[h] == 0) continue;
       Scalar volume = 0;
-      for_each_in(stack_, where, [&](Index, Index i) { volume += stack_.grid().volume(i, 0); });
+      for_each_in(stack_, where, [&](Index k, Index i) {
+        volume += stack_.grid().volume(i, tape_.place(k) % stack_.grid().nz());
+      });
       for_each_in(stack_, where,
                   [&](Index k, Index) { loads_.power_density.data()[tape_.place(k)] += powers[h] / volume; });
       sum += powers[h];

@@ -72,9 +72,9 @@ class Readout {
       out.largest_strain = state.largest_strain;
       out.strain_factor = state.strain_factor;
       out.critical_current_density = out.electric_field = out.radial_current = stack.grid().field();
-      const Scalar area = stack.geometry().turn_pitch * stack.slice_width();
       magnet.for_each_cell(
           magnet.first_current(s), magnet.first_current(s + 1), [&](const WindingCell& cell) {
+            const Scalar area = stack.geometry().turn_pitch * stack.slice_widths()[cell.slice];
             out.critical_current_density.data()[cell.index] = c.critical[cell.current] / area;
             out.electric_field.data()[cell.index] = c.electric_field[cell.current];
             out.radial_current.data()[cell.index] = c.radial[cell.group];

@@ -36,11 +36,13 @@ RunScales<Scalar> run_scales(const MagnetModel<Scalar>& model, const Magnet<Scal
   for (const auto& point : model.supply.current.points()) current = std::max(current, std::abs(point.value));
   for (const auto& term : model.background.terms()) {
     const Grid<Scalar>& grid = magnet.stack(0).grid();
+    const Scalar slice =
+        magnet.stack(0).geometry().tape_width / static_cast<Scalar>(magnet.stack(0).slices());
     for (const auto& point : term.scale.points()) {
       const Scalar change = std::abs(point.value - term.scale(0));
       if (change == 0) continue;
       const Scalar field = change * term.field(grid.r(0), grid.z(0)).magnitude();
-      current = std::max(current, field * magnet.stack(0).slice_width() / (100 * mu0<Scalar>));
+      current = std::max(current, field * slice / (100 * mu0<Scalar>));
     }
   }
   return {current, current * root_mean_square(magnet.uniform_currents(1)) / 100,
@@ -175,10 +177,9 @@ std::string describe_error(const Magnet<Scalar>& magnet, StepError<Scalar> error
 /// Sets the error of a trial whose solves have converged, and rejects it if that is too large.
 template <class Scalar>
 void judge_error(const Magnet<Scalar>& magnet, const Past<Scalar>& past, const RunMemory<Scalar>& memory,
-                 const RunScales<Scalar>& scales, const CoupledOptions<Scalar>& options,
-                 TrialStep<Scalar>& trial) {
+                 const RunScales<Scalar>& scales, Scalar tolerance, TrialStep<Scalar>& trial) {
   const StepError<Scalar> error =
-      estimate_error(magnet, trial.weights, past, trial.instant, memory, scales, options.tolerance);
+      estimate_error(magnet, trial.weights, past, trial.instant, memory, scales, tolerance);
   trial.error = error.size;
   if (!(error.size <= 1)) trial.reject(error.cause, describe_error(magnet, error, trial.instant.currents));
 }

@@ -29,20 +29,19 @@ struct AxialIntervals {
   template <class Scalar>
   [[gnu::cold, gnu::noinline]] explicit AxialIntervals(const std::vector<const Stack<Scalar>*>& stacks) {
     // From the geometry rather than the grid, whose edges are rounded to the scalar.
-    const auto bottom_of = [](const Stack<Scalar>& stack, Index row) {
+    const auto edge_of = [](const Stack<Scalar>& stack, Index row, Index upper) {
       const StackGeometry<Scalar>& g = stack.geometry();
       const Index pancake = row / stack.slices();
+      const auto across = static_cast<W>(stack.slice_edges()[row % stack.slices() + upper]);
       return W(g.z_centre) - W(stack.height()) / 2 + static_cast<W>(pancake) * g.spacer_thickness +
-             static_cast<W>(row) * g.tape_width / static_cast<W>(stack.slices());
+             (static_cast<W>(pancake) + across) * g.tape_width;
     };
     std::vector<W> edges;
     W same = infinity<W>;
     for (const Stack<Scalar>* stack : stacks) {
-      const W slice = W(stack->geometry().tape_width) / static_cast<W>(stack->slices());
-      same = std::min(same, slice * constant<W>(1e-9L));
-      for (Index row = 0; row < stack->rows(); ++row) {
-        for (const W rise : {W(0), slice}) edges.push_back(bottom_of(*stack, row) + rise);
-      }
+      same = std::min(same, W(stack->thinnest_slice()) * constant<W>(1e-9L));
+      for (Index row = 0; row < stack->rows(); ++row)
+        edges.insert(edges.end(), {edge_of(*stack, row, 0), edge_of(*stack, row, 1)});
     }
     std::sort(edges.begin(), edges.end());
     edges.erase(std::unique(edges.begin(), edges.end(), [&](W a, W b) { return b - a < same; }), edges.end());
@@ -57,10 +56,9 @@ struct AxialIntervals {
       if (known == lengths.end()) lengths.push_back(length);
       for (Index s = 0; s < std::ssize(stacks); ++s) {
         const Stack<Scalar>& stack = *stacks[s];
-        const bool starts = next_row[s] < stack.rows() && bottom_of(stack, next_row[s]) < middle;
+        const bool starts = next_row[s] < stack.rows() && edge_of(stack, next_row[s], 0) < middle;
         const Index row = (next_row[s] += starts ? 1 : 0) - 1;
-        const W slice = W(stack.geometry().tape_width) / static_cast<W>(stack.slices());
-        if (row >= 0 && middle < bottom_of(stack, row) + slice) covers.push_back({s, row, starts});
+        if (row >= 0 && middle < edge_of(stack, row, 1)) covers.push_back({s, row, starts});
       }
       interval.end_cover = std::ssize(covers);
       intervals.push_back(interval);

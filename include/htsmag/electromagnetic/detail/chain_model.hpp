@@ -13,6 +13,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <vector>
 
 #include "htsmag/core/simd.hpp"
@@ -22,50 +23,64 @@
 
 namespace htsmag::detail {
 
-/// The cosines across the tape of one stack, numbered j from the uniform one.
+/// The cosines across the tape of one stack, numbered j from the uniform one. With the mean cⱼₐ of cosine j
+/// over slice a, a column's own block is M̃ₐᵦ = Σⱼ cⱼₐ·Lⱼ·cⱼᵦ.
 template <class T>
 class TapeCosines {
  public:
   template <class Scalar>
   [[gnu::cold]] explicit TapeCosines(const Stack<Scalar>& stack)
       : width_(stack.geometry().tape_width),
-        dz_(stack.slice_width()),
         net_wavenumber_(1 / std::min(std::sqrt(static_cast<T>(stack.pancakes())), T(4))),
-        values_(stack.slices(), stack.slices(), [m = static_cast<T>(stack.slices())](Index j, Index a) {
-          return std::sqrt((j == 0 ? 1 : 2) / m) *
-                 std::cos(pi<T> * static_cast<T>(j * (2 * a + 1)) / (2 * m));
-        }) {}
+        edges_(stack.slice_edges().begin(), stack.slice_edges().end()),
+        count_(static_cast<Index>(std::round(5 * width_ / stack.thinnest_slice()))) {}
 
-  /// Cosine j in slice a. They are orthonormal.
-  [[nodiscard]] T value(Index j, Index a) const { return values_(j, a); }
+  /// cⱼₐ. The square of each cosine has a mean of 1 over the tape.
+  [[nodiscard]] T mean(Index j, Index a) const {
+    if (j == 0) return 1;
+    const T phase = pi<T> * static_cast<T>(j) / 2, half = phase * (edges_[a + 1] - edges_[a]);
+    return std::sqrt(T(2)) * std::cos(phase * (edges_[a + 1] + edges_[a])) * std::sin(half) / half;
+  }
 
   /// 1/m
   [[nodiscard]] T wavenumber(Index j) const {
     return (j == 0 ? net_wavenumber_ : pi<T> * static_cast<T>(j)) / width_;
   }
 
-  /// The inductance of a current sheet of wavenumber k, as whole slices see it, per radius and turn², H/m.
-  [[nodiscard]] T sheet_inductance(T k) const {
-    return square(std::sin(k * dz_ / 2) / (k * dz_ / 2)) * pi<T> * mu0<T> / (k * dz_);
-  }
+  /// Lⱼ of a thin sheet, per radius and turn², H/m.
+  [[nodiscard]] T sheet_inductance(Index j) const { return pi<T> * mu0<T> / (wavenumber(j) * width_); }
 
-  /// The inductance of cosine j in a column of thickness `dr`, H. `scale` is its radius times its turns².
-  [[nodiscard]] T self_inductance(Index j, T dr, T scale) const {
-    T sum = scale * sheet_inductance(wavenumber(0)) * constant<T>(1e-5L);  // Keeps single precision definite.
-    const int aliases = j == 0 ? 0 : 2;  // A cosine that is cut into steps holds higher wavenumbers too.
-    for (int alias = -aliases; alias <= aliases; ++alias) {
-      const T k = std::abs(wavenumber(j) + 2 * pi<T> * static_cast<T>(alias) / dz_);
-      sum += scale * sheet_inductance(k) * 2 * (k * dr + std::expm1(-k * dr)) / square(k * dr);
+  /// The lower triangle of the block of a column of thickness `dr`, per radius and turn², H/m.
+  [[nodiscard]] [[gnu::cold]] std::vector<T> own_block(T dr) const {
+    const Index slices = std::ssize(edges_) - 1;
+    std::vector<T> block(triangle_size(slices)), means(slices);
+    const auto add = [&](Index j, Index weight) {
+      const T depth = wavenumber(j) * dr;
+      const T inductance = sheet_inductance(j) * 2 * (depth + std::expm1(-depth)) / square(depth);
+      for (Index a = 0; a < slices; ++a) {
+        means[a] = mean(j, a);
+        add_scaled(static_cast<T>(weight) * inductance * means[a], means.data(), &block[triangle_size(a)],
+                   a + 1);
+      }
+    };
+    // Only the thin slices at the edges see the high cosines. There an even and an odd one stand for many.
+    for (Index j = 0, weight = 1; j < count_;
+         j += 2 * weight, weight = std::max<Index>(j / (4 * slices), 1)) {
+      add(j, weight);
+      add(j + 1, weight);
     }
-    return sum;
+    const T margin = sheet_inductance(0) * static_cast<T>(slices) * constant<T>(1e-5L);
+    for (Index a = 1; a <= slices; ++a) block[triangle_size(a) - 1] += margin;  // Keeps `float` definite.
+    return block;
   }
 
  private:
-  T width_, dz_;
+  T width_;
   /// Of the uniform cosine, times the width. A net current sees open space, not the mirror images of a
   /// cosine. 1 gives it the inductance of a lone ring, and less makes up for the other pancakes.
   T net_wavenumber_;
-  Dense<T> values_;
+  std::vector<T> edges_;  ///< Of the slices, as shares of the width.
+  Index count_;           ///< The last cosine has two and a half periods in the thinnest slice.
 };
 
 /// One model serves all the pancakes of a stack.
@@ -79,9 +94,12 @@ class ChainModel {
     const TapeCosines<T> cosines(stack);
     const T mean_dr = (grid.r_edges()[columns_] - grid.r_edges()[0]) / static_cast<T>(columns_);
     while (columns_ > 1 && states_ < slices_ && cosines.wavenumber(states_) * mean_dr < 2) ++states_;
+    std::map<Index, std::vector<T>> blocks;  // By the turns in a column.
     for (Index i = 0; i < columns_; ++i) {
       const T scale = square(static_cast<T>(stack.turns_in(i))) * grid.r(i);
-      append_own_block<T>(cosines, grid.dr(i), scale);
+      std::vector<T>& block = blocks[stack.turns_in(i)];
+      if (block.empty()) block = cosines.own_block(grid.dr(i));
+      for (const T entry : block) own_blocks_.push_back(float(scale * entry));
       append_states<T>(cosines, grid.dr(i), scale);
     }
   }
@@ -103,25 +121,12 @@ class ChainModel {
 
  private:
   template <class T>
-  void append_own_block(const TapeCosines<T>& cosines, T dr, T scale) {
-    std::vector<T> inductance(slices_);
-    for (Index j = 0; j < slices_; ++j) inductance[j] = cosines.self_inductance(j, dr, scale);
-    for (Index a = 0; a < slices_; ++a) {
-      for (Index b = 0; b <= a; ++b) {
-        const auto term = [&](Index j) { return cosines.value(j, a) * inductance[j] * cosines.value(j, b); };
-        own_blocks_.push_back(float(sum_lanes(0, slices_, term)));
-      }
-    }
-  }
-
-  template <class T>
   void append_states(const TapeCosines<T>& cosines, T dr, T scale) {
     for (Index j = 0; j < states_; ++j) {
-      const T k = cosines.wavenumber(j);
-      const T depth = k * dr;
+      const T depth = cosines.wavenumber(j) * dr;
       // The last factor is the mean of exp(−k·r) over the column.
-      const T amplitude = std::sqrt(scale * cosines.sheet_inductance(k)) * -std::expm1(-depth) / depth;
-      for (Index a = 0; a < slices_; ++a) couplings_.push_back(float(amplitude * cosines.value(j, a)));
+      const T amplitude = std::sqrt(scale * cosines.sheet_inductance(j)) * -std::expm1(-depth) / depth;
+      for (Index a = 0; a < slices_; ++a) couplings_.push_back(float(amplitude * cosines.mean(j, a)));
       decays_.push_back(float(std::exp(-depth)));
     }
   }

@@ -60,17 +60,18 @@ struct LinearisedNetwork {
     resistance.setZero(magnet.current_count());
     radial_resistance.setZero(magnet.group_count());
     magnet.for_each_cell([&](const WindingCell& cell) {
-      self_inductance[cell.current] = thin_ring_inductance(magnet.stack(cell.stack), cell.i);
+      self_inductance[cell.current] = thin_ring_inductance(magnet.stack(cell.stack), cell);
       radial_resistance[cell.group] = network.radial_voltage(cell.group, 1);
     });
   }
 
  private:
-  /// μ0·r·turns²·(ln(8r/d) − 2) for a cell of column i, whose section has the geometric mean distance d.
-  static Scalar thin_ring_inductance(const Stack<Scalar>& stack, Index i) {
-    const Scalar r = stack.grid().r(i);
-    const Scalar distance = constant<Scalar>(0.2235L) * (stack.grid().dr(i) + stack.slice_width());
-    return mu0<Scalar> * r * square(static_cast<Scalar>(stack.turns_in(i))) *
+  /// μ0·r·turns²·(ln(8r/d) − 2) for a cell whose section has the geometric mean distance d.
+  static Scalar thin_ring_inductance(const Stack<Scalar>& stack, const WindingCell& cell) {
+    const Scalar r = stack.grid().r(cell.i);
+    const Scalar distance =
+        constant<Scalar>(0.2235L) * (stack.grid().dr(cell.i) + stack.slice_widths()[cell.slice]);
+    return mu0<Scalar> * r * square(static_cast<Scalar>(stack.turns_in(cell.i))) *
            std::max(Scalar(1), std::log(8 * r / distance) - 2);
   }
 };

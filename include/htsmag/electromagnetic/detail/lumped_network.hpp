@@ -23,21 +23,21 @@ class LumpedNetwork {
  public:
   template <class Inductance>
   [[gnu::cold]] LumpedNetwork(const Network<Scalar>& network, Inductance& inductance)
-      : conductance_(network.radial_conductance) {
+      : share_(network.magnet.uniform_currents(1)), conductance_(network.radial_conductance) {
     const Magnet<Scalar>& magnet = network.magnet;
     admittance_.setZero(magnet.current_count());
     for (Vector<Scalar>* v : {&inductance_, &total_admittance_, &bypass_, &shortfall_}) {
       v->setZero(magnet.group_count());
     }
     Vector<Scalar> flux = admittance_;
-    inductance.apply(magnet.uniform_currents(1), flux);
+    inductance.apply(share_, flux);
     magnet.for_each_cell([&](const WindingCell& cell) {
-      inductance_[cell.group] += flux[cell.current] / static_cast<Scalar>(magnet.stack(cell.stack).slices());
+      inductance_[cell.group] += flux[cell.current] * share_[cell.current];
     });
   }
 
   /// Makes each group's currents sum to `supply`. What is missing is shared as L and G would share it over
-  /// `dt`, and evenly among the cells. It needs no `update`.
+  /// `dt`, and evenly over the width. It needs no `update`.
   void balance(const PancakeRange& p, Scalar supply, Scalar dt, Vector<Scalar>& cells,
                Vector<Scalar>& radial) {
     p.each_group([&](Index g) {
@@ -48,9 +48,9 @@ class LumpedNetwork {
     p.each_group([&](Index g) {
       const Scalar time_constant = conductance_[g] * inductance_[g];
       radial[g] += shortfall_[g] * time_constant / (time_constant + dt);
-      shortfall_[g] *= dt / (time_constant + dt) / static_cast<Scalar>(p.slices);
+      shortfall_[g] *= dt / (time_constant + dt);
     });
-    p.each_member([&](Index k, Index g) { cells[k] += shortfall_[g]; });
+    p.each_member([&](Index k, Index g) { cells[k] += share_[k] * shortfall_[g]; });
   }
 
   /// Takes the system's D and Δt. Returns ΣZ, Ω.
@@ -117,6 +117,7 @@ class LumpedNetwork {
   }
 
  private:
+  Vector<Scalar> share_;             ///< Of the tape's width, in each cell.
   Vector<Scalar> admittance_;        ///< w of each cell, S. All the rest is for each group.
   Vector<Scalar> total_admittance_;  ///< W, S.
   Vector<Scalar> conductance_;       ///< G, S.

@@ -33,6 +33,11 @@ class ModalProduct {
       }
       stacks_[s] = {magnet.first_current(s), stack.columns(),
                     PaddedMatrix<T>(stack.rows(), stack.columns() + lanes<T> - 1), std::vector<Link>(links)};
+      for (Index row = 0; row < stack.rows(); ++row) {
+        const std::vector<long double>& edges = stack.slice_edges();
+        const Index a = row % stack.slices();
+        stacks_[s].narrowness.push_back(static_cast<T>(1 / ((edges[a + 1] - edges[a]) * stack.slices())));
+      }
     }
     std::vector<Index> linked(stacks_.size());
     for (Index p = 0; p < std::ssize(basis.panels); ++p) {
@@ -90,8 +95,9 @@ class ModalProduct {
 
   struct StackPart {
     Index first_current, columns;
-    PaddedMatrix<T> cells;  ///< Scratch, with room for a link that ends in a part of a pack.
-    std::vector<Link> links;
+    PaddedMatrix<T> cells;        ///< Scratch, with room for a link that ends in a part of a pack.
+    std::vector<Link> links;      ///< For slices of the mean width.
+    std::vector<T> narrowness{};  ///< Of each row: the mean width over its own.
   };
 
   template <class Scalar, class W>
@@ -146,6 +152,13 @@ class ModalProduct {
     multiply<T>(a.from(job.first, 0), b.view(), c.from(job.first, 0), job.count, b.rows(), b.stride(), add);
   }
 
+  /// Copies a row's values. Both a current density and a cell's mean are per width.
+  template <class From, class To>
+  static void copy_row(const StackPart& stack, Index row, const From* from, To* to) {
+    const T factor = stack.narrowness[row];
+    for_lanes(0, stack.columns, [=](Index k) { to[k] = static_cast<To>(static_cast<T>(from[k]) * factor); });
+  }
+
   ModeAmplitudes<T>& local(const Link& link) { return sweeps_[link.sweep].amplitudes(link.member); }
   ModeAmplitudes<T>& shared(const ModalJob& job) { return sweeps_.back().amplitudes(job.owner); }
 
@@ -153,7 +166,7 @@ class ModalProduct {
   void to_modes(const ModalJob& job, const Scalar* currents) {
     StackPart& stack = stacks_[job.owner];
     for (Index row = job.first; row < job.first + job.count; ++row) {
-      convert(currents + stack.first_current + row * stack.columns, stack.columns, stack.cells.view()[row]);
+      copy_row(stack, row, currents + stack.first_current + row * stack.columns, stack.cells.view()[row]);
     }
     for (const Link& link : stack.links) {
       const Rows<T> source = local(link).source.view();
@@ -182,7 +195,7 @@ class ModalProduct {
                     add);
     }
     for (Index row = job.first; row < job.first + job.count; ++row) {
-      convert(cells[row], stack.columns, out + stack.first_current + row * stack.columns);
+      copy_row(stack, row, cells[row], out + stack.first_current + row * stack.columns);
     }
   }
 

@@ -67,12 +67,6 @@ template <class T>
   std::memcpy(to, &pack, sizeof pack);
 }
 
-/// Copies `count` values into another precision.
-template <class From, class To>
-void convert(const From* from, Index count, To* to) {
-  for_lanes(0, count, [=](Index k) { to[k] = static_cast<To>(from[k]); });
-}
-
 /// Row-major storage that is not owned.
 template <class T>
 struct Rows {

@@ -39,7 +39,7 @@ class RadialMesh {
       const auto& r = stack.grid().r_edges();
       for (Index i = 0; i <= stack.columns(); ++i) edges.push_back(r[i]);
       // A column much thinner than it is high acts as a sheet, with a sharper field at its corners.
-      const T slice = stack.slice_width();
+      const T slice = stack.thinnest_slice();
       const T column = std::min(stack.grid().dr(0), stack.grid().dr(stack.columns() - 1));
       windings_.push_back({r.front(), r[stack.columns()], std::clamp(3 * column, slice / 32, slice)});
       for (Index i = 0; i < stack.columns(); ++i) {
@@ -47,8 +47,8 @@ class RadialMesh {
       }
       lowest = std::min<T>(lowest, stack.grid().z_edges().front());
       highest = std::max<T>(highest, stack.grid().z_edges().back());
-      finest_ = std::min<T>(finest_, stack.slice_width());
-      thinnest = std::min<T>({thinnest, stack.slice_width(), stack.geometry().turn_pitch});
+      finest_ = std::min<T>(finest_, slice);
+      thinnest = std::min<T>({thinnest, slice, stack.geometry().turn_pitch});
     }
     // Edges that all but coincide become one node; loads are integrated over the true cells.
     std::sort(edges.begin(), edges.end());

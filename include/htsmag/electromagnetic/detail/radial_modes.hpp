@@ -171,7 +171,7 @@ class PanelModes {
     }
     const Dense<T>& loads = ports_.emplace_back(ports.in(all)).flux;
     for (Index c = 0; c < count; ++c) {
-      const T own = square(turns(c)) * stack.grid().r(first + c) * stack.slice_width();
+      const T own = square(turns(c)) * stack.grid().r(first + c) * stack.thinnest_slice();
       for (Index a = 0; a < overlap.cols(); ++a) {
         add_scaled(loads(a, c) / own, loads.col(c), overlap.col(a), overlap.rows());
       }

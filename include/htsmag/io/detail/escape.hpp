@@ -1,6 +1,7 @@
 // Any bytes as text in XML, HTML, JSON and CSV. What is not UTF-8 becomes U+FFFD.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 #include <cmath>
@@ -65,6 +66,14 @@ inline std::string csv_text(std::string_view bytes) {
     append_utf8(text, control ? replacement_character : code);
   }
   return quoted ? '"' + text + '"' : text;
+}
+
+/// `path.key`, in quotes where TOML needs them.
+inline std::string dotted(const std::string& path, std::string_view key) {
+  const bool bare = !key.empty() && std::all_of(key.begin(), key.end(), [](char c) {
+    return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9') || c == '_' || c == '-';
+  });
+  return (path.empty() ? "" : path + ".") + (bare ? std::string(key) : json_string(key));
 }
 
 }  // namespace htsmag::detail

@@ -150,6 +150,9 @@ inline void merge_tables(toml::table& own, toml::table& base, const std::string&
       merge_tables(*given->as_table(), *inherited.as_table(), name, context);
     } else if (given->is_table() && inherited.is_string() && name.ends_with(".cooling")) {
       inherit_faces(*given->as_table(), inherited);
+    } else if (given->is_table() && is_auto_mesh(&inherited, name)) {
+      toml::table automatic = auto_mesh_table();
+      merge_tables(*given->as_table(), automatic, name, context);
     } else if (given->is_array() && inherited.is_array()) {
       if (name == "stack") {
         merge_stacks(*given->as_array(), *inherited.as_array(), context);

@@ -18,14 +18,6 @@
 
 namespace htsmag::detail {
 
-/// `path.key`, in quotes where TOML needs them.
-inline std::string dotted(const std::string& path, std::string_view key) {
-  const bool bare = !key.empty() && std::all_of(key.begin(), key.end(), [](char c) {
-    return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9') || c == '_' || c == '-';
-  });
-  return (path.empty() ? "" : path + ".") + (bare ? std::string(key) : json_string(key));
-}
-
 /// A file that a case extends, directly or through others.
 struct CaseBase {
   std::filesystem::path path;

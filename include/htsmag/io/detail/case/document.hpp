@@ -9,6 +9,7 @@
 #include <string_view>
 #include <vector>
 
+#include "htsmag/io/detail/case/mesh.hpp"
 #include "htsmag/io/detail/case/table.hpp"
 #include "htsmag/io/detail/parse_double.hpp"
 
@@ -149,6 +150,7 @@ inline void apply_setting(toml::table& root, std::string_view text, std::vector<
       }
     };
     if (k + 1 == parts.size()) return holder.get("value")->visit(put);
+    if (is_auto_mesh(child(), dotted(path, parts[k]))) put(auto_mesh_table());
     if (child() == nullptr || child()->is_value()) {
       warn_of_lost_cooling(child(), dotted(path, parts[k]), parts[k + 1], warnings);
       const bool by_name = k == 0 && (parts[0] == "material" || parts[0] == "conductor");

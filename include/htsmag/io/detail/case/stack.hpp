@@ -8,6 +8,7 @@
 #include "htsmag/coupling/layered_stack.hpp"
 #include "htsmag/io/case_size.hpp"
 #include "htsmag/io/detail/case/conductor.hpp"
+#include "htsmag/io/detail/case/mesh.hpp"
 
 namespace htsmag::detail {
 
@@ -84,20 +85,6 @@ inline Supports<> read_supports(CaseTable table, double area) {
   return s;
 }
 
-inline StackMesh read_mesh(CaseTable table, Index turns) {
-  StackMesh mesh;
-  mesh.turns_per_cell = table.count("turns_per_cell", case_limits::turns, mesh.turns_per_cell);
-  mesh.cells_across_width =
-      table.count("cells_across_width", case_limits::cells_across, mesh.cells_across_width);
-  mesh.cells_across_spacer =
-      table.count("cells_across_spacer", case_limits::cells_across, mesh.cells_across_spacer);
-  mesh.cells_across_overband =
-      table.count("cells_across_overband", case_limits::cells_across, mesh.cells_across_overband);
-  for (const double turn : table.numbers("split_after_turns", {0, static_cast<double>(turns)}, true))
-    mesh.split_after_turns.push_back(static_cast<Index>(turn));
-  return mesh;
-}
-
 /// What the stacks of a case draw on.
 struct StackSources {
   CaseMaterials materials;
@@ -154,7 +141,7 @@ inline StackModel<> read_stack(CaseTable table, StackSources& sources,
   if (g.pancakes > 1) table.needs("spacer", "; for pancakes that touch, give it a thickness of 0");
   read_part("spacer", g.spacer_thickness, materials.spacer);
   read_part("overband", g.overband_thickness, materials.overband);
-  g.mesh = read_mesh(table.table("mesh"), table.sound() ? g.turns : case_limits::turns);
+  g.mesh = read_mesh(table, table.sound() ? g.turns : case_limits::turns);
   stack.cooling = table.has("cooling") ? read_cooling(table, sources.cooling) : sources.cooling;
 
   double outer = g.inner_radius + g.overband_thickness;

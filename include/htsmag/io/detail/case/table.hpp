@@ -94,8 +94,9 @@ class CaseTable {
   void warn_of(std::string_view key, const std::vector<std::string>& warnings) {
     for (const std::string& warning : warnings) note(key, ": " + warning);
   }
-  void record(std::string_view key, std::string json) {
-    context_->inputs.push_back({path(key), std::move(json)});
+  void record(std::string_view key, std::string json) { record_at(path(key), std::move(json)); }
+  void record_at(std::string full_key, std::string json) {
+    context_->inputs.push_back({std::move(full_key), std::move(json)});
   }
 
   /// Hands sound values to the library, whose refusal becomes an error at `key`.

@@ -59,13 +59,27 @@ void transfer_instant(Archive& archive, AnInstant& instant, Index format) {
   });
 }
 
+template <class Archive, class Notes>
+void transfer_resolution(Archive& archive, Notes& notes) {
+  auto& [hidden_heat, strain, rise, hidden_strain, hidden_rise, onset, gain, near_runaway, load] = notes;
+  archive.list(hidden_heat,
+               [&](auto& stack) { archive.list(stack, [&](auto& heat) { archive.finite(heat); }); });
+  for (auto* value : {&strain, &rise, &near_runaway, &load}) archive.finite(*value);
+  for (auto* spot : {&hidden_strain, &hidden_rise, &onset, &gain}) {
+    auto& [size, time, stack, cell] = *spot;
+    for (auto* value : {&size, &time}) archive.finite(*value);
+    for (auto* count : {&stack, &cell}) archive.integer(*count);
+  }
+}
+
 template <class Archive, class State>
 void transfer_state(Archive& archive, State& state, Index format) {
   using Present = std::conditional_t<std::is_const_v<State>, const Instant<double>, Instant<double>>;
   transfer_instant<Archive, Present>(archive, state, format);
   archive.integer(state.steps);
   archive.number(state.detected_at);
-  auto& [past, usable, next_step, peak_energy, peak_current, extremes, supports] = state.run_memory;
+  auto& [past, usable, next_step, peak_energy, peak_current, extremes, supports, resolution] =
+      state.run_memory;
   transfer_instant(archive, past.at(0), format);
   transfer_instant(archive, past.at(1), format);
   archive.integer(usable, 2);
@@ -89,11 +103,12 @@ void transfer_state(Archive& archive, State& state, Index format) {
   });
   archive.number(state.opens_at);
   archive.list(state.fires_at, [&](auto& time) { archive.number(time); });
+  if (format >= 4) transfer_resolution(archive, resolution);
 }
 
 template <class Archive, class Record>
-void transfer_record(Archive& archive, Record& record) {
-  auto& [inputs, headlines, history, pancakes, snapshot_times] = record;
+void transfer_record(Archive& archive, Record& record, Index format) {
+  auto& [inputs, headlines, history, pancakes, snapshot_times, verification] = record;
   archive.list(inputs, [&](auto& input) {
     archive.text(input.key);
     archive.text(input.value);
@@ -109,6 +124,14 @@ void transfer_record(Archive& archive, Record& record) {
     archive.integer(mark->checksum, 0xFFFFFFFF);
   }
   archive.list(snapshot_times, [&](auto& time) { archive.finite(time); });
+  if (format < 4) return;
+  auto& [errors, warnings] = verification;
+  archive.list(errors, [&](auto& figure) {
+    auto& [name, error] = figure;
+    archive.text(name);
+    archive.number(error);
+  });
+  archive.list(warnings, [&](auto& warning) { archive.text(warning); });
 }
 
 }  // namespace htsmag::detail

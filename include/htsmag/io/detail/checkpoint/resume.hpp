@@ -8,12 +8,24 @@
 #include <vector>
 
 #include "htsmag/io/case.hpp"
+#include "htsmag/io/checkpoint_mesh.hpp"
 #include "htsmag/io/detail/results/folder.hpp"
 #include "htsmag/io/run_options.hpp"
 
 namespace htsmag::detail {
 
-/// The end, the title and the choice of outputs may change from one part of a run to the next.
+/// Whether the key belongs to a stack's mesh that the saved run gave in full, and that is now automatic.
+inline bool became_automatic(const std::string& key,
+                             const std::map<std::string, std::array<std::string, 2>>& values) {
+  const std::size_t at = key.rfind(".mesh.");
+  if (!key.starts_with("stack.") || at == std::string::npos) return false;
+  const auto accuracy = values.find(key.substr(0, at) + ".mesh.accuracy");
+  return accuracy != values.end() && accuracy->second[0].empty() &&
+         (key == accuracy->first || values.at(key)[1].empty());
+}
+
+/// The end, the title and the choice of outputs may change from one part of a run to the next. A mesh may
+/// become automatic, and is then the saved one.
 inline void require_same_inputs(const Checkpoint& saved, const std::vector<CaseInput>& inputs) {
   std::map<std::string, std::array<std::string, 2>> values;
   for (const CaseInput& input : saved.record.inputs) values[input.key][0] = input.value;
@@ -24,6 +36,7 @@ inline void require_same_inputs(const Checkpoint& saved, const std::vector<CaseI
   std::string changes;
   for (const auto& [key, value] : values) {
     if (value[0] == value[1] || key == "time.end" || key == "title" || key.starts_with("output.")) continue;
+    if (became_automatic(key, values)) continue;
     // The default of the first release. A table that passed it has no repeats for another rule to settle.
     if (key.ends_with(".repeated_points") && value[0] == "\"refuse\"") continue;
     if (changes.size() < 2000)
@@ -34,9 +47,8 @@ inline void require_same_inputs(const Checkpoint& saved, const std::vector<CaseI
           "start from it: see start.checkpoint.", changes);
 }
 
-/// The checkpoint to go on from, or nothing for a fresh start.
-inline std::optional<Checkpoint> resume_point(const Case& job, const ResultFolder& folder,
-                                              EarlierResults earlier) {
+/// The checkpoint to go on from, or nothing for a fresh start. The job's automatic meshes become its own.
+inline std::optional<Checkpoint> resume_point(Case& job, const ResultFolder& folder, EarlierResults earlier) {
   using Folder = ResultFolder;
   const std::string name = folder.path().string();
   std::error_code ignored;
@@ -54,6 +66,7 @@ inline std::optional<Checkpoint> resume_point(const Case& job, const ResultFolde
     return std::nullopt;
   }
   Checkpoint saved = read_checkpoint(folder / Folder::checkpoint);
+  const std::vector<std::string> adopted = adopt_mesh(job.model, saved);
   saved.require_mesh(job.model.magnet());
   require_same_inputs(saved, job.inputs);
   require(saved.state.time <= job.end, "time.end is ", job.end, " s, but the run in ", name, " has reached ",
@@ -63,6 +76,7 @@ inline std::optional<Checkpoint> resume_point(const Case& job, const ResultFolde
     require(mark.size > 0 && GrowingFile::holds(folder / file, mark), (folder / file).string(),
             " is missing or has changed since the checkpoint, so the run cannot be resumed");
   }
+  for (const std::string& change : adopted) folder.warn(change);
   return saved;
 }
 

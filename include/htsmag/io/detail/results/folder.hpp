@@ -71,6 +71,8 @@ class ResultFolder {
   static constexpr std::string_view summary = "summary.json", report = "report.html", cells = "cells.csv",
                                     checkpoint = checkpoint_file_name, history = "history.csv",
                                     pancakes = "pancakes.csv";
+  /// The folders of the finer runs of `verify_case`.
+  static constexpr std::array<std::string_view, 2> finer{"verify-1", "verify-2"};
 
   /// Locks a folder that exists. One that does not is not made yet.
   ResultFolder(std::filesystem::path path, std::function<void(const std::string&)> warn)
@@ -97,8 +99,8 @@ class ResultFolder {
     const std::filesystem::path inside = full(other).lexically_relative(full(path_));
     std::filesystem::path first = inside.empty() ? inside : *inside.begin();
     if (first.extension() == ".partial") first.replace_extension();
-    return first == "." || first == lock_file_name || first == "snapshots" ||
-           std::find(names.begin(), names.end(), first.string()) != names.end();
+    return first == "." || first == lock_file_name || first == "snapshots" || first == finer[0] ||
+           first == finer[1] || std::find(names.begin(), names.end(), first.string()) != names.end();
   }
 
   [[nodiscard]] bool has_results() const {
@@ -148,6 +150,7 @@ class ResultFolder {
     for (const std::string_view name : {summary, report, cells}) remove(name);
     remove(message(checkpoint, ".partial"));
     if (!snapshots_kept) {
+      for (const std::string_view name : finer) remove_finer_run(name);
       for (const std::string_view name : {checkpoint, history, pancakes}) remove(name);
     }
     remove_snapshots(path_, snapshots_kept.value_or(0));
@@ -164,6 +167,15 @@ class ResultFolder {
       if (std::filesystem::remove(file, error)) sync_directory(path_);
       if (error) throw OutputError(file, error);
     }
+  }
+
+  /// Its folder stays if the user has put files there.
+  void remove_finer_run(std::string_view folder) const {
+    std::error_code ignored;
+    if (!is_directory(std::filesystem::symlink_status(path_ / folder, ignored))) return;
+    for (const std::string_view name : names) remove(message(folder, "/", name));
+    sync_directory(path_ / folder);
+    std::filesystem::remove(path_ / folder, ignored);
   }
 
   void lock() {

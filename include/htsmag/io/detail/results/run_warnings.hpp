@@ -7,6 +7,7 @@
 
 #include "htsmag/coupling/pulling_supports.hpp"
 #include "htsmag/coupling/ranges.hpp"
+#include "htsmag/coupling/resolution.hpp"
 #include "htsmag/io/run_record.hpp"
 
 namespace htsmag::detail {
@@ -23,13 +24,7 @@ inline std::vector<std::string> run_warnings(const MagnetModel<>& model, const M
     warnings.push_back(message("up to ", h.max_unaccounted, " J of ", energy,
                                " J were unaccounted for; lower time.tolerance"));
   }
-  const auto lumped = [](const Stack<>& stack) { return stack.columns() < stack.geometry().turns; };
-  if (h.max_temperature > model.initial_temperature + 50 &&
-      std::any_of(magnet.stacks().begin(), magnet.stacks().end(), lumped)) {
-    warnings.emplace_back(
-        "where a quench starts, and how hot it gets, can depend on the mesh; check with a smaller "
-        "mesh.turns_per_cell");
-  }
+  for (const ResolutionDoubt<>& doubt : resolution_doubts(magnet, state)) warnings.push_back(doubt.text);
   return warnings;
 }
 

@@ -1,0 +1,157 @@
+// Measures the rates of runaway.hpp, with one response of a stack's heat solver and one of the currents.
+//
+// All cells are made a little warmer. The rise u that their further heat gives is the shape of the
+// disturbance. With the heat P'·u that it gains at fixed currents, and the heat capacity C, each pancake then
+// has
+//
+//   a = ∫P'·u²/∫C·u²,    κ + 1/Δt = ∫u·(the heat that gave u)/∫C·u²,    1/(1 + μ·Δt) = the share of ∫P'·u²
+//
+// that is left when the currents have given way for Δt. That time is about 1/a, whatever the run's step.
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "htsmag/coupling/detail/runaway.hpp"
+#include "htsmag/coupling/detail/solver_bodies.hpp"
+
+namespace htsmag::detail {
+
+/// One stack's part of the measurement. Vectors of cells are the whole magnet's.
+template <class Scalar>
+class FeedbackProbe {
+ public:
+  /// The relative rise of the temperature that is tried.
+  static constexpr Scalar nudge = constant<Scalar>(0.01L);
+
+  FeedbackProbe(const Magnet<Scalar>& magnet, Index s)
+      : stack_(magnet.stack(s)), index_(s), first_(magnet.first_current(s)) {}
+
+  /// Takes the heat that each cell gains at fixed currents when it is warmer by the `nudge`, W. Returns the
+  /// largest a of any turn group.
+  Scalar begin(HeatBody<Scalar>& heat, const StackState<Scalar>& state, const Vector<Scalar>& gained) {
+    const Index size = stack_.grid().size();
+    const Scalar* const temperature = state.temperature.data();
+    rise_ = state.temperature;
+    for_lanes(0, size, [&](Index k) { rise_.data()[k] *= 1 + nudge; });
+    capacity_ = heat.enthalpy(rise_);
+    const Field<Scalar> stored = heat.enthalpy(state.temperature);
+    for_lanes(0, size, [&](Index k) {
+      capacity_.data()[k] = (capacity_.data()[k] - stored.data()[k]) / (nudge * temperature[k]);
+    });
+    Scalar fastest = 0;
+    for (Index p = 0; p < stack_.pancakes(); ++p) {
+      for (Index i = 0; i < stack_.columns(); ++i) {
+        Scalar power = 0, energy = 0;
+        across(p, i, [&](Index k, Index at, Scalar volume) {
+          power += gained[k];
+          energy += volume * capacity_.data()[at] * nudge * temperature[at];
+        });
+        if (energy > 0) fastest = std::max(fastest, power / energy);
+      }
+    }
+    return fastest;
+  }
+
+  /// Finds the shape of the disturbance: the rise that the `gained` heat gives within `dt`. `step` is the one
+  /// that led to `state`. Its start is moved, so that a step of `dt` would end there too.
+  void find_shape(HeatBody<Scalar>& heat, const HeatStep<Scalar>& step, const StackState<Scalar>& state,
+                  const Vector<Scalar>& gained, Scalar dt) {
+    const Index size = stack_.grid().size();
+    const Scalar stretch = dt / step.dt;
+    Field<Scalar> start = state.enthalpy, power = step.power_density, enthalpy = state.enthalpy;
+    for_lanes(0, size, [&](Index k) {
+      start.data()[k] += stretch * (step.start_enthalpy.data()[k] - start.data()[k]);
+    });
+    for (Index p = 0; p < stack_.pancakes(); ++p) {
+      for (Index i = 0; i < stack_.columns(); ++i)
+        across(p, i, [&](Index k, Index at, Scalar volume) { power.data()[at] += gained[k] / volume; });
+    }
+    Vector<Scalar> own = state.heat_state;
+    const Vector<Scalar> own_start = own + stretch * (step.start_state - own);
+    rise_ = state.temperature;
+    const ThermalReport<Scalar> report =
+        heat.advance({start, power, step.flux_density, step.time, dt, own_start, step.accepted_state, own},
+                     rise_, enthalpy, nudge / 10);
+    // If that solve fails, the nudge stands in for the shape.
+    for_lanes(0, size, [&, found = report.converged()](Index k) {
+      const Scalar temperature = state.temperature.data()[k];
+      rise_.data()[k] = found ? rise_.data()[k] - temperature : nudge * temperature;
+    });
+  }
+
+  /// Scales a value of each cell from the `nudge` to the disturbance.
+  void to_shape(const StackState<Scalar>& state, Vector<Scalar>& values) const {
+    for (Index p = 0; p < stack_.pancakes(); ++p) {
+      for (Index i = 0; i < stack_.columns(); ++i) {
+        across(p, i, [&](Index k, Index at, Scalar) {
+          values[k] *= rise_.data()[at] / (nudge * state.temperature.data()[at]);
+        });
+      }
+    }
+  }
+
+  /// Of each pancake that heats itself. `kept` is the heat that the disturbance gains once the currents have
+  /// given way for `dt`, W.
+  [[nodiscard]] std::vector<FeedbackRates<Scalar>> rates(const StackState<Scalar>& state,
+                                                         const Vector<Scalar>& gained,
+                                                         const Vector<Scalar>& kept, Scalar dt) const {
+    std::vector<FeedbackRates<Scalar>> all;
+    Scalar fastest = 0;
+    for (Index p = 0; p < stack_.pancakes(); ++p) {
+      Scalar given = 0, fixed = 0, free = 0;
+      Worst<Scalar> peak;
+      for (Index i = 0; i < stack_.columns(); ++i) {
+        across(p, i, [&](Index k, Index at, Scalar) {
+          const Scalar rise = rise_.data()[at];
+          given += rise * gained[k];
+          fixed += rise * gained[k] * rise / (nudge * state.temperature.data()[at]);
+          free += rise * kept[k];
+          peak.take(rise, at);
+        });
+      }
+      const Scalar stored = stored_in(p);
+      if (!(given > 0 && fixed > 0 && stored > 0 && free > 0)) continue;
+      all.push_back({fixed / stored, std::max<Scalar>(given / stored - 1 / dt, 0),
+                     std::max<Scalar>(fixed / free - 1, 0) / dt, index_, peak.cell});
+      fastest = std::max(fastest, all.back().heating);
+    }
+    // In the others, what comes from their neighbours outweighs what is their own.
+    std::erase_if(all,
+                  [&](const auto& one) { return one.heating < fastest / 5 || one.heating * dt * 1000 < 1; });
+    return all;
+  }
+
+ private:
+  /// Calls `visit(current cell, grid cell, volume)` across the tape of pancake `p` in column `i`.
+  template <class Visit>
+  void across(Index p, Index i, const Visit& visit) const {
+    const Index row = p * stack_.slices(), j = stack_.grid_row(row);
+    for (Index a = 0; a < stack_.slices(); ++a) {
+      visit(first_ + (row + a) * stack_.columns() + i, stack_.grid().index(i, j + a),
+            stack_.grid().volume(i, j + a));
+    }
+  }
+
+  /// ∫ capacity·rise² over pancake `p` and half of the spacers beside it, J·K.
+  [[nodiscard]] Scalar stored_in(Index p) const {
+    const Grid<Scalar>& grid = stack_.grid();
+    const Index first = stack_.grid_row(p * stack_.slices()), end = first + stack_.slices();
+    const Index spacer = stack_.grid_row(stack_.slices()) - stack_.slices();
+    Scalar sum = 0;
+    for (Index i = 0; i < grid.nr(); ++i) {
+      for (Index j = std::max<Index>(first - spacer, 0); j < std::min(end + spacer, grid.nz()); ++j) {
+        const Scalar part = grid.volume(i, j) * capacity_(i, j) * square(rise_(i, j));
+        sum += j >= first && j < end ? part : part / 2;
+      }
+    }
+    return sum;
+  }
+
+  Stack<Scalar> stack_;
+  Index index_, first_;
+  Field<Scalar> capacity_;  ///< J/(m³·K)
+  Field<Scalar> rise_;      ///< The disturbance, K.
+};
+
+}  // namespace htsmag::detail

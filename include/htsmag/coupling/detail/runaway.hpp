@@ -1,0 +1,90 @@
+// The growth of a small disturbance of the temperature, which a long implicit step would damp.
+//
+// A warmer tape has a lower critical current, and so more heat at the same currents. The heat leaves, and the
+// currents give way. With the rates a (heating), κ (cooling) and μ (giving way), a disturbance exp(s·t) has
+//
+//   s + κ = a·s/(s + μ),   or   s² − (a − κ − μ)·s + κ·μ = 0.
+//
+// It grows once the gain a/(κ + μ) passes 1, as an oscillation at √(κ·μ) to begin with: a flux jump. A step
+// of length Δt sees only s = 1/Δt, where the right side vanishes as Δt grows. So the fields agree on a smooth
+// solution that the magnet would have left, and its local error is small.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "htsmag/coupling/detail/place.hpp"
+#include "htsmag/coupling/trial_step.hpp"
+
+namespace htsmag::detail {
+
+/// Of the disturbance in one pancake, 1/s.
+template <class Scalar>
+struct FeedbackRates {
+  Scalar heating = 0, cooling = 0, giving_way = 0;
+  Index stack = 0, cell = 0;  ///< Where it is strongest.
+
+  [[nodiscard]] Scalar gain() const {
+    return heating > 0 ? heating / std::max(cooling + giving_way, heating / 100) : 0;
+  }
+
+  /// The rate that the steps must follow, 1/s: |s|, faded out where the disturbance decays fast anyway.
+  [[nodiscard]] Scalar pace() const {
+    const Scalar half = (heating - cooling - giving_way) / 2, product = cooling * giving_way;
+    const Scalar root =
+        half > 0 && half * half > product ? half + std::sqrt(half * half - product) : std::sqrt(product);
+    const Scalar safe = constant<Scalar>(0.6L), near = constant<Scalar>(0.9L);
+    return root * square(std::clamp<Scalar>((gain() - safe) / (near - safe), 0, 1));
+  }
+};
+
+/// The share of the usual tolerance that holds for an implicit step of `dt`, s.
+///
+/// A pass through the fields returns G = a·s/((s + κ)·(s + μ)) of an error in the temperature, at s = 1/dt.
+/// The next step extrapolates what is left. Unless G is small, that swings up until it meets the tolerance,
+/// and such noise can start a flux jump that the magnet does not have.
+template <class Scalar>
+Scalar tolerance_share(const std::vector<FeedbackRates<Scalar>>& pancakes, Scalar dt, Scalar tolerance) {
+  Scalar most = 0;
+  for (const FeedbackRates<Scalar>& r : pancakes)
+    most = std::max(most, r.heating * dt / ((1 + r.cooling * dt) * (1 + r.giving_way * dt)));
+  const Scalar excess = std::clamp<Scalar>(most - constant<Scalar>(0.15L), 0, constant<Scalar>(0.5L));
+  return std::clamp<Scalar>(1 / (1 + 200 * square(excess)),
+                            std::min<Scalar>(default_tolerance<Scalar>() / tolerance, 1), 1);
+}
+
+/// Adds the length of a step, in units of what its disturbances allow, to the error of an acceptable trial.
+template <class Scalar>
+void judge_growth(const Magnet<Scalar>& magnet, const std::vector<FeedbackRates<Scalar>>& pancakes,
+                  Scalar tolerance, TrialStep<Scalar>& trial) {
+  // Of |s|·Δt. BDF2 then takes (|s|·Δt)³/4 from the growth in each radian, which follows the tolerance.
+  const Scalar allowed = std::min(3 * std::cbrt(tolerance), constant<Scalar>(0.5L));
+  const TimeWeights<Scalar>& w = trial.weights;
+  FeedbackRates<Scalar> fastest;
+  for (const FeedbackRates<Scalar>& rates : pancakes) {
+    if (rates.pace() > fastest.pace()) fastest = rates;
+    if (rates.gain() < constant<Scalar>(0.9L)) continue;
+    trial.notes.heating = std::max(trial.notes.heating, rates.heating);
+    if (rates.gain() > trial.notes.gain.size)
+      trial.notes.gain = {rates.gain(), w.end, rates.stack, rates.cell};
+  }
+  const Scalar length = fastest.pace() * w.length() / allowed;
+  trial.error =
+      std::max(trial.error, std::pow(length, static_cast<Scalar>(std::max<Index>(w.error_order, 2))));
+  if (length <= 1) return;
+  trial.reject(StepRejection::growth, message("the step would damp a disturbance with a gain of ",
+                                              fastest.gain(), " and a rate of ", fastest.pace(), " 1/s, in ",
+                                              describe_place(magnet.stack(fastest.stack), fastest.cell)));
+}
+
+/// Of a trial that is accepted, up to a quench. `largest` is the run's largest current, A.
+template <class Scalar>
+void note_growth(const TrialStep<Scalar>& trial, Scalar largest, ResolutionNotes<Scalar>& notes) {
+  if (notes.quenched()) return;
+  notes.near_runaway += trial.notes.heating * trial.weights.length();
+  if (trial.notes.gain.size > notes.gain.size) notes.gain = trial.notes.gain;
+  if (largest > 0) notes.load = std::max(notes.load, std::abs(trial.instant.currents.supply) / largest);
+}
+
+}  // namespace htsmag::detail

@@ -1,0 +1,85 @@
+// The same run on finer meshes and steps, and the numerical error that follows from three such runs.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <concepts>
+#include <optional>
+#include <vector>
+
+#include "htsmag/coupling/model.hpp"
+#include "htsmag/coupling/options.hpp"
+
+namespace htsmag {
+
+/// The factors by which the two further runs of `numerical_error` are finer than the first.
+inline constexpr std::array refinement_factors{1.5, 2.25};
+
+namespace detail {
+
+inline void require_refinement(double factor) {
+  require(factor >= 1 && factor <= 100, "the factor of a refinement is ", factor,
+          "; it must be from 1 to 100");
+}
+
+inline Index more_cells(Index cells, double factor) {
+  return static_cast<Index>(std::ceil(static_cast<double>(cells) * factor));
+}
+
+/// The edges of `cells` cells that are graded as those between `edges` are.
+inline std::vector<double> resampled(const std::vector<double>& edges, Index cells) {
+  const Index before = std::ssize(edges) - 1;
+  std::vector<double> result;
+  for (Index k = 0; k < cells; ++k) {
+    const Index at = k * before / cells;
+    const double part = static_cast<double>(k * before % cells) / static_cast<double>(cells);
+    result.push_back(edges[at] + part * (edges[at + 1] - edges[at]));
+  }
+  result.push_back(edges.back());
+  return result;
+}
+
+}  // namespace detail
+
+/// The mesh of `stack` with `factor` times the cells in each direction, graded alike. No turn is divided.
+template <std::floating_point Scalar>
+StackMesh refined_mesh(const Stack<Scalar>& stack, double factor) {
+  detail::require_refinement(factor);
+  const StackMesh& mesh = stack.geometry().mesh;
+  StackMesh finer{.turns_per_cell = stack.geometry().turns,
+                  .cells_across_width = detail::more_cells(stack.slices(), factor),
+                  .cells_across_spacer = detail::more_cells(mesh.cells_across_spacer, factor),
+                  .cells_across_overband = detail::more_cells(mesh.cells_across_overband, factor),
+                  .split_after_turns = mesh.split_after_turns};
+  std::vector<double> turns;
+  for (Index i = 0; i <= stack.columns(); ++i) turns.push_back(static_cast<double>(stack.turns_before(i)));
+  for (const double edge : detail::resampled(turns, detail::more_cells(stack.columns(), factor)))
+    finer.split_after_turns.push_back(std::llround(edge));
+  if (stack.even_slices()) return finer;
+  const std::vector<double> edges =
+      detail::resampled({stack.slice_edges().begin(), stack.slice_edges().end()}, finer.cells_across_width);
+  for (Index a = 1; a < std::ssize(edges); ++a) finer.cell_widths.push_back(edges[a] - edges[a - 1]);
+  return finer;
+}
+
+/// The model with the `refined_mesh` of every stack.
+template <std::floating_point Scalar>
+MagnetModel<Scalar> refined_model(MagnetModel<Scalar> model, double factor) {
+  const Magnet<Scalar> magnet = model.magnet();
+  for (Index s = 0; s < magnet.stack_count(); ++s)
+    model.stacks[s].geometry.mesh = refined_mesh(magnet.stack(s), factor);
+  return model;
+}
+
+/// The options for steps that are shorter by `factor`: their length follows the cube root of the tolerance.
+template <std::floating_point Scalar>
+CoupledOptions<Scalar> refined_options(CoupledOptions<Scalar> options, double factor) {
+  detail::require_refinement(factor);
+  options.tolerance = std::max(options.tolerance / static_cast<Scalar>(factor * factor * factor),
+                               CoupledOptions<Scalar>::finest_tolerance());
+  options.max_step /= static_cast<Scalar>(factor);
+  return options;
+}
+
+}  // namespace htsmag

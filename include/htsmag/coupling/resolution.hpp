@@ -1,0 +1,133 @@
+// Where a run's mesh was too coarse for its results, and whether it came so close to a runaway that the
+// numerics may have decided the outcome.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <numeric>
+#include <string>
+#include <vector>
+
+#include "htsmag/coupling/detail/place.hpp"
+#include "htsmag/coupling/state.hpp"
+
+namespace htsmag {
+
+/// What a run has not resolved.
+enum class Unresolved {
+  flux_front,        ///< It lay within too few cells, which leave out more than 5 % of the heat.
+  strain_peak,       ///< A cell that lumps turns hides more than 1 % of it.
+  temperature_peak,  ///< Such a cell hid more than 5 % of the largest rise, and more than 0.5 K.
+  stability,         ///< The case is marginal: it came close to a quench, or only just had one.
+};
+
+/// One doubt about a run's results.
+template <std::floating_point Scalar = double>
+struct ResolutionDoubt {
+  Unresolved what = Unresolved::flux_front;  ///< Its kind.
+  Index stack = 0;                           ///< Where it is: the place in the model's list, from 0.
+  /// What is left out, roughly: heat in J, strain, or temperature in K. For `stability`, the largest gain of
+  /// a disturbance, which grows from 1 on.
+  Scalar size = 0;
+  std::string text{};  ///< As a sentence for the user, with the place and the remedy.
+};
+
+namespace detail {
+
+/// To two digits, which is all that an estimate has.
+template <class Scalar>
+double rounded(Scalar estimate) {
+  const auto value = static_cast<double>(estimate);
+  if (!(value > 1e-300)) return 0;
+  const double unit = std::pow(10.0, std::floor(std::log10(value)) - 1);
+  return std::round(value / unit) * unit;
+}
+
+inline constexpr const char* finer_mesh = "give the stack mesh = \"auto\" or a lower mesh.accuracy";
+
+template <class Scalar>
+Scalar all_hidden_heat(const ResolutionNotes<Scalar>& notes) {
+  Scalar sum = 0;
+  for (const std::vector<Scalar>& stack : notes.hidden_heat)
+    sum = std::accumulate(stack.begin(), stack.end(), sum);
+  return sum;
+}
+
+/// It names the pancake that hides the most.
+template <class Scalar>
+ResolutionDoubt<Scalar> front_doubt(const Magnet<Scalar>& magnet, const ResolutionNotes<Scalar>& notes,
+                                    Scalar heat) {
+  Spot<Scalar> worst;
+  for (Index s = 0; s < std::ssize(notes.hidden_heat); ++s) {
+    const std::vector<Scalar>& hidden = notes.hidden_heat[s];
+    const auto most = std::max_element(hidden.begin(), hidden.end());
+    if (*most > worst.size) worst = {*most, 0, s, most - hidden.begin()};
+  }
+  const Stack<Scalar>& stack = magnet.stack(worst.stack);
+  return {Unresolved::flux_front, worst.stack, all_hidden_heat(notes),
+          message("the mesh does not resolve the flux front, most of all in stack ", stack.name(),
+                  ", pancake ", worst.cell + 1, ": it lies within too few of the ", stack.slices(),
+                  " cells across the tape. The heat of ", rounded(heat), " J may lack about ",
+                  rounded(all_hidden_heat(notes)), " J of hysteresis loss; ", finer_mesh,
+                  ", or raise mesh.cells_across_width")};
+}
+
+}  // namespace detail
+
+/// The doubts about the run up to `state`, on the mesh of `magnet`. They are estimates from that run alone.
+template <std::floating_point Scalar>
+std::vector<ResolutionDoubt<Scalar>> resolution_doubts(const Magnet<Scalar>& magnet,
+                                                       const CoupledState<Scalar>& state) {
+  using detail::message, detail::rounded;
+  const detail::ResolutionNotes<Scalar>& notes = state.run_memory.resolution;
+  std::vector<ResolutionDoubt<Scalar>> doubts;
+  const auto place = [&](const detail::Spot<Scalar>& spot) {
+    return message(detail::describe_place(magnet.stack(spot.stack), spot.cell), " at ", spot.time, " s");
+  };
+  const auto add_peak = [&](Unresolved what, const detail::Spot<Scalar>& spot, const std::string& peak,
+                            const std::string& effect) {
+    doubts.push_back(
+        {what, spot.stack, spot.size,
+         message("the mesh does not resolve the peak of ", peak, ": it lies in a cell that lumps turns, in ",
+                 place(spot), ". A single turn may ", effect, "; ", detail::finer_mesh,
+                 ", lower mesh.turns_per_cell, or give mesh.split_after_turns there")});
+  };
+
+  // A loss below a hundred-thousandth of the stored energy matters to nothing.
+  const Scalar hidden = detail::all_hidden_heat(notes), heat = state.ledger.heat;
+  if (hidden > (heat + hidden) / 20 && hidden > state.run_memory.peak_energy / 100'000)
+    doubts.push_back(detail::front_doubt(magnet, notes, heat));
+
+  if (notes.hidden_strain.size > notes.strain / 100 && notes.strain > detail::constant<Scalar>(1e-6L)) {
+    add_peak(Unresolved::strain_peak, notes.hidden_strain, "hoop strain",
+             message("have about ", rounded(100 * notes.hidden_strain.size / notes.strain),
+                     " % more of it, and so a lower strain factor and an earlier quench"));
+  }
+  if (notes.hidden_rise.size > std::max<Scalar>(notes.rise / 20, detail::constant<Scalar>(0.5L))) {
+    add_peak(
+        Unresolved::temperature_peak, notes.hidden_rise, "temperature",
+        message("have been about ", rounded(notes.hidden_rise.size),
+                " K hotter then, which can move the start of a quench and change its hot spot by factors"));
+  }
+  const auto add_marginal = [&](const std::string& what, const char* other) {
+    doubts.push_back(
+        {Unresolved::stability, notes.gain.stack, notes.gain.size,
+         message("the case is marginal: ", what, ". A small change of the inputs, the mesh or the steps may ",
+                 other, "; lower time.tolerance to check, and leave the design a margin")});
+  };
+  if (!notes.quenched() && notes.near_runaway > 1) {
+    add_marginal(
+        message("it came close to a thermal runaway in ", place(notes.gain),
+                ", where a disturbance had a gain of ", rounded(notes.gain.size), " and grows from 1 on"),
+        "quench it");
+  } else if (notes.near_runaway > 20 && notes.load > detail::constant<Scalar>(0.97L)) {
+    add_marginal(
+        message("it quenched within 3 % of its largest current, after a disturbance had grown slowly in ",
+                place(notes.gain)),
+        "avert that");
+  }
+  return doubts;
+}
+
+}  // namespace htsmag
