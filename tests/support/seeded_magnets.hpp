@@ -68,7 +68,7 @@ inline SeededRun jumping_magnet(unsigned seed, double ramp_time) {
 inline SeededRun varied_magnet(unsigned seed) {
   Draws draw(seed);
   const double bath = draw(4.2, 60), ramp = draw(5, 300);
-  const Index turns = draw.count(10, 60), kind = seed / 2 % 4;
+  const Index turns = draw.count(8, 30), kind = seed / 2 % 4;
   const EllipticKc<> kc({.kc0 = draw(5e4, 2e5),
                          .b0 = draw(0.5, 5),
                          .exponent = draw(0.5, 1),
@@ -78,8 +78,8 @@ inline SeededRun varied_magnet(unsigned seed) {
   StackModel<> stack{
       .geometry = {.inner_radius = draw(0.01, 0.08),
                    .turns = turns,
-                   .tape_width = draw(3e-3, 8e-3),
-                   .pancakes = draw.count(1, 2),
+                   .tape_width = draw(2e-3, 6e-3),
+                   .pancakes = draw.count(1, 4),
                    .spacer_thickness = draw(2e-4, 6e-4),
                    .mesh = seed % 2 == 0 ? auto_mesh() : coarse},
       .contact_resistivity = seed % 3 == 0 ? infinity<double> : draw(1e-8, 1e-5),
@@ -87,7 +87,7 @@ inline SeededRun varied_magnet(unsigned seed) {
   if (seed % 5 != 0) stack.cooling = ThermalBoundaries<>::all(Convection<>{draw(50, 3000), bath});
   wind(stack, draw);
   const double field = draw(0.5, 8), critical = kc({0.5, field}, bath) * stack.geometry.tape_width;
-  const double current = critical * draw(0.3, 0.8);
+  const double current = critical * draw(0.5, 0.9);
   SeededRun run{{.stacks = {stack},
                  .background = UniformField<>(field),
                  .supply = {{{0, 0}, {ramp, current}}},

@@ -5,11 +5,11 @@
 #include <algorithm>
 #include <cmath>
 #include <concepts>
-#include <numeric>
 #include <string>
 #include <vector>
 
 #include "htsmag/coupling/detail/place.hpp"
+#include "htsmag/coupling/detail/resolution_notes.hpp"
 #include "htsmag/coupling/state.hpp"
 
 namespace htsmag {
@@ -46,18 +46,10 @@ double rounded(Scalar estimate) {
 
 inline constexpr const char* finer_mesh = "give the stack mesh = \"auto\" or a lower mesh.accuracy";
 
-template <class Scalar>
-Scalar all_hidden_heat(const ResolutionNotes<Scalar>& notes) {
-  Scalar sum = 0;
-  for (const std::vector<Scalar>& stack : notes.hidden_heat)
-    sum = std::accumulate(stack.begin(), stack.end(), sum);
-  return sum;
-}
-
-/// It names the pancake that hides the most.
+/// It names the pancake that hides the most. `effect` is a sentence.
 template <class Scalar>
 ResolutionDoubt<Scalar> front_doubt(const Magnet<Scalar>& magnet, const ResolutionNotes<Scalar>& notes,
-                                    Scalar heat) {
+                                    const std::string& effect) {
   Spot<Scalar> worst;
   for (Index s = 0; s < std::ssize(notes.hidden_heat); ++s) {
     const std::vector<Scalar>& hidden = notes.hidden_heat[s];
@@ -65,12 +57,11 @@ ResolutionDoubt<Scalar> front_doubt(const Magnet<Scalar>& magnet, const Resoluti
     if (*most > worst.size) worst = {*most, 0, s, most - hidden.begin()};
   }
   const Stack<Scalar>& stack = magnet.stack(worst.stack);
-  return {Unresolved::flux_front, worst.stack, all_hidden_heat(notes),
-          message("the mesh does not resolve the flux front, most of all in stack ", stack.name(),
-                  ", pancake ", worst.cell + 1, ": it lies within too few of the ", stack.slices(),
-                  " cells across the tape. The heat of ", rounded(heat), " J may lack about ",
-                  rounded(all_hidden_heat(notes)), " J of hysteresis loss; ", finer_mesh,
-                  ", or raise mesh.cells_across_width")};
+  return {
+      Unresolved::flux_front, worst.stack, all_hidden_heat(notes),
+      message("the mesh does not resolve the flux front, most of all in stack ", stack.name(), ", pancake ",
+              worst.cell + 1, ": it lies within too few of the ", stack.slices(), " cells across the tape. ",
+              effect, "; ", finer_mesh, ", or raise mesh.cells_across_width")};
 }
 
 }  // namespace detail
@@ -96,8 +87,16 @@ std::vector<ResolutionDoubt<Scalar>> resolution_doubts(const Magnet<Scalar>& mag
 
   // A loss below a hundred-thousandth of the stored energy matters to nothing.
   const Scalar hidden = detail::all_hidden_heat(notes), heat = state.ledger.heat;
-  if (hidden > (heat + hidden) / 20 && hidden > state.run_memory.peak_energy / 100'000)
-    doubts.push_back(detail::front_doubt(magnet, notes, heat));
+  if (hidden > (heat + hidden) / 20 && hidden > state.run_memory.peak_energy / 100'000) {
+    doubts.push_back(detail::front_doubt(magnet, notes,
+                                         message("The heat of ", rounded(heat), " J may lack about ",
+                                                 rounded(hidden), " J of hysteresis loss")));
+  } else if (notes.quenched() && notes.grew_slowly() &&
+             notes.hidden_share > detail::constant<Scalar>(0.05L)) {
+    doubts.push_back(detail::front_doubt(magnet, notes,
+                                         "The quench began as a flux jump, which coarse cells can cause, "
+                                         "since each heats all at once as it saturates"));
+  }
 
   if (notes.hidden_strain.size > notes.strain / 100 && notes.strain > detail::constant<Scalar>(1e-6L)) {
     add_peak(Unresolved::strain_peak, notes.hidden_strain, "hoop strain",
@@ -121,7 +120,7 @@ std::vector<ResolutionDoubt<Scalar>> resolution_doubts(const Magnet<Scalar>& mag
         message("it came close to a thermal runaway in ", place(notes.gain),
                 ", where a disturbance had a gain of ", rounded(notes.gain.size), " and grows from 1 on"),
         "quench it");
-  } else if (notes.near_runaway > 20 && notes.load > detail::constant<Scalar>(0.97L)) {
+  } else if (notes.grew_slowly() && notes.load > detail::constant<Scalar>(0.97L)) {
     add_marginal(
         message("it quenched within 3 % of its largest current, after a disturbance had grown slowly in ",
                 place(notes.gain)),

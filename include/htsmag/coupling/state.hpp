@@ -115,9 +115,12 @@ struct ResolutionNotes {
   // Up to a quench (detail/runaway.hpp).
   Spot<Scalar> gain{};      ///< The largest of a disturbance.
   Scalar near_runaway = 0;  ///< ∫ a·dt while that gain was near 1 or above.
+  Scalar hidden_share = 0;  ///< Of the heat, before the first hot spot.
   Scalar load = 0;          ///< The highest share of the run's largest current.
 
   [[nodiscard]] bool quenched() const { return rise >= 50; }
+  /// A heater or a defect starts a quench within a few times 1/a.
+  [[nodiscard]] bool grew_slowly() const { return near_runaway > 20; }
 };
 
 /// What the time scheme, the step control and the warnings remember.

@@ -185,20 +185,22 @@ template <std::floating_point Scalar, InductanceOperator<Scalar> Inductance, Ele
 void CoupledStepper<Scalar, Inductance, Law>::solve_and_judge(const State& state, const Drive<Scalar>& drive,
                                                               TrialStep<Scalar>& trial) {
   const detail::Past<Scalar> past(state);
-  const auto solve = [&](Scalar share) {
-    if (!fields_.agree(share)) fields_.solve(past, drive, detail::heater_powers(model_, state), share, trial);
-    if (trial.acceptable())
-      detail::judge_error(magnet(), past, state.run_memory, scales_, share * options_.tolerance, trial);
+  const auto solve = [&](const detail::ToleranceShares<Scalar>& shares) {
+    if (!fields_.agree(shares.feedback))
+      fields_.solve(past, drive, detail::heater_powers(model_, state), shares.feedback, trial);
+    if (!trial.acceptable()) return;
+    detail::judge_error(magnet(), past, state.run_memory, scales_,
+                        {shares.errors * options_.tolerance, shares.feedback * options_.tolerance}, trial);
   };
   fields_.begin(past, drive, trial);
-  solve(1);
+  solve({});
   if (!trial.acceptable()) return;
   const auto pancakes = fields_.feedback(trial.instant, trial.weights.length());
-  const Scalar share = detail::tolerance_share(pancakes, trial.weights.dt, options_.tolerance);
+  const auto shares = detail::tolerance_shares(pancakes, trial.weights.dt, options_.tolerance);
   detail::judge_growth(magnet(), pancakes, options_.tolerance, trial);
-  if (!trial.acceptable() || share == 1) return;
+  if (!trial.acceptable() || shares.feedback == 1) return;
   const Scalar so_far = trial.error;
-  solve(share);
+  solve(shares);
   if (trial.error < so_far) trial.error = so_far;
 }
 

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <vector>
 
 #include "htsmag/coupling/detail/place.hpp"
@@ -45,6 +46,14 @@ Scalar hidden_heat(const Network<Scalar>& network, Index s, Index pancake, const
     for (Index high = slices - 1; high > low && add(i, high, high == slices - 1);) --high;
   }
   return heat;
+}
+
+template <class Scalar>
+Scalar all_hidden_heat(const ResolutionNotes<Scalar>& notes) {
+  Scalar sum = 0;
+  for (const std::vector<Scalar>& stack : notes.hidden_heat)
+    sum = std::accumulate(stack.begin(), stack.end(), sum);
+  return sum;
 }
 
 /// The winding cell with the largest value of a field.
@@ -91,6 +100,9 @@ void note_resolution(const Network<Scalar>& network, Scalar cold, const Instant<
     for (Index p = 0; p < magnet.stack(s).pancakes(); ++p)
       notes.hidden_heat[s][p] += hidden_heat(network, s, p, before, after);
   });
+
+  if (const Scalar hidden = all_hidden_heat(notes); notes.onset.size == 0 && hidden > 0)
+    notes.hidden_share = hidden / (hidden + before.ledger.heat);
 
   if (Spot<Scalar> peak = peak_of(magnet, after, &StackState<Scalar>::hoop_strain);
       peak.size > notes.strain) {

@@ -15,6 +15,7 @@
 #include <vector>
 
 #include "htsmag/coupling/detail/place.hpp"
+#include "htsmag/coupling/options.hpp"
 #include "htsmag/coupling/trial_step.hpp"
 
 namespace htsmag::detail {
@@ -29,29 +30,45 @@ struct FeedbackRates {
     return heating > 0 ? heating / std::max(cooling + giving_way, heating / 100) : 0;
   }
 
-  /// The rate that the steps must follow, 1/s: |s|, faded out where the disturbance decays fast anyway.
+  /// From 0 where the disturbance decays fast, to 1 where it grows or nearly does.
+  [[nodiscard]] Scalar nearness() const {
+    const Scalar safe = constant<Scalar>(0.7L), near = constant<Scalar>(0.9L);
+    return square(std::clamp<Scalar>((gain() - safe) / (near - safe), 0, 1));
+  }
+
+  /// The rate that the steps must follow, 1/s: |s| times the nearness.
   [[nodiscard]] Scalar pace() const {
     const Scalar half = (heating - cooling - giving_way) / 2, product = cooling * giving_way;
-    const Scalar root =
-        half > 0 && half * half > product ? half + std::sqrt(half * half - product) : std::sqrt(product);
-    const Scalar safe = constant<Scalar>(0.6L), near = constant<Scalar>(0.9L);
-    return root * square(std::clamp<Scalar>((gain() - safe) / (near - safe), 0, 1));
+    const bool oscillates = half <= 0 || half * half <= product;
+    return nearness() * (oscillates ? std::sqrt(product) : half + std::sqrt(half * half - product));
   }
 };
 
-/// The share of the usual tolerance that holds for an implicit step of `dt`, s.
+/// What is left of the tolerance where heat and currents feed each other.
+template <class Scalar>
+struct ToleranceShares {
+  Scalar feedback = 1;  ///< For the agreement of the fields, and for the local error of the heat.
+  Scalar errors = 1;    ///< For the other local errors.
+};
+
+/// For an implicit step of `dt`, s.
 ///
 /// A pass through the fields returns G = a·s/((s + κ)·(s + μ)) of an error in the temperature, at s = 1/dt.
 /// The next step extrapolates what is left. Unless G is small, that swings up until it meets the tolerance,
-/// and such noise can start a flux jump that the magnet does not have.
+/// and such noise can start a flux jump that the magnet does not have. An error in the heat is one in the
+/// flux that has entered, which lasts, and can avert a jump. Near a runaway, every local error counts so.
 template <class Scalar>
-Scalar tolerance_share(const std::vector<FeedbackRates<Scalar>>& pancakes, Scalar dt, Scalar tolerance) {
-  Scalar most = 0;
-  for (const FeedbackRates<Scalar>& r : pancakes)
+ToleranceShares<Scalar> tolerance_shares(const std::vector<FeedbackRates<Scalar>>& pancakes, Scalar dt,
+                                         Scalar tolerance) {
+  Scalar most = 0, nearness = 0;
+  for (const FeedbackRates<Scalar>& r : pancakes) {
     most = std::max(most, r.heating * dt / ((1 + r.cooling * dt) * (1 + r.giving_way * dt)));
+    nearness = std::max(nearness, r.nearness());
+  }
   const Scalar excess = std::clamp<Scalar>(most - constant<Scalar>(0.15L), 0, constant<Scalar>(0.5L));
-  return std::clamp<Scalar>(1 / (1 + 200 * square(excess)),
-                            std::min<Scalar>(default_tolerance<Scalar>() / tolerance, 1), 1);
+  const Scalar least = std::min<Scalar>(CoupledOptions<Scalar>::finest_tolerance() / tolerance, 1);
+  const Scalar share = std::max(1 / (1 + 200 * square(excess)), least);
+  return {share, std::pow(share, nearness)};
 }
 
 /// Adds the length of a step, in units of what its disturbances allow, to the error of an acceptable trial.

@@ -119,14 +119,22 @@ struct StepError {
 };
 
 template <class Scalar>
+struct StepTolerances {
+  Scalar all, heat;
+};
+
+template <class Scalar>
 StepError<Scalar> estimate_error(const Magnet<Scalar>& magnet, const TimeWeights<Scalar>& w,
                                  const Past<Scalar>& past, const Instant<Scalar>& trial,
                                  const RunMemory<Scalar>& memory, const RunScales<Scalar>& scales,
-                                 Scalar tolerance) {
+                                 StepTolerances<Scalar> tolerance) {
   StepError<Scalar> worst;
   const auto take = [&](StepRejection cause, const char* what, Scalar error, Scalar allowed, Index stack = -1,
                         Index cell = 0) {
-    const Scalar size = error == 0 ? 0 : error / (allowed * tolerance);
+    const Scalar size =
+        error == 0
+            ? 0
+            : error / (allowed * (cause == StepRejection::heat_error ? tolerance.heat : tolerance.all));
     if (!(size <= worst.size) && !std::isnan(worst.size)) worst = {size, cause, what, stack, cell};
   };
 
@@ -177,7 +185,8 @@ std::string describe_error(const Magnet<Scalar>& magnet, StepError<Scalar> error
 /// Sets the error of a trial whose solves have converged, and rejects it if that is too large.
 template <class Scalar>
 void judge_error(const Magnet<Scalar>& magnet, const Past<Scalar>& past, const RunMemory<Scalar>& memory,
-                 const RunScales<Scalar>& scales, Scalar tolerance, TrialStep<Scalar>& trial) {
+                 const RunScales<Scalar>& scales, StepTolerances<Scalar> tolerance,
+                 TrialStep<Scalar>& trial) {
   const StepError<Scalar> error =
       estimate_error(magnet, trial.weights, past, trial.instant, memory, scales, tolerance);
   trial.error = error.size;

@@ -111,21 +111,17 @@ class PancakeChain {
   void reflect(const Column& column) {
     const Rows<Lanes> f = reaction(), fh = reflected();
     for (Index j = 0; j < states_; ++j) {
-      for (Index a = 0; a < slices_; ++a) {
-        Lanes sum{};
-        for (Index l = 0; l < states_; ++l) sum += f[j][l] * column.coupling[l][a];
-        fh[j][a] = sum;
-      }
+      std::fill_n(fh[j], slices_, Lanes{});
+      add_rows([&](Index l) { return f[j][l]; }, column.coupling, states_, slices_, fh[j]);
     }
   }
 
   /// S = M̃ᵢᵢ + D − Hᵀ·(F·H)
   void factorise_schur_complement(const Column& column, Rows<const Lanes> diagonal) {
     const Rows<Lanes> fh = reflected();
-    const auto inductance = [&](Index a, Index b) {
-      Lanes entry = in_every_lane(column.own_block[a][b]);
-      for (Index j = 0; j < states_; ++j) entry -= column.coupling[j][a] * fh[j][b];
-      return entry;
+    const auto inductance = [&](Index a, Lanes* row) {
+      for (Index b = 0; b <= a; ++b) row[b] = in_every_lane(column.own_block[a][b]);
+      add_rows([&](Index j) { return -column.coupling[j][a]; }, fh, states_, a + 1, row);
     };
     const auto resistance = [&](Index a) { return diagonal[a][column.index]; };
     column.group.cells.factorise(inductance, resistance, work_.data());
@@ -190,9 +186,7 @@ class PancakeChain {
   /// y ← y − matrixᵀ·x, for a matrix of states × slices.
   template <class Entry>
   void subtract_transposed(Rows<Entry> matrix, const Lanes* x, Lanes* y) const {
-    for (Index j = 0; j < states_; ++j) {
-      for (Index a = 0; a < slices_; ++a) y[a] -= matrix[j][a] * x[j];
-    }
+    add_rows([x](Index j) { return -x[j]; }, matrix, states_, slices_, y);
   }
 
   void read(Rows<const Lanes> cells, const Column& column, Lanes* to) const {

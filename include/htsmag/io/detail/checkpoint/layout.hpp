@@ -61,10 +61,11 @@ void transfer_instant(Archive& archive, AnInstant& instant, Index format) {
 
 template <class Archive, class Notes>
 void transfer_resolution(Archive& archive, Notes& notes) {
-  auto& [hidden_heat, strain, rise, hidden_strain, hidden_rise, onset, gain, near_runaway, load] = notes;
+  auto& [hidden_heat, strain, rise, hidden_strain, hidden_rise, onset, gain, near_runaway, hidden_share,
+         load] = notes;
   archive.list(hidden_heat,
                [&](auto& stack) { archive.list(stack, [&](auto& heat) { archive.finite(heat); }); });
-  for (auto* value : {&strain, &rise, &near_runaway, &load}) archive.finite(*value);
+  for (auto* value : {&strain, &rise, &near_runaway, &hidden_share, &load}) archive.finite(*value);
   for (auto* spot : {&hidden_strain, &hidden_rise, &onset, &gain}) {
     auto& [size, time, stack, cell] = *spot;
     for (auto* value : {&size, &time}) archive.finite(*value);
