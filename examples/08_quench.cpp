@@ -14,7 +14,7 @@ MagnetModel<> magnet_with_a_defect() {
                    .tape_width = 6e-3,
                    .pancakes = 4,
                    .spacer_thickness = 5e-4,
-                   .mesh = {.turns_per_cell = 10, .cells_across_width = 6}},
+                   .mesh = auto_mesh()},
       .contact_resistivity = 1e-6,
       .tape = {.critical_current = theva_apc(), .n_value = 25, .strain_law = ParabolicWeibull<>::general()}};
   // The layers give the turn pitch, the normal conductance, and the thermal and elastic materials.
@@ -51,6 +51,9 @@ int main() {
   // Read these before you trust a result.
   for (const auto& excursion : range_excursions(solver.model(), state)) {
     std::printf("warning: %s\n", excursion.describe().c_str());
+  }
+  for (const auto& doubt : resolution_doubts(solver.magnet(), state)) {
+    std::printf("warning: %s\n", doubt.text.c_str());
   }
 
   // The check: the stack held about ½·L·I², screening currents aside, and every joule is accounted for.

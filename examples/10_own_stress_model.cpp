@@ -22,7 +22,7 @@ struct FreeRings {  // A StackStressSolver. Its state is each cell's radial disp
 };
 
 int main() {
-  StackModel<> coil{.geometry = {.inner_radius = 0.05, .turns = 20, .tape_width = 4e-3, .mesh = {1, 1}},
+  StackModel<> coil{.geometry = {.inner_radius = 0.05, .turns = 20, .tape_width = 4e-3, .mesh = auto_mesh()},
                     .tape = {theva_apc(), 25, ParabolicWeibull<>::general()}};
   set_materials(coil, {.layers = {{rebco(), 2e-6}, {hastelloy(), 58e-6}, {copper(), 40e-6}}});
   // Or the paper's Jacobi-BiCGSTAB: coil.stress_solver = ElasticSolverWith<JacobiPreconditioner<>>();
@@ -30,9 +30,12 @@ int main() {
   CoupledSolver<> solver({{coil}, Background<>(UniformField<>(15)), {.current = {{0, 0}, {10, 100}}}, 4.2});
   auto state = solver.initial_state();
   solver.run(state, 10);
-  // The check: the outer turn, at r = 51.95 mm, carries B·J·r.
+  // The check: the outer turn, at r = 51.95 mm, carries B·J·r. Screening currents make J differ from cell to
+  // cell.
   const StackSnapshot<> now = solver.snapshot(state).stacks[0];
-  const double stress = now.stress.hoop(19, 0), expected = now.bz(19, 0) * 100 / (4e-3 * 1e-4) * 0.05195;
+  const Index outer = solver.magnet().stack(0).columns() - 1;
+  const double stress = now.stress.hoop(outer, 0),
+               expected = now.bz(outer, 0) * now.current_density(outer, 0) * 0.05195;
   std::printf("hoop stress: %.1f MPa (B J r: %.1f MPa)\n", stress / 1e6, expected / 1e6);
   return std::abs(stress / expected - 1) < 1e-4 ? 0 : 1;
 }

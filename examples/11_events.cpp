@@ -7,10 +7,13 @@
 using namespace htsmag;
 
 int main() {
-  StackModel<> stack{
-      .geometry = {.inner_radius = 0.02, .turns = 150, .tape_width = 6e-3, .pancakes = 4, .mesh = {10, 6}},
-      .contact_resistivity = 1e-6,
-      .tape = {.critical_current = theva_apc(), .n_value = 25}};
+  StackModel<> stack{.geometry = {.inner_radius = 0.02,
+                                  .turns = 150,
+                                  .tape_width = 6e-3,
+                                  .pancakes = 4,
+                                  .mesh = auto_mesh()},
+                     .contact_resistivity = 1e-6,
+                     .tape = {.critical_current = theva_apc(), .n_value = 25}};
   set_materials(stack, {.layers = {{rebco(), 2e-6}, {hastelloy(), 58e-6}, {copper(), 40e-6}}});
   MagnetModel<> model{
       .stacks = {stack},

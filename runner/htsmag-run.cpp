@@ -2,8 +2,11 @@
 #include <unistd.h>
 
 #include <CLI/CLI.hpp>
+#include <algorithm>
+#include <array>
 #include <atomic>
 #include <chrono>
+#include <cmath>
 #include <csignal>
 #include <cstdio>
 #include <ctime>
@@ -12,7 +15,7 @@
 
 #include "htsmag/io/case_check.hpp"
 #include "htsmag/io/case_file.hpp"
-#include "htsmag/io/run.hpp"
+#include "htsmag/io/verify.hpp"
 
 namespace {
 
@@ -42,6 +45,9 @@ class ProgressLine {
 
   void show(const htsmag::Summary<>& s, htsmag::Index step) {
     const double elapsed = std::chrono::duration<double>(Clock::now() - start_).count();
+    if (printed_ >= 0 && s.time < time_)
+      std::fprintf(stderr, "%sOnce more, on a finer mesh:\n", terminal_ ? "\n" : "");
+    time_ = s.time;
     if (printed_ >= 0 && s.time < end_ && elapsed < printed_ + (terminal_ ? 0.1 : 10)) return;
     printed_ = elapsed;
     std::fprintf(stderr, "%s%3d%%  %.7g s  %.5g A  %.3g V  %.4g T  %.4g K  step %td%s", terminal_ ? "\r" : "",
@@ -54,7 +60,7 @@ class ProgressLine {
   double end_;
   bool terminal_ = isatty(STDERR_FILENO) != 0;
   Clock::time_point start_ = Clock::now();
-  double printed_ = -1;
+  double printed_ = -1, time_ = 0;
 };
 
 void warn(const std::vector<std::string>& warnings) {
@@ -76,7 +82,46 @@ void show_rejections(const htsmag::StepCounts& counts) {
   std::fprintf(stderr, "%td trials were rejected%s.\n", counts.rejected, causes.c_str());
 }
 
-ExitStatus run(const htsmag::Case& job, const std::string& out, htsmag::RunOptions options, bool quiet) {
+/// "362 K" with these `digits`, or "362 ± 4 K" once it is verified: the error rounded up to one digit, or to
+/// two below 3, and the value to the same place. `factor` takes both to the `unit`.
+std::string figure(const htsmag::RunResult& result, const std::string& name, double value, int digits,
+                   const char* unit, double factor = 1) {
+  const auto& errors = result.numerical_error;
+  const auto found =
+      std::find_if(errors.begin(), errors.end(), [&](const auto& one) { return one.name == name; });
+  std::array<char, 100> text{};
+  value *= factor;
+  if (found == errors.end() || !std::isfinite(found->error)) {
+    std::snprintf(text.data(), text.size(), "%.*g %s%s", digits, value, unit,
+                  found == errors.end() ? "" : " (not converging)");
+  } else if (const double error = std::max(found->error * factor, 1e-6 * std::abs(value)); error == 0) {
+    std::snprintf(text.data(), text.size(), "0 ± 0 %s", unit);
+  } else {
+    const int places = std::max(-static_cast<int>(std::floor(std::log10(error / 3))), 0);
+    const double step = std::pow(10.0, -places);
+    std::snprintf(text.data(), text.size(), "%.*f ± %.*f %s", places, value, places,
+                  std::ceil(error / step) * step, unit);
+  }
+  return text.data();
+}
+
+void show_figures(const htsmag::RunResult& result, const std::string& out) {
+  const htsmag::Headlines& h = result.headlines;
+  if (!result.numerical_error.empty())
+    std::fputs("Each ± is the error of the numerics, and not of the model or its data.\n", stderr);
+  if (std::isfinite(h.voltage_limit_time)) {
+    std::fprintf(stderr, "The voltage limit was reached at %s, from %s.\n",
+                 figure(result, "voltage_limit_time_s", h.voltage_limit_time, 7, "s").c_str(),
+                 figure(result, "voltage_limit_current_A", h.voltage_limit_current, 5, "A").c_str());
+  }
+  std::fprintf(stderr, "Finished in %td steps, with at most %s, %s and %s hoop strain. Results: %s\n",
+               result.steps, figure(result, "max_centre_field_T", h.max_centre_field, 4, "T").c_str(),
+               figure(result, "max_temperature_K", h.max_temperature, 4, "K").c_str(),
+               figure(result, "max_hoop_strain", h.max_hoop_strain, 3, "%", 100).c_str(), out.c_str());
+}
+
+ExitStatus run(const htsmag::Case& job, const std::string& out, htsmag::RunOptions options, bool verify,
+               bool quiet) {
   for (const int number : {SIGINT, SIGTERM}) std::signal(number, on_signal);
   // A file past its size limit is then an error like a full disk, and a closed log costs no results.
   for (const int number : {SIGXFSZ, SIGPIPE}) std::signal(number, SIG_IGN);
@@ -87,7 +132,7 @@ ExitStatus run(const htsmag::Case& job, const std::string& out, htsmag::RunOptio
     };
     options.stop = [] { return signalled_at != 0; };
     options.warn = [](const std::string& text) { warn({text}); };
-    return htsmag::run_case(job, out, options);
+    return verify ? htsmag::verify_case(job, out, options) : htsmag::run_case(job, out, options);
   }();
   warn(result.warnings);
   if (!quiet && !options.trial_log.empty() && result.counts.passes > 0) show_rejections(result.counts);
@@ -96,15 +141,7 @@ ExitStatus run(const htsmag::Case& job, const std::string& out, htsmag::RunOptio
     std::fprintf(stderr, "%s; add --resume to go on\n", result.message.c_str());
     return failure;
   }
-  if (quiet) return success;
-  const htsmag::Headlines& h = result.headlines;
-  if (h.voltage_limit_time <= job.end) {
-    std::fprintf(stderr, "The voltage limit was reached at %.7g s, from %.5g A.\n", h.voltage_limit_time,
-                 h.voltage_limit_current);
-  }
-  std::fprintf(stderr,
-               "Finished in %td steps, with at most %.4g T, %.4g K and %.3g %% hoop strain. Results: %s\n",
-               result.steps, h.max_centre_field, h.max_temperature, 100 * h.max_hoop_strain, out.c_str());
+  if (!quiet) show_figures(result, out);
   return success;
 }
 
@@ -115,7 +152,7 @@ int main(int argc, char** argv) {
   std::vector<std::string> settings;
   htsmag::RunOptions options;
   std::string trial_log;
-  bool check = false, force = false, resume = false, quiet = false;
+  bool check = false, force = false, resume = false, verify = false, quiet = false;
   CLI::App app("Simulates the currents, heat and stress of a REBCO pancake magnet.", "htsmag-run");
   app.add_option("case", file, "The case file")->required()->type_name("CASE.toml");
   app.add_option("-o,--out", out, "The folder for the results")->type_name("DIR");
@@ -127,6 +164,7 @@ int main(int argc, char** argv) {
   app.add_flag("--check", check, "Checks the case, prints its main figures, and stops");
   CLI::Option* const forced = app.add_flag("--force", force, "Replaces earlier results in DIR");
   app.add_flag("--resume", resume, "Goes on from the checkpoint in DIR, if there is one")->excludes(forced);
+  app.add_flag("--verify", verify, "Repeats the run on two finer meshes, and states its numerical error");
   app.add_option("--max-steps", options.budget.steps,
                  "Ends with a checkpoint after about so many steps: one may be possible only at every 32nd")
       ->type_name("N");
@@ -154,7 +192,7 @@ int main(int argc, char** argv) {
       options.earlier = resume  ? EarlierResults::resume
                         : force ? EarlierResults::replace
                                 : EarlierResults::refuse;
-      return run(job, out, options, quiet);
+      return run(job, out, options, verify, quiet);
     }
     std::fputs(htsmag::case_figures(job.model).describe().c_str(), stdout);
     return std::fflush(stdout) == 0 ? success : complain(failure, "cannot write to standard output");

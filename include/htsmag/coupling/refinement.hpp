@@ -82,4 +82,21 @@ CoupledOptions<Scalar> refined_options(CoupledOptions<Scalar> options, double fa
   return options;
 }
 
+/// The absolute error of a figure that is `first` in a run, and `finer` and `finest` in the two runs that are
+/// finer by the `refinement_factors`. Nothing if it is not converging. It is the error of the numerics, and
+/// says nothing of the model or its data.
+///
+/// It is the distance to the finer runs, and what is left beyond them if the error falls only in proportion
+/// to the cell size. Where the last difference is small by chance, one of second order stands in for it.
+/// Differences that do not shrink are noise while they are below a hundredth of the figure.
+inline std::optional<double> numerical_error(double first, double finer, double finest) {
+  const double ratio = refinement_factors[0];
+  const double before = std::abs(finer - first), last = std::abs(finest - finer);
+  if (!detail::is_finite(before + last) || (last > before && last > std::abs(finest) / 100))
+    return std::nullopt;
+  const double beyond = std::max(last, before / (ratio * ratio)) / (ratio - 1);
+  const double rounding = 100 * epsilon<double> * std::abs(first);
+  return std::max(before, std::abs(finest - first)) + beyond + rounding;
+}
+
 }  // namespace htsmag

@@ -72,6 +72,8 @@ R"page(</h1>
 <p class="note" id="subtitle"></p>
 <noscript>This report draws its figures with JavaScript.</noscript>
 <div id="figures"></div>
+<p class="note" id="numerics" hidden>Each &plusmn; is the error of the numerics, from two runs on finer meshes and
+  steps. It is not the error of the model or its data.</p>
 <ul id="warnings" hidden></ul>
 <section id="histories" hidden>
   <div class="bar">
@@ -157,6 +159,15 @@ function format(value, digits = 4) {
   return text.replaceAll("-", "\u2212");
 }
 
+// Value and error: the error rounded up to one digit, or to two below 3, and the value to the same place.
+function withError(value, given) {
+  const error = Math.max(given, 1e-6 * Math.abs(value));
+  if (error === 0) return "0 \u00b1 0";
+  const places = Math.min(Math.max(-Math.floor(Math.log10(error / 3)), 0), 100), step = 10 ** -places;
+  const text = `${value.toFixed(places)} \u00b1 ${(Math.ceil(error / step) * step).toFixed(places)}`;
+  return text.replaceAll("-", "\u2212");
+}
+
 // The unit in which to show values up to `size`, and the factor from SI. Strains are in per cent.
 function unitFor(unit, size) {
   if (unit === "%") return {unit, factor: 100};
@@ -189,11 +200,11 @@ const LEDGER = [
 ];
 const LINE_COLOURS = ["#0b62a4", "#d55e00", "#009e73", "#8e5bb5"];
 
-// Title, column, SI unit, and the measure by which its row is chosen.
+// Title, column, SI unit, the measure by which its row is chosen, and its key in numerical_error if that differs.
 const FIGURES = [
-  ["Peak current", "current_A", "A", Math.abs],
-  ["Peak centre field", "centre_field_T", "T", Math.abs],
-  ["Peak voltage", "voltage_V", "V", Math.abs],
+  ["Peak current", "current_A", "A", Math.abs, "max_current_A"],
+  ["Peak centre field", "centre_field_T", "T", Math.abs, "max_centre_field_T"],
+  ["Peak voltage", "voltage_V", "V", Math.abs, "max_voltage_V"],
   ["Heat", "heat_J", "J", (value, row) => row],
   ["Highest temperature", "max_temperature_K", "K", value => value],
   ["Largest hoop strain", "max_hoop_strain", "%", value => value],
@@ -222,7 +233,8 @@ function bestRow(column = [], score) {
 const largest = column => Math.abs(column[bestRow(column, Math.abs)] ?? 0);
 
 class Histories {
-  constructor(table) {
+  constructor(table, errors = {}) {
+    this.errors = errors;
     this.table = table;
     this.time = table.time_s;
     this.marked = null;
@@ -239,13 +251,15 @@ class Histories {
     }).observe(byId("charts"));
   }
 
-  addFigure(title, name, siUnit, score) {
+  addFigure(title, name, siUnit, score, key = name) {
     const row = bestRow(this.table[name], score);
     if (row < 0) return;
     const value = this.table[name][row], {unit, factor} = unitFor(siUnit, Math.abs(value));
     const card = add(byId("figures"), "div");
     add(card, "small", title);
-    add(card, "b", `${format(value * factor)} ${unit}`);
+    const error = this.errors[key];
+    const text = typeof error === "number" ? withError(value * factor, error * factor) : format(value * factor);
+    add(card, "b", `${text} ${unit}${error === null ? " (not converging)" : ""}`);
     add(card, "small", `at ${format(this.time[row], 6)} s`);
   }
 
@@ -404,7 +418,8 @@ function paintStack(image, view, stack, map, levels, scale) {
 function ticks(low, high, count) {
   const least = (high - low) / Math.max(count, 2), decade = 10 ** Math.floor(Math.log10(least));
   const step = decade * [1, 2, 5, 10].find(multiple => multiple * decade >= least * 0.999);
-  const first = Math.ceil(low / step - 1e-6), last = Math.floor(high / step + 1e-6);
+)page",
+R"page(  const first = Math.ceil(low / step - 1e-6), last = Math.floor(high / step + 1e-6);
   return Array.from({length: last - first + 1}, (_, k) => (first + k) * step);
 }
 
@@ -420,8 +435,7 @@ const MAPS = [
   ["fz_N_per_m3", "Axial force density", "N/m\u00b3", DIVERGING],
   ["radial_strain", "Radial mechanical strain", "%", DIVERGING],
   ["hoop_strain", "Hoop mechanical strain", "%", DIVERGING],
-)page",
-R"page(  ["axial_strain", "Axial mechanical strain", "%", DIVERGING],
+  ["axial_strain", "Axial mechanical strain", "%", DIVERGING],
   ["shear_strain", "Shear strain \u03b3", "%", DIVERGING],
   ["srr_Pa", "Radial stress", "Pa", DIVERGING],
   ["stt_Pa", "Hoop stress", "Pa", DIVERGING],
@@ -689,8 +703,9 @@ byId("subtitle").textContent = [
   summary.version && `htsmag ${summary.version}`,
 ].filter(Boolean).join(" \u00b7 ");
 
-const histories = table.time_s?.length ? new Histories(table) : null;
+const histories = table.time_s?.length ? new Histories(table, summary.numerical_error) : null;
 const maps = snapshots.length ? new Maps(snapshots, time => histories?.mark(time)) : null;
+byId("numerics").hidden = !summary.numerical_error;
 byId("no-maps").hidden = maps !== null;
 </script>
 </body>

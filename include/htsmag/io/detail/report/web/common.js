@@ -1,5 +1,5 @@
 /* What all parts of the report use: making elements, and writing numbers with their units. */
-/* exported FONT, add, byId, embedded, format, unitFor, warn, withUnit */
+/* exported FONT, add, byId, embedded, format, unitFor, warn, withError, withUnit */
 
 "use strict";
 const byId = id => document.getElementById(id);
@@ -21,6 +21,15 @@ function warn(text) {
 function format(value, digits = 4) {
   const rounded = Number(value.toPrecision(digits)), size = Math.abs(rounded);
   const text = size === 0 || (size >= 1e-4 && size < 1e7) ? String(rounded) : rounded.toExponential();
+  return text.replaceAll("-", "\u2212");
+}
+
+// Value and error: the error rounded up to one digit, or to two below 3, and the value to the same place.
+function withError(value, given) {
+  const error = Math.max(given, 1e-6 * Math.abs(value));
+  if (error === 0) return "0 \u00b1 0";
+  const places = Math.min(Math.max(-Math.floor(Math.log10(error / 3)), 0), 100), step = 10 ** -places;
+  const text = `${value.toFixed(places)} \u00b1 ${(Math.ceil(error / step) * step).toFixed(places)}`;
   return text.replaceAll("-", "\u2212");
 }
 

@@ -1,5 +1,5 @@
 /* The headline figures and the charts against time. */
-/* global FONT, add, byId, format, uPlot, unitFor, withUnit */
+/* global FONT, add, byId, format, uPlot, unitFor, withError, withUnit */
 /* exported Histories, parseHistory */
 
 // Title, SI unit, and the columns with their labels. Absent columns are left out.
@@ -22,11 +22,11 @@ const LEDGER = [
 ];
 const LINE_COLOURS = ["#0b62a4", "#d55e00", "#009e73", "#8e5bb5"];
 
-// Title, column, SI unit, and the measure by which its row is chosen.
+// Title, column, SI unit, the measure by which its row is chosen, and its key in numerical_error if that differs.
 const FIGURES = [
-  ["Peak current", "current_A", "A", Math.abs],
-  ["Peak centre field", "centre_field_T", "T", Math.abs],
-  ["Peak voltage", "voltage_V", "V", Math.abs],
+  ["Peak current", "current_A", "A", Math.abs, "max_current_A"],
+  ["Peak centre field", "centre_field_T", "T", Math.abs, "max_centre_field_T"],
+  ["Peak voltage", "voltage_V", "V", Math.abs, "max_voltage_V"],
   ["Heat", "heat_J", "J", (value, row) => row],
   ["Highest temperature", "max_temperature_K", "K", value => value],
   ["Largest hoop strain", "max_hoop_strain", "%", value => value],
@@ -55,7 +55,8 @@ function bestRow(column = [], score) {
 const largest = column => Math.abs(column[bestRow(column, Math.abs)] ?? 0);
 
 class Histories {
-  constructor(table) {
+  constructor(table, errors = {}) {
+    this.errors = errors;
     this.table = table;
     this.time = table.time_s;
     this.marked = null;
@@ -72,13 +73,15 @@ class Histories {
     }).observe(byId("charts"));
   }
 
-  addFigure(title, name, siUnit, score) {
+  addFigure(title, name, siUnit, score, key = name) {
     const row = bestRow(this.table[name], score);
     if (row < 0) return;
     const value = this.table[name][row], {unit, factor} = unitFor(siUnit, Math.abs(value));
     const card = add(byId("figures"), "div");
     add(card, "small", title);
-    add(card, "b", `${format(value * factor)} ${unit}`);
+    const error = this.errors[key];
+    const text = typeof error === "number" ? withError(value * factor, error * factor) : format(value * factor);
+    add(card, "b", `${text} ${unit}${error === null ? " (not converging)" : ""}`);
     add(card, "small", `at ${format(this.time[row], 6)} s`);
   }
 

@@ -26,6 +26,7 @@ byId("subtitle").textContent = [
   summary.version && `htsmag ${summary.version}`,
 ].filter(Boolean).join(" \u00b7 ");
 
-const histories = table.time_s?.length ? new Histories(table) : null;
+const histories = table.time_s?.length ? new Histories(table, summary.numerical_error) : null;
 const maps = snapshots.length ? new Maps(snapshots, time => histories?.mark(time)) : null;
+byId("numerics").hidden = !summary.numerical_error;
 byId("no-maps").hidden = maps !== null;

@@ -1,0 +1,102 @@
+// The numerical error of each figure of a run, from that run and two finer ones.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "htsmag/coupling/refinement.hpp"
+#include "htsmag/io/run_result.hpp"
+
+namespace htsmag::detail {
+
+/// Where the first hot spot of a run lay.
+struct Onset {
+  Index stack = 0;
+  double r = 0;  ///< m
+  double height =
+      0;  ///< From the stack's middle, m. Mirror images count as one place, as rounding picks one.
+  double reach_r = 0, reach_z = 0;  ///< Within these, m, another run has the same place.
+  std::string text{};
+
+  [[nodiscard]] bool same_place(const Onset& other) const {
+    return stack == other.stack && std::abs(r - other.r) <= reach_r &&
+           std::abs(height - other.height) <= reach_z;
+  }
+};
+
+/// What is compared of one run.
+struct RunFigures {
+  NamedFigures figures;
+  double hidden_heat = 0;  ///< J
+  bool quenched = false;
+  std::optional<Onset> onset{};
+};
+
+inline RunFigures run_figures(const MagnetModel<>& model, const CoupledState<>& state,
+                              const Headlines& headlines, double centre_field) {
+  const ResolutionNotes<double>& notes = state.run_memory.resolution;
+  RunFigures run{result_figures(model, state, headlines), all_hidden_heat(notes), notes.quenched()};
+  run.figures.insert(run.figures.end(), {{"heat_J", state.ledger.heat}, {"centre_field_T", centre_field}});
+  if (notes.onset.size == 0) return run;
+  const Stack<> stack(model.meshed_geometry(notes.onset.stack));
+  const StackGeometry<>& g = stack.geometry();
+  const Index i = notes.onset.cell / stack.grid().nz(), j = notes.onset.cell % stack.grid().nz();
+  run.onset = {notes.onset.stack,
+               stack.grid().r(i),
+               std::abs(stack.grid().z(j) - g.z_centre),
+               stack.grid().dr(i) + static_cast<double>(g.turns) * g.turn_pitch / 4,
+               2 * (g.tape_width + g.spacer_thickness),
+               describe_place(stack, notes.onset.cell)};
+  return run;
+}
+
+/// How the finer runs differ in kind from the first. Empty if they have its quench, or none like it.
+inline std::string other_course(const std::array<RunFigures, 3>& runs) {
+  const RunFigures& first = runs[0];
+  for (const RunFigures& other : {runs[2], runs[1]}) {
+    if (!first.quenched && !other.quenched) continue;
+    if (!first.onset) return "a finer run quenches, from " + other.onset->text;
+    if (!other.onset) return "a finer run does not quench";
+    if (!first.onset->same_place(*other.onset))
+      return message("the quench starts in ", first.onset->text, ", but in a finer run in ",
+                     other.onset->text);
+  }
+  return "";
+}
+
+/// The runs are the given one, and those finer by the `refinement_factors`.
+inline Verification figure_errors(const std::array<RunFigures, 3>& runs) {
+  Verification found;
+  const std::string course = other_course(runs);
+  std::string open;
+  for (std::size_t k = 0; k < runs[0].figures.size(); ++k) {
+    const std::string_view name = runs[0].figures[k].first;
+    const std::array values{runs[0].figures[k].second, runs[1].figures[k].second, runs[2].figures[k].second};
+    double error = numerical_error(values[0], values[1], values[2]).value_or(infinity<double>);
+    // It converges to zero, however it scatters.
+    if (name == "max_unaccounted_J") {
+      error = std::ranges::max(values);
+    } else if (!course.empty() && error > std::abs(values[0]) / 20) {
+      error = infinity<double>;
+    }
+    // A front within the first cell of all three meshes gives three heats that agree on nearly nothing.
+    if (name == "heat_J") error += runs[2].hidden_heat;
+    found.errors.push_back({std::string(name), error});
+    const auto shown = [](double value) { return is_finite(value) ? message(value) : "none"; };
+    if (!is_finite(error) && std::ranges::any_of(values, [](double value) { return is_finite(value); }))
+      open += message(open.empty() ? "" : ", ", name, " (", shown(values[0]), ", ", shown(values[1]), ", ",
+                      shown(values[2]), ")");
+  }
+  if (!open.empty()) {
+    found.warnings.push_back(
+        message("these figures are not converging in this run and two finer ones: ", open,
+                course.empty() ? "" : "; ", course, "; ", finer_mesh, ", and verify again"));
+  }
+  return found;
+}
+
+}  // namespace htsmag::detail
