@@ -97,6 +97,20 @@ TEST_CASE("The fast operator equals the dense one in random geometries", "[slow]
   }
 }
 
+TEST_CASE("The fast operator equals the dense one on graded meshes", "[slow]") {
+  Random random(11);
+  for (int trial = 0; trial < 6; ++trial) {
+    StackGeometry<> inner =
+        stack({.turns = random.integer(1, 20), .pancakes = 2, .slices = random.integer(3, 7)});
+    inner.mesh.width_grading = random.logarithmic(2, 300);
+    inner.mesh.turn_growth = 3;
+    StackGeometry<> outer = stack({.radius = 0.028, .turns = 8, .width = 6e-3, .z = random.uniform(0, 4e-3)});
+    for (int a = 0; a < 4; ++a) outer.mesh.cell_widths.push_back(random.logarithmic(1, 100));
+    CAPTURE(trial);
+    check_against_dense("graded", {inner, outer}, {1e-6, 1.3e-6, 1.5e-5, 4e-3});
+  }
+}
+
 TEST_CASE("Many columns add up to the inductance of the whole section", "[slow]") {
   const Magnet<> magnet{stack({.turns = 500, .per_cell = 1, .slices = 3})};
   FastInductance<> fast(magnet);

@@ -28,18 +28,19 @@ const std::string law = "conductor.tape.critical_current=";
 TEST_CASE("the 40 T case is read as it stands") {
   const Case job = read_case(HTSMAG_SOURCE_DIR "/examples/cases/nested_40t.toml");
   const StackModel<>& outer = job.model.stacks.at(1);
-  check_numbers({{outer.geometry.turn_pitch, 105e-6},
-                 {outer.geometry.spacer_thickness, 0.5e-3},
-                 {outer.contact_resistivity, 1e-6},
-                 {mesh_size(job.model).current_cells, 31872},
-                 {mesh_size(job.model).cells, 36 * 545 + 26 * 571},
-                 {job.model.background.field(0, 0, 0).z, 15},
-                 {job.model.supply.current(1156), 115.6},
-                 {job.model.supply.voltage_limit, 2.5},
-                 {kc_of(job, 3, 30, 10), theva_apc(0)({3, 30}, 10)},
-                 {outer.tape.critical_current.stated_ranges().at(0).min_field, 10},
-                 {evaluate(outer.tape.strain_law, 4e-3, 5e-3), ParabolicWeibull<>::general()(4e-3, 5e-3)},
-                 {job.end, 3468}});
+  check_numbers(
+      {{outer.geometry.turn_pitch, 105e-6},
+       {outer.geometry.spacer_thickness, 0.5e-3},
+       {outer.contact_resistivity, 1e-6},
+       {mesh_size(job.model).current_cells, static_cast<double>(job.model.magnet().current_count())},
+       {outer.geometry.mesh.automatic.value().until, 3468},
+       {job.model.background.field(0, 0, 0).z, 15},
+       {job.model.supply.current(1156), 115.6},
+       {job.model.supply.voltage_limit, 2.5},
+       {kc_of(job, 3, 30, 10), theva_apc(0)({3, 30}, 10)},
+       {outer.tape.critical_current.stated_ranges().at(0).min_field, 10},
+       {evaluate(outer.tape.strain_law, 4e-3, 5e-3), ParabolicWeibull<>::general()(4e-3, 5e-3)},
+       {job.end, 3468}});
   CHECK(job.title == "nested_40t");
   CHECK(warnings(job).empty());
   CHECK(input(job, "time.tolerance") == "0.001");

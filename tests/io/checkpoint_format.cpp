@@ -1,6 +1,6 @@
 // The files checkpoint_format*.bin must open for ever. Each is the checkpoint of tests/runner/small.toml, run
-// with --set stack.coil.mesh.cells_across_width=1; the second and the third also with
-// --set stack.coil.supports.preload_force=-1000.
+// with --set stack.coil.mesh.cells_across_width=1; all but the first also with
+// --set stack.coil.supports.preload_force=-1000, and the fourth with --verify.
 #include "io/case_support.hpp"
 
 namespace case_test {
@@ -9,6 +9,7 @@ namespace {
 const std::string fixture = HTSMAG_SOURCE_DIR "/tests/io/checkpoint_format1.bin";
 const std::string fixture2 = HTSMAG_SOURCE_DIR "/tests/io/checkpoint_format2.bin";
 const std::string fixture3 = HTSMAG_SOURCE_DIR "/tests/io/checkpoint_format3.bin";
+const std::string fixture4 = HTSMAG_SOURCE_DIR "/tests/io/checkpoint_format4.bin";
 const std::string coarse = "stack.coil.mesh.cells_across_width=1";
 
 std::string resealed(std::string bytes) {
@@ -45,6 +46,12 @@ std::string as_format3(std::string bytes, const CoupledState<>& state) {
   return bytes.insert(bytes.find("format") - 16, std::string(14, '\0') + "\xF0\x7F" + std::string(8, '\0'));
 }
 
+/// What format 4 makes of those: empty notes on the resolution before the record, and no verification after
+/// it.
+std::string as_format4(std::string bytes) {
+  return bytes.insert(bytes.find("format") - 16, std::size_t{22} * 8, '\0') + std::string(16, '\0');
+}
+
 TEST_CASE("the checksum is CRC-32, in one piece or several") {
   CHECK(detail::checksum("123456789") == 0xCBF43926);
   CHECK(detail::checksum(" fox jumps over the lazy dog", detail::checksum("The quick brown")) == 0x414FA339);
@@ -71,7 +78,7 @@ TEST_CASE("a checkpoint of format 1 opens") {
   // Format 2 adds a list of one stack's five support figures, before the record and its first key.
   std::string upgraded = after_mesh(output_test::contents(fixture));
   upgraded.insert(upgraded.find("format") - 16, '\1' + std::string(47, '\0'));
-  CHECK((after_mesh(again.str()) == as_format3(upgraded, state)));
+  CHECK((after_mesh(again.str()) == as_format4(as_format3(upgraded, state))));
   CHECK(pulling_supports(small({coarse}).model, state).empty());
   CHECK(verdict(again.str()) == "accepted");
   CHECK_THROWS_WITH(write_checkpoint(again, small().model.magnet(), state), Contains("cannot be saved"));
@@ -83,7 +90,8 @@ TEST_CASE("a checkpoint of format 2 opens, with its supports' forces") {
   check_numbers({{saved.state.time, 10}, {pulling_supports(model, saved.state).at(0).force, 1000}}, 1e-6);
   std::ostringstream again;
   write_checkpoint(again, model.magnet(), saved.state, saved.record);
-  CHECK((after_mesh(again.str()) == as_format3(after_mesh(output_test::contents(fixture2)), saved.state)));
+  CHECK((after_mesh(again.str()) ==
+         as_format4(as_format3(after_mesh(output_test::contents(fixture2)), saved.state))));
 }
 
 TEST_CASE("a checkpoint of format 3 opens, and keeps events and a heat solver's state") {
@@ -94,7 +102,7 @@ TEST_CASE("a checkpoint of format 3 opens, and keeps events and a heat solver's 
     write_checkpoint(out, magnet, saved.state, saved.record);
     return out.str();
   };
-  CHECK((after_mesh(written()) == after_mesh(output_test::contents(fixture3))));
+  CHECK((after_mesh(written()) == as_format4(after_mesh(output_test::contents(fixture3)))));
 
   CoupledState<>& state = saved.state;
   state.events = {{2, 1.5}};
@@ -112,6 +120,16 @@ TEST_CASE("a checkpoint of format 3 opens, and keeps events and a heat solver's 
                  {read.run_memory.past[1].stacks[0].heat_state.sum(), 12}});
 }
 
+TEST_CASE("a checkpoint of format 4 opens, with its doubts and its numerical errors") {
+  const Checkpoint saved = read_checkpoint(fixture4);
+  const Magnet<> magnet = small({coarse}).model.magnet();
+  CHECK(resolution_doubts(magnet, saved.state).at(0).what == Unresolved::flux_front);
+  CHECK(saved.record.verification.errors.at(3).name == "max_temperature_K");
+  std::ostringstream again;
+  write_checkpoint(again, magnet, saved.state, saved.record);
+  CHECK((after_mesh(again.str()) == after_mesh(output_test::contents(fixture4))));
+}
+
 TEST_CASE("a start needs the same mesh, under any name") {
   const std::string start = "start.checkpoint=" + fixture;
   CHECK(small({coarse, start, "stack.coil.name=renamed"}).start.checkpoint->state.time == 10);
@@ -122,7 +140,7 @@ TEST_CASE("a start needs the same mesh, under any name") {
 }
 
 TEST_CASE("a damaged checkpoint is refused") {
-  const std::string whole = output_test::contents(GENERATE(fixture, fixture2, fixture3));
+  const std::string whole = output_test::contents(GENERATE(fixture, fixture2, fixture3, fixture4));
   Index accepted = 0;
   for (std::size_t k = 0; k < whole.size(); ++k) {
     std::string flipped = whole;
@@ -132,7 +150,7 @@ TEST_CASE("a damaged checkpoint is refused") {
   }
   CHECK(accepted == 0);
   CHECK_THAT(verdict(resealed(whole + "12345678")), Contains("goes on after its end"));
-  CHECK_THAT(verdict(resealed(std::string(whole).replace(8, 1, "\4"))), Contains("c.bin has format 4"));
+  CHECK_THAT(verdict(resealed(std::string(whole).replace(8, 1, "\5"))), Contains("c.bin has format 5"));
   CHECK_THAT(verdict(resealed(std::string(whole).replace(16, 7, 7, '\xFF'))),
              Contains("c.bin is damaged: it ends early"));
 }

@@ -7,6 +7,9 @@ from support import HERE, RunnerTest, table
 CASES = HERE.parent.parent / "examples" / "cases"
 PAPER = HERE.parent.parent / "examples" / "paper"
 
+# The cells of the independent model of the 40 T insert.
+COARSE = [f"stack.{name}.mesh={{turns_per_cell=10, cells_across_width=12}}" for name in ("HTS1", "HTS2")]
+
 # By name: what the run gave, what is expected, and the largest difference allowed.
 Figures = dict[str, tuple[float, float, float]]
 Row = dict[str, float]

@@ -63,12 +63,12 @@ inline SeededRun jumping_magnet(unsigned seed, double ramp_time) {
 }
 
 /// A small coil with all three fields. By its seed, it is cycled, ramped into its voltage limit, quenched by
-/// a heater and dumped, or held in a swept background. Its mesh is automatic for every third seed, and else
+/// a heater and dumped, or held in a swept background. Its mesh is automatic for every fourth seed, and else
 /// coarse.
 inline SeededRun varied_magnet(unsigned seed) {
   Draws draw(seed);
   const double bath = draw(4.2, 60), ramp = draw(5, 300);
-  const Index turns = draw.count(8, 30), kind = seed % 4;
+  const Index turns = draw.count(8, 30), kind = seed / 4 % 4;
   const EllipticKc<> kc({.kc0 = draw(5e4, 2e5),
                          .b0 = draw(0.5, 5),
                          .exponent = draw(0.5, 1),
@@ -81,7 +81,7 @@ inline SeededRun varied_magnet(unsigned seed) {
                    .tape_width = draw(2e-3, 6e-3),
                    .pancakes = draw.count(1, 4),
                    .spacer_thickness = draw(2e-4, 6e-4),
-                   .mesh = seed % 3 == 0 ? auto_mesh() : coarse},
+                   .mesh = seed % 4 == 0 ? auto_mesh() : coarse},
       .contact_resistivity = seed % 7 < 2 ? infinity<double> : draw(1e-8, 1e-5),
       .tape = {.critical_current = kc, .n_value = draw(15, 40), .strain_law = ParabolicWeibull<>::general()}};
   if (seed % 5 != 0) stack.cooling = ThermalBoundaries<>::all(Convection<>{draw(50, 3000), bath});

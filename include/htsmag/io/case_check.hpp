@@ -14,15 +14,16 @@ namespace htsmag {
 namespace detail {
 
 inline std::string describe_grading(const Stack<>& stack) {
+  if (stack.even_slices() && stack.geometry().mesh.turn_growth == 0) return "";
   Index fewest = stack.geometry().turns, most = 1;
   for (Index i = 0; i < stack.columns(); ++i) {
     fewest = std::min(fewest, stack.turns_in(i));
     most = std::max(most, stack.turns_in(i));
   }
   const std::vector<double>& widths = stack.slice_widths();
-  return message("  mesh: ", stack.columns(), " cells of ", fewest, " to ", most, " turns, and ",
+  return message(", each pancake in ", stack.columns(), " cells of ", fewest, " to ", most, " turns, and ",
                  stack.slices(), " across the tape of ", stack.thinnest_slice(), " to ",
-                 *std::max_element(widths.begin(), widths.end()), " m\n");
+                 *std::max_element(widths.begin(), widths.end()), " m");
 }
 
 }  // namespace detail
@@ -45,9 +46,8 @@ struct CaseFigures {
       text += detail::message("stack ", stack.name(), ": ", stack.pancakes(), " x ", stack.geometry().turns,
                               " turns, r from ", grid.r_edges().front(), " to ", grid.r_edges().back(),
                               " m, z from ", grid.z_edges().front(), " to ", grid.z_edges().back(), " m, ",
-                              stack.columns() * stack.rows(), " current cells\n");
-      if (!stack.even_slices() || stack.geometry().mesh.turn_growth > 0)
-        text += detail::describe_grading(stack);
+                              stack.columns() * stack.rows(), " current cells",
+                              detail::describe_grading(stack), "\n");
     }
     return text + detail::message("current cells:    ", magnet.current_count(), "\nall cells:        ", cells,
                                   "\ninductance:       ", inductance,

@@ -128,6 +128,7 @@ class CoupledFields {
       stack.tape().find_change_of_kc(c, FeedbackProbe<Scalar>::nudge, change);
     });
     const Vector<Scalar> gained = minimiser_.heat_response(functional_, c, change, 0);
+    if (std::none_of(gained.begin(), gained.end(), [](Scalar heat) { return heat > 0; })) return {};
     std::vector<Scalar> heating(stacks_.size());
     each_stack([&](CoupledStack<Scalar>& stack, Index s) {
       heating[s] = probes_[s].begin(*stack.heat(), instant.stacks[s], gained);
