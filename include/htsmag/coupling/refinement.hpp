@@ -88,11 +88,11 @@ CoupledOptions<Scalar> refined_options(CoupledOptions<Scalar> options, double fa
 ///
 /// It is the distance to the finer runs, and what is left beyond them if the error falls only in proportion
 /// to the cell size. Where the last difference is small by chance, one of second order stands in for it.
-/// Differences that do not shrink are noise while they are below a hundredth of the figure.
+/// Differences that do not shrink are noise while they are below a thirtieth of the figure.
 inline std::optional<double> numerical_error(double first, double finer, double finest) {
   const double ratio = refinement_factors[0];
   const double before = std::abs(finer - first), last = std::abs(finest - finer);
-  if (!detail::is_finite(before + last) || (last > before && last > std::abs(finest) / 100))
+  if (!detail::is_finite(before + last) || (last > before && last > std::abs(finest) / 30))
     return std::nullopt;
   const double beyond = std::max(last, before / (ratio * ratio)) / (ratio - 1);
   const double rounding = 100 * epsilon<double> * std::abs(first);
