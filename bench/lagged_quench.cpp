@@ -1,5 +1,5 @@
 // Where the adiabatic 40 T insert quenches if temperature and strain lag the currents by one step, as they do
-// in the reference model. The argument is the longest step near the quench, s; see docs/paper.md.
+// in the reference model. The argument is the longest step near the quench, s.
 #include <algorithm>
 #include <cstdio>
 #include <string>

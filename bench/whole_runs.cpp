@@ -40,7 +40,7 @@ double unit() {
 
 struct Job {
   std::string file = "nested_40t";
-  double cells = 31'872;
+  double cells = 44'100;
   std::vector<std::string> settings{};
   std::string threads{};  ///< All, unless given.
 };
@@ -94,13 +94,14 @@ Job meshed(int turns_per_cell, int cells_across) {
 
 /// HTS2 on a lattice of its own, with a current that it can carry.
 Job mixed_widths() {
-  return {
-      .settings = {"conductor.narrow={width=4.1e-3, n_value=30, strain_law='general', "
+  Job job = meshed(10, 12);
+  job.settings.insert(job.settings.end(), {"conductor.narrow={width=4.1e-3, n_value=30, strain_law='general', "
                    "critical_current={model='theva_apc', tilt_deg=0}, layers=["
                    "{material='rebco', thickness=2e-6}, {material='hastelloy', thickness=53e-6}, "
                    "{material='copper', thickness=20e-6}, {material='stainless_steel', thickness=30e-6}]}",
                    "stack.HTS2.conductor=narrow", "stack.HTS2.spacer.thickness=0.37e-3",
-                   "supply.current=[[0, 0], [2312, 150], [3468, 150]]"}};
+                   "supply.current=[[0, 0], [2312, 150], [3468, 150]]"});
+  return job;
 }
 
 void once(benchmark::internal::Benchmark* run) {
@@ -113,6 +114,7 @@ BENCHMARK(dense_product)->Apply(once);
 BENCHMARK_CAPTURE(whole_run, ramp, Job{})->Apply(once);
 BENCHMARK_CAPTURE(whole_run, ramp_on_one_thread, Job{.threads = "1"})->Apply(once);
 BENCHMARK_CAPTURE(whole_run, quench, Job{.file = "nested_40t_quench"})->Apply(once);
+BENCHMARK_CAPTURE(whole_run, twelve_across, meshed(10, 12))->Apply(once);
 BENCHMARK_CAPTURE(whole_run, twenty_across, meshed(10, 20))->Apply(once);
 BENCHMARK_CAPTURE(whole_run, mixed_widths, mixed_widths())->Apply(once);
 BENCHMARK_CAPTURE(whole_run, a_tenth, meshed(40, 5))->Apply(once);

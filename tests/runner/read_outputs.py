@@ -128,6 +128,14 @@ def check_report(seen: Any, arrays: Columns, cells: Columns, history: Columns) -
             assert abs(float(number) * prefixes.get(unit[:1], 1) - arrays[key][k]) <= step / 2, readout
 
 
+def check_stated_errors(runner: str, chromium: str, out: Path, cells: Columns) -> None:
+    """The report gives a figure as the closing line does."""
+    words: list[str | Path] = [runner, CASE, "--verify", "--out", out]
+    closing = subprocess.run(words, check=True, capture_output=True, encoding="utf-8").stderr.splitlines()[-1]
+    temperature = probe_report(out, chromium, cells)["figures"][4]
+    assert " ± " in temperature and f", {temperature} and " in closing, (temperature, closing)
+
+
 def main(runner: str, chromium: str | None = None) -> None:
     with tempfile.TemporaryDirectory() as folder:
         out = Path(folder, "out")
@@ -135,6 +143,7 @@ def main(runner: str, chromium: str | None = None) -> None:
         cells, arrays = read_table(out / "cells.csv"), read_arrays(out / "snapshots" / "0002")
         if chromium:
             check_report(probe_report(out, chromium, cells), arrays, cells, read_table(out / "history.csv"))
+            check_stated_errors(runner, chromium, Path(folder, "verified"), cells)
         else:
             check_arrays(arrays, cells)
             check_vtk(out, cells)

@@ -1,9 +1,10 @@
 """The paper's defect in the 40 T insert: docs/paper.md. It has a file of its own since it takes minutes.
 
-A figure named "pin" is what this mesh gives. There is no independent result for it.
+A figure named "pin" is what a coarse mesh gives, which takes a third of the time.
+There is no independent result for it.
 """
 
-from figures import PAPER, FiguresTest, before_the_limit, history_rows, hottest
+from figures import COARSE, PAPER, FiguresTest, before_the_limit, history_rows, hottest
 from stored_heat import heat_from_the_terminals, stored_heat
 from support import summary
 
@@ -12,7 +13,7 @@ DEFECT_TIME = 3468
 
 class Defect(FiguresTest):
     def test_the_papers_hold_and_defect(self) -> None:
-        self.launch(case=PAPER / "hold_and_defect.toml")
+        self.launch(*COARSE, case=PAPER / "hold_and_defect.toml")
         rows, supplied = history_rows(self.out), heat_from_the_terminals(self.out)
         onset, peak = before_the_limit(rows), hottest(rows)
         limit_time = summary(self.out)["results"]["voltage_limit_time_s"]

@@ -4,8 +4,8 @@ import os
 import subprocess
 from pathlib import Path
 
-from figures import CASES, Figures, FiguresTest, history_rows, misses
-from support import HERE, command, digest, table
+from figures import CASES, COARSE, Figures, FiguresTest, history_rows, misses
+from support import HERE, command, digest, summary, table
 
 RAMP = CASES / "nested_40t.toml"
 
@@ -32,19 +32,29 @@ def ramp_figures(folder: Path) -> Figures:
 
 
 class Ramp(FiguresTest):
-    def test_the_40_tesla_ramp_on_one_thread_and_two(self) -> None:
-        self.launch(case=RAMP)
+    def test_the_40_tesla_ramp_as_shipped_is_converged(self) -> None:
+        """The strain and its factor are those of far finer meshes: docs/convergence.md."""
+        self.assertEqual(self.launch("--quiet", case=RAMP).stderr, "")
+        results = summary(self.out)["results"]
+        self.assertClose(results["max_hoop_strain"], 0.483e-2, 0.002)
+        self.assertClose(results["min_strain_factor"], 0.407, 0.01)
+
+    def test_the_40_tesla_ramp_on_the_cells_of_the_reference_on_one_thread_and_two(self) -> None:
+        done = self.launch(*COARSE, case=RAMP)
+        self.assertRegex(done.stderr, "peak of hoop strain.* stack HTS1, pancake 42, turns 1 to 10")
+        self.assertLessEqual(summary(self.out)["steps"], 1.2 * 93)  # 93 without a bound on the growth.
         self.assertFigures(ramp_figures(self.out))
         self.assertGreaterEqual(min(table(self.out / "history.csv")["voltage_V"]), 0)
 
         threaded = self.scratch / "threaded"
         environment = {**os.environ, "OMP_NUM_THREADS": "2"}
-        subprocess.run(command(threaded, case=RAMP), env=environment, check=True, capture_output=True)
+        words = command(threaded, *COARSE, case=RAMP)
+        subprocess.run(words, env=environment, check=True, capture_output=True)
         self.assertEqual(digest(threaded), digest(self.out))
 
     def assertNoticed(self, *settings: str) -> None:
         """The centre field and the heat must show it: a readout such as the strain factor would not do."""
-        self.launch(*settings, case=RAMP)
+        self.launch(*COARSE, *settings, case=RAMP)
         missed = misses(ramp_figures(self.out))
         self.assertIn("field at 2312 s", missed)
         self.assertIn("heat at 3468 s", missed)

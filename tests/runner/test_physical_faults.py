@@ -43,11 +43,6 @@ class Fits(RunnerTest):
                     self.assertRegex(warnings[0], expected + ".* known to fail")
                     self.assertIn(warnings[0], done.stderr)
 
-    def test_the_40_tesla_ramp_has_nothing_to_warn_of(self) -> None:
-        done = self.launch("--quiet", case=HERE.parent.parent / "examples" / "cases" / "nested_40t.toml")
-        self.assertEqual(done.stderr, "")
-        self.assertEqual(summary(self.out)["warnings"], [])
-
 
 class Stacks(RunnerTest):
     ONE, TWO = (FAULTS / "two-stacks-that-touch" / name for name in ("one.toml", "two.toml"))

@@ -1,7 +1,6 @@
 """Cases that gave wrong numbers in silence: each gives the right one, or a warning that names the cause."""
 
 import released
-from figures import CASES, COARSE
 from support import HERE, RunnerTest, digest, summary, table
 
 FAULTS = HERE.parent / "faults"
@@ -37,11 +36,6 @@ class Faults(RunnerTest):
                 self.launch("--force", f"stack.{stack}.mesh=auto", case=FAULTS / name / "case.toml")
                 self.assertClose(summary(self.out)["final"]["heat_J"], heat, 0.03)
                 self.assertEqual(self.warnings(), "")
-
-    def test_the_40_tesla_ramp_on_coarse_cells(self) -> None:
-        self.launch(*COARSE, case=CASES / "nested_40t.toml")
-        self.assertRegex(self.warnings(), "peak of hoop strain.* stack HTS1, pancake 42, turns 1 to 10")
-        self.assertLessEqual(summary(self.out)["steps"], 1.2 * 93)  # 93 without a bound on the growth.
 
 
 class Resuming(RunnerTest):

@@ -39,8 +39,9 @@ class CommandLine(RunnerTest):
 
     def test_check(self) -> None:
         lines = self.launch("--check", case=HERE / "../../examples/cases/nested_40t.toml").stdout.splitlines()
+        self.assertIn("each pancake in 29 cells of 1 to 20 turns, and 18 across the tape", lines[0])
         figures = {key: float(value.split()[0]) for key, value in (line.split(":") for line in lines[2:])}
-        self.assertEqual(figures["current cells"], 31872)
+        self.assertEqual(figures["current cells"], 18 * (42 * 29 + 44 * 28))
         self.assertClose(figures["inductance"], 22.50, 1e-3)
         self.assertClose(15 + 231.2 * figures["field per ampere"], 39.98, 1e-3)
         self.assertFalse(self.out.exists())

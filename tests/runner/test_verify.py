@@ -2,14 +2,14 @@
 
 from support import HERE, RunnerTest, digest, summary
 
-MESH = "stack.coil.mesh={turns_per_cell=5, cells_across_width=10, width_grading=4}"
+MESH = "stack.coil.mesh={turns_per_cell=5, cells_across_width=16, width_grading=4}"
 
 
 class Verify(RunnerTest):
     def test_the_errors_cover_those_against_a_far_finer_run(self) -> None:
         self.launch(MESH, out=self.scratch / "plain")
         done = self.launch(MESH, "--verify")
-        self.launch("stack.coil.mesh={cells_across_width=50, width_grading=4, cells_across_spacer=4}",
+        self.launch("stack.coil.mesh={cells_across_width=64, width_grading=4, cells_across_spacer=4}",
                     "time.tolerance=1e-5", out=self.scratch / "fine")
         found, plain, fine = (summary(self.scratch / name) for name in ("out", "plain", "fine"))
         errors = found.pop("numerical_error")
