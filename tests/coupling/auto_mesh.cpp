@@ -91,7 +91,16 @@ TEST_CASE("an automatic mesh follows the currents, the triggers and the accuracy
   }
   const Stack<> own = mesh_for(200, {.cells_across_width = 7, .automatic = AutoMesh{.width = false}});
   CHECK((own.slices() == 7 && own.even_slices() && own.columns() == full.columns()));
+  CHECK(mesh_for(200, {.automatic = AutoMesh{.current = 10}}).slice_widths() == shallow.slice_widths());
   CHECK_THROWS_WITH(mesh_for(200, auto_mesh(0.5)), Contains("mesh.accuracy is 0.5"));
+}
+
+TEST_CASE("a state is not carried onto as many cells in other places") {
+  MagnetModel<> model = testing::small_magnet<double>(0, 1e-6);
+  const auto earlier = CoupledSolver<>(model).initial_state();
+  model.stacks[0].geometry.mesh.width_grading = 1.1;
+  CHECK_THROWS_WITH(CoupledSolver<>(model).initial_state(earlier),
+                    Contains("other cells across the tape of stack coil"));
 }
 
 TEST_CASE("a ripple on a ramp counts as small cycles and one large rise") {

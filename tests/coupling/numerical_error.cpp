@@ -71,7 +71,7 @@ TEST_CASE("the stated error covers that of a figure which converges at any order
   CHECK_FALSE(numerical_error(1, 1, infinity<double>));
 }
 
-TEST_CASE("a refined mesh has more cells in each direction, and keeps its splits and its grading") {
+TEST_CASE("a refined mesh has more cells in each direction, and keeps its single turns and its grading") {
   const Stack<> stack({.inner_radius = 0.02,
                        .turns = 100,
                        .turn_pitch = 1e-4,

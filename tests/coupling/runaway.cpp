@@ -21,7 +21,7 @@ Verdict verdict(unsigned seed, double ramp_time, double tolerance = CoupledOptio
   Verdict found;
   while (state.time < run.end && !found.quenched) {
     found.stopped_for_growth += solver.advance(state, run.end).rejected_by[StepRejection::growth];
-    found.quenched = state.run_memory.resolution.quenched();
+    found.quenched = state.run_memory.resolution.quench.happened();
   }
   for (const ResolutionDoubt<>& doubt : resolution_doubts(solver.magnet(), state))
     found.marginal = found.marginal || doubt.what == Unresolved::stability;

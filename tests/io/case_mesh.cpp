@@ -17,6 +17,8 @@ TEST_CASE("a setting adds to an automatic mesh, and the direction that it sets i
   CHECK(input(small({automatic}), "stack.coil.mesh.turns_per_cell") == "absent");
   CHECK(stack_of({automatic, "stack.coil.mesh.accuracy=0.01"}).slices() > chosen.slices());
 
+  CHECK_THAT(warnings(small({"stack.coil.mesh.accuracy=0.01"})), Contains("mesh.accuracy has no effect"));
+
   const Stack<> lumped = stack_of({automatic, "stack.coil.mesh.turns_per_cell=10"});
   CHECK((lumped.columns() == 3 && lumped.slice_widths() == chosen.slice_widths()));
   const Stack<> own =
@@ -68,6 +70,9 @@ TEST_CASE("an automatic mesh gives way to that of the checkpoint from which a ca
   CHECK_THAT(warnings(job), Contains("stack coil keeps the mesh of"));
   CHECK_THAT(refusal(small_text(), {automatic, start, "stack.coil.inner_radius=0.0201"}),
              Contains("from another mesh"));
+  CHECK_THAT(refusal(small_text(), {automatic, start,
+                                    "defect=[{stack='coil', pancake=1, turns=[3, 4], time=1, factor=1}]"}),
+             Contains("give the earlier case mesh.split_after_turns"));
 }
 
 }  // namespace

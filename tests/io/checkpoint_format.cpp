@@ -46,10 +46,11 @@ std::string as_format3(std::string bytes, const CoupledState<>& state) {
   return bytes.insert(bytes.find("format") - 16, std::string(14, '\0') + "\xF0\x7F" + std::string(8, '\0'));
 }
 
-/// What format 4 makes of those: empty notes on the resolution before the record, and no verification after
-/// it.
+/// What format 4 makes of those: notes on the resolution that are empty but for their start at 10 s, before
+/// the record, and no verification after it.
 std::string as_format4(std::string bytes) {
-  return bytes.insert(bytes.find("format") - 16, std::size_t{22} * 8, '\0') + std::string(16, '\0');
+  const std::string notes = std::string(14, '\0') + "\x24\x40" + std::string(232, '\0');
+  return bytes.insert(bytes.find("format") - 16, notes) + std::string(16, '\0');
 }
 
 TEST_CASE("the checksum is CRC-32, in one piece or several") {

@@ -22,6 +22,26 @@ class Faults(RunnerTest):
                 self.assertClose(results["max_temperature_K"], 137.9, 0.005)
                 self.assertRegex(self.warnings(), FRONT + " c.*began as a flux jump")
 
+    def test_it_is_known_for_a_marginal_flux_jump_whatever_else_happens(self) -> None:
+        ramp = "supply.current=[[0, 0], [600, 800], [700, 2000]]"
+        heater = "heater=[{stack='c', pancake=1, turns=[271, 300], time=1, power=3000, duration=0.05}]"
+        dump = "supply.protection={voltage_threshold=0.5, dump_resistance=5}"
+        for setting in ramp, heater, dump:
+            with self.subTest(setting):
+                self.launch("--force", setting, "time.end=570", case=FAULTS / "skipped-quench" / "case.toml")
+                self.assertRegex(self.warnings(), "(?s)the flux front.*marginal: it quenched within")
+                self.assertNotIn("came close", self.warnings())
+
+    def test_a_defect_may_shift_the_currents_faster_than_time_is_resolved(self) -> None:
+        """The same defect after a short and a very long hold."""
+        peaks = []
+        for time in 100, 1e6:
+            defect = f"defect=[{{stack='coil', pancake=1, turns=[5, 6], time={time}, factor=0.02}}]"
+            self.launch("--force", "stack.coil.mesh=auto", "stack.coil.contact_resistivity=1e-6", defect,
+                        "thermal.cooling={temperature=20}", f"time.end={time + 0.01}", "time.tolerance=1e-4")
+            peaks.append(summary(self.out)["results"]["max_temperature_K"] - 20)
+        self.assertClose(peaks[1], peaks[0], 0.01)
+
     def test_that_flux_jump_is_one_of_coarse_cells(self) -> None:
         self.launch("stack.c.mesh=auto", case=FAULTS / "skipped-quench" / "case.toml")
         self.assertLess(summary(self.out)["results"]["max_temperature_K"], 6)
@@ -49,6 +69,9 @@ class Resuming(RunnerTest):
         done = self.launch(*released.SETTINGS, self.AUTO, "--resume")
         self.assertIn("stack coil keeps the mesh of", done.stderr)
         self.assertEqual(table(self.out / "history.csv"), table(kept / "history.csv"))
+        self.assertEqual(summary(self.out)["inputs"], summary(kept)["inputs"])
+        warnings = " ".join(summary(self.out)["warnings"])
+        self.assertRegex(warnings, "keeps the mesh.* an earlier version took this run to 5 s without checking")
 
     def test_a_later_end_keeps_the_mesh_that_was_chosen(self) -> None:
         self.launch(self.AUTO, "time.end=2")

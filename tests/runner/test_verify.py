@@ -44,14 +44,30 @@ class Verify(RunnerTest):
         self.assertEqual(digest(self.out), digest(self.scratch / "whole"))
 
     def test_errors_do_not_outlive_their_run(self) -> None:
-        self.launch("--verify", "time.end=5")
-        self.launch("--resume")
+        auto = "stack.coil.mesh={accuracy=0.03, cells_across_width=4}"
+        self.launch(auto, "--verify", "time.end=5")
+        self.launch(auto, "--resume")
         self.assertNotIn("numerical_error", summary(self.out))
-        self.launch("--resume", "--verify")
+        self.launch(auto, "--resume", "--verify")
         self.assertEqual(summary(self.out / "verify-2")["final"]["time_s"], 10)
         (self.out / "verify-1" / "notes.txt").write_text("mine")
         self.launch("--force")
         self.assertEqual([name for name in digest(self.out) if "verify" in name], ["verify-1/notes.txt"])
+
+    def test_a_damaged_finer_run_is_repeated(self) -> None:
+        self.launch()
+        self.launch("--verify", "--resume", "--max-steps=5", status=1)
+        (self.out / "verify-1" / "checkpoint.bin").unlink()
+        self.assertIn("verify-1 cannot be resumed, and is run again", self.launch("--verify", "--resume").stderr)
+        self.assertIn("numerical_error", summary(self.out))
+
+    def test_a_users_own_folder_of_that_name_is_safe(self) -> None:
+        self.launch(out=self.out / "verify-1")
+        before = digest(self.out / "verify-1")
+        self.launch()
+        self.launch("--force")
+        self.assertIn("holds something else", self.launch("--force", "--verify", status=2).stderr)
+        self.assertEqual(digest(self.out / "verify-1"), before)
 
     def test_what_cannot_be_verified_is_refused_before_it_runs(self) -> None:
         self.launch(out=self.scratch / "first")

@@ -148,7 +148,10 @@ struct MagnetModel {
       all.push_back(stack.full_geometry());
       detail::require_sound_dimensions(all.back());
     }
-    const detail::FluxFronts<Scalar> fronts(all, supply.current, background, wanted.until);
+    detail::require_non_negative("mesh.current", wanted.current);
+    const Waveform<Scalar> current =
+        wanted.current > 0 ? Waveform<Scalar>(static_cast<Scalar>(wanted.current)) : supply.current;
+    const detail::FluxFronts<Scalar> fronts(all, current, background, wanted.until);
     return detail::chosen_mesh(geometry, fronts.in(geometry, tape, initial_temperature));
   }
 

@@ -42,7 +42,8 @@ inline std::vector<double> resampled(const std::vector<double>& edges, Index cel
 
 }  // namespace detail
 
-/// The mesh of `stack` with `factor` times the cells in each direction, graded alike. No turn is divided.
+/// The mesh of `stack` with `factor` times the cells in each direction, graded alike. Single turns stay as
+/// they are.
 template <std::floating_point Scalar>
 StackMesh refined_mesh(const Stack<Scalar>& stack, double factor) {
   detail::require_refinement(factor);
@@ -50,10 +51,14 @@ StackMesh refined_mesh(const Stack<Scalar>& stack, double factor) {
   StackMesh finer{.turns_per_cell = stack.geometry().turns,
                   .cells_across_width = detail::more_cells(stack.slices(), factor),
                   .cells_across_spacer = detail::more_cells(mesh.cells_across_spacer, factor),
-                  .cells_across_overband = detail::more_cells(mesh.cells_across_overband, factor),
-                  .split_after_turns = mesh.split_after_turns};
-  std::vector<double> turns;
-  for (Index i = 0; i <= stack.columns(); ++i) turns.push_back(static_cast<double>(stack.turns_before(i)));
+                  .cells_across_overband = detail::more_cells(mesh.cells_across_overband, factor)};
+  std::vector<double> turns{0};
+  for (Index i = 0; i < stack.columns(); ++i) {
+    turns.push_back(static_cast<double>(stack.turns_before(i + 1)));
+    if (stack.turns_in(i) == 1)
+      finer.split_after_turns.insert(finer.split_after_turns.end(),
+                                     {stack.turns_before(i), stack.turns_before(i + 1)});
+  }
   for (const double edge : detail::resampled(turns, detail::more_cells(stack.columns(), factor)))
     finer.split_after_turns.push_back(std::llround(edge));
   if (stack.even_slices()) return finer;

@@ -20,6 +20,7 @@ enum class Unresolved {
   strain_peak,       ///< A cell that lumps turns hides more than 1 % of it.
   temperature_peak,  ///< Such a cell hid more than 5 % of the largest rise, and more than 0.5 K.
   stability,         ///< The case is marginal: it came close to a quench, or only just had one.
+  earlier_part,      ///< The run was resumed from a checkpoint whose format has no notes on its resolution.
 };
 
 /// One doubt about a run's results.
@@ -44,7 +45,8 @@ double rounded(Scalar estimate) {
   return std::round(value / unit) * unit;
 }
 
-inline constexpr const char* finer_mesh = "give the stack mesh = \"auto\" or a lower mesh.accuracy";
+inline constexpr const char* finer_mesh =
+    "give the stack mesh = \"auto\" (if it has that, lower mesh.accuracy)";
 
 /// It names the pancake that hides the most. `effect` is a sentence.
 template <class Scalar>
@@ -85,14 +87,16 @@ std::vector<ResolutionDoubt<Scalar>> resolution_doubts(const Magnet<Scalar>& mag
                  ", lower mesh.turns_per_cell, or give mesh.split_after_turns there")});
   };
 
+  // A heater or a defect starts a quench within a few times 1/a.
+  const bool flux_jump = notes.quench.approach.growth > 20;
+
   // A loss below a hundred-thousandth of the stored energy matters to nothing.
   const Scalar hidden = detail::all_hidden_heat(notes), heat = state.ledger.heat;
   if (hidden > (heat + hidden) / 20 && hidden > state.run_memory.peak_energy / 100'000) {
     doubts.push_back(detail::front_doubt(magnet, notes,
                                          message("The heat of ", rounded(heat), " J may lack about ",
                                                  rounded(hidden), " J of hysteresis loss")));
-  } else if (notes.quenched() && notes.grew_slowly() &&
-             notes.hidden_share > detail::constant<Scalar>(0.05L)) {
+  } else if (flux_jump && notes.quench.hidden_share > detail::constant<Scalar>(0.05L)) {
     doubts.push_back(detail::front_doubt(magnet, notes,
                                          "The quench began as a flux jump, which coarse cells can cause, "
                                          "since each heats all at once as it saturates"));
@@ -109,22 +113,32 @@ std::vector<ResolutionDoubt<Scalar>> resolution_doubts(const Magnet<Scalar>& mag
         message("have been about ", rounded(notes.hidden_rise.size),
                 " K hotter then, which can move the start of a quench and change its hot spot by factors"));
   }
-  const auto add_marginal = [&](const std::string& what, const char* other) {
+  const auto add_marginal = [&](const detail::Spot<Scalar>& gain, const std::string& what,
+                                const char* other) {
     doubts.push_back(
-        {Unresolved::stability, notes.gain.stack, notes.gain.size,
+        {Unresolved::stability, gain.stack, gain.size,
          message("the case is marginal: ", what, ". A small change of the inputs, the mesh or the steps may ",
                  other, "; lower time.tolerance to check, and leave the design a margin")});
   };
-  if (!notes.quenched() && notes.near_runaway > 1) {
+  if (const auto& [gain, growth, current] = notes.approach; growth > 1) {
+    add_marginal(gain,
+                 message("it came close to a thermal runaway in ", place(gain),
+                         ", where a disturbance had a gain of ", rounded(gain.size), " and grows from 1 on"),
+                 "quench it");
+  }
+  if (const auto& [gain, growth, current] = notes.quench.approach;
+      flux_jump && current > detail::constant<Scalar>(0.9L) * notes.top_current) {
     add_marginal(
-        message("it came close to a thermal runaway in ", place(notes.gain),
-                ", where a disturbance had a gain of ", rounded(notes.gain.size), " and grows from 1 on"),
-        "quench it");
-  } else if (notes.grew_slowly() && notes.load > detail::constant<Scalar>(0.97L)) {
-    add_marginal(
-        message("it quenched within 3 % of its largest current, after a disturbance had grown slowly in ",
-                place(notes.gain)),
+        gain,
+        message("it quenched within 10 % of its largest set point, after a disturbance had grown slowly in ",
+                place(gain)),
         "avert that");
+  }
+  if (notes.noted_from > 0 && state.time > notes.noted_from) {
+    doubts.push_back(
+        {.what = Unresolved::earlier_part,
+         .text = message("an earlier version took this run to ", notes.noted_from,
+                         " s without checking its mesh and steps; run it afresh to have that part checked")});
   }
   return doubts;
 }

@@ -16,7 +16,9 @@ namespace htsmag {
 ///
 ///     enthalpy − start_enthalpy = dt·(power_density + conduction and cooling at the step's end).
 ///
-/// The start and `dt` are those of the TimeWeights, so that this is a step of the run's time scheme.
+/// The start and `dt` are those of the TimeWeights, so that this is a step of the run's time scheme. The
+/// search for a runaway also makes steps of another length, with a power of either sign, and throws them
+/// away.
 template <std::floating_point Scalar = double>
 struct HeatStep {
   const Field<Scalar>& start_enthalpy;   ///< Shifted by the time scheme, J/m³.

@@ -40,6 +40,8 @@ struct StackState {
   Field<Scalar> strain_factor;   ///< The factor on Kc; 1 outside the winding.
   Vector<Scalar> displacement;   ///< The stress solver's own state; ours is in m. Empty without mechanics.
   Vector<Scalar> heat_state{};   ///< The heat solver's own state. Ours has none.
+  Scalar grading =
+      0;  ///< The library's: it tells apart meshes with the same number of cells across the tape.
 };
 
 /// The magnet at one time.
@@ -104,23 +106,37 @@ struct Spot {
   Index stack = 0, cell = 0;  ///< Of that stack's grid.
 };
 
+/// How close a run has come to a runaway (detail/runaway.hpp), since its start or its last quench.
+template <class Scalar>
+struct Approach {
+  Spot<Scalar> gain{};  ///< The largest of a disturbance.
+  Scalar growth = 0;    ///< ∫ a·dt while that gain was near 1 or above.
+  Scalar current = 0;   ///< The supply's largest, A.
+};
+
+/// The last quench: the winding's rise of temperature passed 50 K, or the protection was tripped.
+template <class Scalar>
+struct QuenchNote {
+  static constexpr Scalar rise = 50;  ///< K
+
+  Spot<Scalar> place{};  ///< The hottest cell then. It has no size if there has been no quench.
+  Approach<Scalar> approach{};
+  Scalar hidden_share = 0;  ///< Of the heat until then.
+  Index lasts = 0;          ///< 1 until the magnet has recovered.
+
+  [[nodiscard]] bool happened() const { return place.size > 0; }
+};
+
 /// What a run has shown of its own resolution.
 template <class Scalar>
 struct ResolutionNotes {
   std::vector<std::vector<Scalar>> hidden_heat{};  ///< By stack and pancake, J. Empty before the first step.
+  Scalar noted_from = 0;        ///< s. Later than 0 after a checkpoint without these notes.
   Scalar strain = 0, rise = 0;  ///< The winding's largest hoop strain, and rise of temperature in K.
-  Spot<Scalar> hidden_strain{}, hidden_rise{};  ///< What cells that lump turns hid of those.
-  Spot<Scalar> onset{};                         ///< The first hot spot, if it has a size.
-
-  // Up to a quench (detail/runaway.hpp).
-  Spot<Scalar> gain{};      ///< The largest of a disturbance.
-  Scalar near_runaway = 0;  ///< ∫ a·dt while that gain was near 1 or above.
-  Scalar hidden_share = 0;  ///< Of the heat, before the first hot spot.
-  Scalar load = 0;          ///< The highest share of the run's largest current.
-
-  [[nodiscard]] bool quenched() const { return rise >= 50; }
-  /// A heater or a defect starts a quench within a few times 1/a.
-  [[nodiscard]] bool grew_slowly() const { return near_runaway > 20; }
+  Scalar top_current = 0;       ///< The largest set point or current so far, A.
+  Spot<Scalar> hidden_strain{}, hidden_rise{};  ///< What cells that lump turns hid of strain and rise.
+  Approach<Scalar> approach{};
+  QuenchNote<Scalar> quench{};
 };
 
 /// What the time scheme, the step control and the warnings remember.

@@ -211,9 +211,7 @@ void CoupledStepper<Scalar, Inductance, Law>::accept(State& state, TrialStep<Sca
   detail::RunMemory<Scalar>& memory = state.run_memory;
   detail::note_exposure(model_, trial.instant.time, trial.notes.exposure, memory);
   detail::note_peaks(trial.instant, memory);
-  detail::note_growth(trial, scales_.supply, memory.resolution);
-  detail::note_resolution(fields_.network(), model_.initial_temperature, state, trial.instant,
-                          memory.resolution);
+  detail::note_resolution(fields_.network(), model_, state, trial, memory.resolution);
 
   Instant<Scalar>& present = state;
   spare_ = std::exchange(memory.past[1], std::move(memory.past[0]));

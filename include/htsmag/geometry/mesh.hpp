@@ -24,6 +24,9 @@ struct AutoMesh {
   bool width = true;     ///< The same for the cells across the tape.
   bool spacer = true;    ///< The same for those across a spacer.
   bool overband = true;  ///< The same for those across the overband.
+  /// For a loop with a Drive of its own: its largest current, A. If positive, it takes the place of the
+  /// supply's.
+  double current = 0;
 };
 
 /// How finely a stack is divided into cells. Each count must be at least 1.
@@ -105,6 +108,18 @@ inline constexpr double most_width_ratio = 1e6;  ///< Between any two cells acro
   const long double total = edges.back();
   for (long double& edge : edges) edge /= total;
   return edges;
+}
+
+/// A number from 1 up that differs between gradings of the `cells` between these edges, and not with their
+/// size.
+template <class T>
+double grading_mark(const T* edges, Index cells) {
+  double sum = 0;
+  for (Index a = 0; a < cells; ++a) {
+    const auto share = static_cast<double>((edges[a + 1] - edges[a]) / (edges[cells] - edges[0]));
+    sum += static_cast<double>(cells + a) * share * share;
+  }
+  return sum;
 }
 
 /// Adds the edges of even cells of at most `size` turns, from turn `first` to turn `last`.

@@ -129,7 +129,15 @@ inline void read_start(CaseTable table, bool sound, Case& job) {
     if (std::filesystem::is_directory(path, ignored)) path /= checkpoint_file_name;
     const auto saved = std::make_shared<const Checkpoint>(read_checkpoint(path));
     for (const std::string& warning : adopt_mesh(job.model, *saved)) table.warn("checkpoint", ": " + warning);
-    saved->require_mesh(job.model.magnet());
+    try {
+      saved->require_mesh(job.model.magnet());
+    } catch (const InvalidInput& error) {
+      if (job.model.defects.empty() && job.model.heaters.empty()) throw;
+      throw InvalidInput(
+          message(error.what(),
+                  ". A defect or a heater needs cell edges at its turns, so give the earlier case "
+                  "mesh.split_after_turns = [first - 1, last] for each"));
+    }
     table.record("checkpoint_crc32", std::to_string(saved->checksum));
     job.start.checkpoint = saved;
   });

@@ -90,7 +90,8 @@ inline void require_consistent(const ResolutionNotes<double>& notes, const std::
   require(notes.hidden_heat.empty() || notes.hidden_heat.size() == meshes.size(), misfit);
   for (std::size_t s = 0; s < notes.hidden_heat.size(); ++s)
     require(std::ssize(notes.hidden_heat[s]) == meshes[s].pancakes, misfit);
-  for (const Spot<double>& spot : {notes.hidden_strain, notes.hidden_rise, notes.onset, notes.gain}) {
+  for (const Spot<double>& spot : {notes.hidden_strain, notes.hidden_rise, notes.approach.gain,
+                                   notes.quench.place, notes.quench.approach.gain}) {
     require(spot.stack < std::ssize(meshes), misfit);
     const SavedMesh& mesh = meshes[spot.stack];
     require(spot.cell < mesh.columns * (mesh.z_edges.size() - 1), misfit);
@@ -184,9 +185,14 @@ inline Checkpoint parse_checkpoint(std::string_view bytes, const std::string& na
       detail::transfer_state(archive, checkpoint.state, format);
       // Format 1 has no support forces, so they count from here on.
       if (format == 1) checkpoint.state.run_memory.supports.resize(checkpoint.mesh.size());
+      if (format < 4) checkpoint.state.run_memory.resolution.noted_from = checkpoint.state.time;
       detail::transfer_record(archive, checkpoint.record, format);
       detail::require(archive.at_end(), "it goes on after its end");
       detail::require_consistent(checkpoint.state, checkpoint.mesh);
+      for (std::size_t s = 0; s < checkpoint.mesh.size(); ++s) {
+        const detail::SavedMesh& mesh = checkpoint.mesh[s];
+        checkpoint.state.stacks[s].grading = detail::grading_mark(mesh.z_edges.data(), mesh.slices);
+      }
     }
   } catch (const InvalidInput& error) {
     throw InvalidInput(detail::message(name, " is damaged: ", error.what()));

@@ -52,10 +52,10 @@ inline std::vector<std::string> adopt_mesh(MagnetModel<>& model, const Checkpoin
     const std::optional<StackMesh> mesh = detail::mesh_as_saved(was, chosen.geometry());
     if (!mesh) continue;
     model.stacks[s].geometry.mesh = *mesh;
-    changes.push_back(detail::message("stack ", chosen.name(), " keeps the mesh of ", saved.name, ", with ",
+    changes.push_back(detail::message("stack ", chosen.name(), " keeps the mesh of the checkpoint, with ",
                                       was.columns, " x ", was.slices,
-                                      " cells in a pancake; a new run would have ", chosen.columns(), " x ",
-                                      chosen.slices(), ", placed for this case"));
+                                      " cells in a pancake; a fresh start would choose ", chosen.columns(),
+                                      " x ", chosen.slices(), " for this case"));
   }
   return changes;
 }

@@ -28,12 +28,19 @@ inline Case finer_case(const Case& job, double factor) {
   return finer;
 }
 
-inline void require_verifiable(const Case& job) {
+inline void require_verifiable(const Case& job, const std::filesystem::path& directory) {
   require(!job.start.checkpoint,
           "a case with start.checkpoint cannot be verified, since the saved state has only its own mesh; "
           "verify one case that holds both parts");
   const std::string excess = size_excess(refined_model(job.model, refinement_factors.back()));
   require(excess.empty(), "the case is too large to verify. In its finest run, ", excess);
+  for (const std::string_view name : ResultFolder::finer) {
+    const std::filesystem::path path = directory / name;
+    std::error_code ignored;
+    require(!exists(path, ignored) || exists(path / ResultFolder::finer_mark, ignored) ||
+                std::filesystem::is_empty(path, ignored),
+            path.string(), " is needed for a finer run, and holds something else; move it");
+  }
 }
 
 inline RunFigures saved_figures(const Case& job, const Checkpoint& saved, const RunResult& result) {
@@ -102,11 +109,25 @@ class Verifier {
     const RunBudget left{options_.budget.steps - steps_, options_.budget.seconds - elapsed.count()};
     if (steps_ > 0 && (left.steps <= 0 || left.seconds <= 0))
       return {.outcome = RunOutcome::interrupted, .message = "the budget ran out"};
-    return run_case<Solver>(finer, path,
-                            counting({.earlier = EarlierResults::resume,
-                                      .stop = options_.stop,
-                                      .warn = options_.warn,
-                                      .budget = {left.steps, std::max(left.seconds, 1e-9)}}));
+    make_directories(path);
+    write_atomically(
+        path / ResultFolder::finer_mark,
+        [](std::ostream& out) {
+          out << "This run verifies the one in the folder above, and is removed with it.\n";
+        },
+        Durability::synced);
+    RunOptions options = counting({.earlier = EarlierResults::resume,
+                                   .stop = options_.stop,
+                                   .warn = options_.warn,
+                                   .budget = {left.steps, std::max(left.seconds, 1e-9)}});
+    try {
+      return run_case<Solver>(finer, path, options);
+    } catch (const InvalidInput&) {
+      // Its files are damaged. Any other cause is thrown again.
+      if (options_.warn) options_.warn(message(path.string(), " cannot be resumed, and is run again"));
+      options.earlier = EarlierResults::replace;
+      return run_case<Solver>(finer, path, options);
+    }
   }
 
   /// To resume a finished run brings its files into line with its checkpoint.
@@ -140,7 +161,7 @@ class Verifier {
 template <class Solver = CoupledSolver<>>
 [[nodiscard]] RunResult verify_case(const Case& job, const std::filesystem::path& directory,
                                     const RunOptions& options = {}) {
-  detail::require_verifiable(job);
+  detail::require_verifiable(job, directory);
   return detail::Verifier<Solver>(job, directory, options)();
 }
 

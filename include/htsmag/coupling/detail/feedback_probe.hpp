@@ -10,6 +10,7 @@
 #pragma once
 
 #include <algorithm>
+#include <exception>
 #include <vector>
 
 #include "htsmag/coupling/detail/runaway.hpp"
@@ -54,27 +55,32 @@ class FeedbackProbe {
   }
 
   /// Finds the shape of the disturbance: the rise that the `gained` heat gives within `dt`. `step` is the one
-  /// that led to `state`. Its start is moved, so that a step of `dt` would end there too.
+  /// that led to `state`. What it stored is taken from its power, so that `state` would be steady.
   void find_shape(HeatBody<Scalar>& heat, const HeatStep<Scalar>& step, const StackState<Scalar>& state,
                   const Vector<Scalar>& gained, Scalar dt) {
     const Index size = stack_.grid().size();
-    const Scalar stretch = dt / step.dt;
-    Field<Scalar> start = state.enthalpy, power = step.power_density, enthalpy = state.enthalpy;
+    Field<Scalar> power = step.power_density, enthalpy = state.enthalpy;
     for_lanes(0, size, [&](Index k) {
-      start.data()[k] += stretch * (step.start_enthalpy.data()[k] - start.data()[k]);
+      power.data()[k] -= (enthalpy.data()[k] - step.start_enthalpy.data()[k]) / step.dt;
     });
     for (Index p = 0; p < stack_.pancakes(); ++p) {
       for (Index i = 0; i < stack_.columns(); ++i)
         across(p, i, [&](Index k, Index at, Scalar volume) { power.data()[at] += gained[k] / volume; });
     }
     Vector<Scalar> own = state.heat_state;
-    const Vector<Scalar> own_start = own + stretch * (step.start_state - own);
+    const Vector<Scalar> own_start = own + dt / step.dt * (step.start_state - own);
+    const HeatStep<Scalar> steady{state.enthalpy,      power, step.flux_density, step.time, dt, own_start,
+                                  step.accepted_state, own};
     rise_ = state.temperature;
-    const ThermalReport<Scalar> report =
-        heat.advance({start, power, step.flux_density, step.time, dt, own_start, step.accepted_state, own},
-                     rise_, enthalpy, nudge / 10);
-    // If that solve fails, the nudge stands in for the shape.
-    for_lanes(0, size, [&, found = report.converged()](Index k) {
+    // If that solve fails, or a user's solver refuses it, the nudge stands in for the shape.
+    const bool found = [&] {
+      try {
+        return heat.advance(steady, rise_, enthalpy, nudge / 10).converged();
+      } catch (const std::exception&) {
+        return false;
+      }
+    }();
+    for_lanes(0, size, [&](Index k) {
       const Scalar temperature = state.temperature.data()[k];
       rise_.data()[k] = found ? rise_.data()[k] - temperature : nudge * temperature;
     });

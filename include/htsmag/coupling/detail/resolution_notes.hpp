@@ -4,10 +4,12 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 #include <vector>
 
 #include "htsmag/coupling/detail/place.hpp"
-#include "htsmag/coupling/state.hpp"
+#include "htsmag/coupling/model.hpp"
+#include "htsmag/coupling/trial_step.hpp"
 #include "htsmag/electromagnetic/network.hpp"
 
 namespace htsmag::detail {
@@ -89,20 +91,38 @@ Scalar hidden_excess(const Stack<Scalar>& stack, const Field<Scalar>& field, Ind
   return slope * (grid.dr(i) - stack.geometry().turn_pitch) / 2 * (stack.turns_in(i) > 1 ? 1 : 0);
 }
 
-/// Adds the step from `before` to `after` to the notes. `cold` is the initial temperature, K.
+/// Follows the approach to a runaway up to a quench, and again once the magnet has recovered. `hottest` is
+/// the winding's peak of temperature after the trial, and `cold` the initial temperature, K.
 template <class Scalar>
-void note_resolution(const Network<Scalar>& network, Scalar cold, const Instant<Scalar>& before,
-                     const Instant<Scalar>& after, ResolutionNotes<Scalar>& notes) {
+void note_quench(const TrialStep<Scalar>& trial, const Spot<Scalar>& hottest, Scalar cold, bool tripped,
+                 ResolutionNotes<Scalar>& notes) {
+  const Scalar rise = hottest.size - cold, current = std::abs(trial.instant.currents.supply);
+  notes.top_current = std::max(notes.top_current, current);
+  if (!tripped && rise < temperature_scale(cold)) notes.quench.lasts = 0;
+  if (notes.quench.lasts > 0) return;
+  Approach<Scalar>& approach = notes.approach;
+  approach.growth += trial.notes.heating * trial.weights.length();
+  approach.current = std::max(approach.current, current);
+  if (trial.notes.gain.size > approach.gain.size) approach.gain = trial.notes.gain;
+  if (!tripped && rise < QuenchNote<Scalar>::rise) return;
+  const Scalar hidden = all_hidden_heat(notes);
+  notes.quench = {hottest, std::exchange(approach, {}),
+                  hidden > 0 ? hidden / (hidden + trial.instant.ledger.heat) : 0, 1};
+}
+
+/// Adds a trial from `before` that is being accepted to the notes.
+template <class Scalar>
+void note_resolution(const Network<Scalar>& network, const MagnetModel<Scalar>& model,
+                     const CoupledState<Scalar>& before, const TrialStep<Scalar>& trial,
+                     ResolutionNotes<Scalar>& notes) {
   const Magnet<Scalar>& magnet = network.magnet;
+  const Instant<Scalar>& after = trial.instant;
   notes.hidden_heat.resize(magnet.stack_count());
   for_each_stack(magnet, [&](Index s) {
     notes.hidden_heat[s].resize(magnet.stack(s).pancakes());
     for (Index p = 0; p < magnet.stack(s).pancakes(); ++p)
-      notes.hidden_heat[s][p] += hidden_heat(network, s, p, before, after);
+      notes.hidden_heat[s][p] += hidden_heat<Scalar>(network, s, p, before, after);
   });
-
-  if (const Scalar hidden = all_hidden_heat(notes); notes.onset.size == 0 && hidden > 0)
-    notes.hidden_share = hidden / (hidden + before.ledger.heat);
 
   if (Spot<Scalar> peak = peak_of(magnet, after, &StackState<Scalar>::hoop_strain);
       peak.size > notes.strain) {
@@ -113,11 +133,14 @@ void note_resolution(const Network<Scalar>& network, Scalar cold, const Instant<
     notes.hidden_strain = peak;
   }
 
-  // A hot spot counts while it is forming too, since that decides where a quench starts.
   Spot<Scalar> peak = peak_of(magnet, after, &StackState<Scalar>::temperature);
-  const Scalar rise = peak.size - cold;
+  notes.top_current = std::max(notes.top_current, std::abs(model.supply.current(after.time)));
+  note_quench(trial, peak, model.initial_temperature,
+              is_finite(std::min({before.detected_at, trial.detected_at, before.opens_at})), notes);
+
+  // A hot spot counts while it is forming too, since that decides where a quench starts.
+  const Scalar rise = peak.size - model.initial_temperature;
   if (rise <= notes.rise) return;
-  if (notes.onset.size == 0 && rise > temperature_scale(cold)) notes.onset = peak;
   const Stack<Scalar>& stack = magnet.stack(peak.stack);
   notes.rise = rise;
   peak.size =

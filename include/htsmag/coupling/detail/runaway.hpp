@@ -95,13 +95,4 @@ void judge_growth(const Magnet<Scalar>& magnet, const std::vector<FeedbackRates<
                                               describe_place(magnet.stack(fastest.stack), fastest.cell)));
 }
 
-/// Of a trial that is accepted, up to a quench. `largest` is the run's largest current, A.
-template <class Scalar>
-void note_growth(const TrialStep<Scalar>& trial, Scalar largest, ResolutionNotes<Scalar>& notes) {
-  if (notes.quenched()) return;
-  notes.near_runaway += trial.notes.heating * trial.weights.length();
-  if (trial.notes.gain.size > notes.gain.size) notes.gain = trial.notes.gain;
-  if (largest > 0) notes.load = std::max(notes.load, std::abs(trial.instant.currents.supply) / largest);
-}
-
 }  // namespace htsmag::detail

@@ -17,6 +17,11 @@ Magnet<Scalar> checked_magnet(const MagnetModel<Scalar>& model, const CoupledOpt
   return model.magnet();
 }
 
+template <class Scalar>
+Scalar grading_of(const Stack<Scalar>& stack) {
+  return static_cast<Scalar>(grading_mark(stack.slice_edges().data(), stack.slices()));
+}
+
 /// Only its currents, temperatures and strain memory are set.
 template <class Scalar>
 Instant<Scalar> at_rest(const MagnetModel<Scalar>& model, const Magnet<Scalar>& magnet) {
@@ -25,6 +30,7 @@ Instant<Scalar> at_rest(const MagnetModel<Scalar>& model, const Magnet<Scalar>& 
     StackState<Scalar>& state = start.stacks.emplace_back();
     state.temperature = stack.grid().field(model.initial_temperature);
     state.largest_strain = stack.grid().field();
+    state.grading = grading_of(stack);
   }
   return start;
 }
@@ -58,6 +64,11 @@ void require_on_mesh(const Instant<Scalar>& instant, const Magnet<Scalar>& magne
       require(std::ssize(*field) == magnet.stack(s).grid().size(), "the state is not on the mesh of stack ",
               magnet.stack(s).name());
     }
+    require(
+        stack.grading == 0 ||
+            std::abs(stack.grading / grading_of(magnet.stack(s)) - 1) < constant<Scalar>(1e-6L),
+        "the state has other cells across the tape of stack ", magnet.stack(s).name(),
+        ". An automatic mesh follows the currents, so give the stack the earlier model's meshed_geometry");
   }
 }
 

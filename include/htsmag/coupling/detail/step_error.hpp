@@ -139,13 +139,17 @@ StepError<Scalar> estimate_error(const Magnet<Scalar>& magnet, const TimeWeights
   };
 
   const Currents<Scalar>& c = trial.currents;
-  take(StepRejection::current_error, "the currents", w.error_factor * current_predictor_error(w, past, c),
-       10 * (std::max(memory.peak_current, root_mean_square(c.cells)) + scales.current));
+  // A defect can shift the currents within a nanosecond, which the time may be too large to resolve. An
+  // implicit step lands beyond such a jump, and its heat and its energy are still held.
+  if (w.length() > w.from * constant<Scalar>(5e-11L)) {
+    take(StepRejection::current_error, "the currents", w.error_factor * current_predictor_error(w, past, c),
+         10 * (std::max(memory.peak_current, root_mean_square(c.cells)) + scales.current));
 
-  take(StepRejection::radial_error, "the turn-to-turn currents",
-       w.error_factor * radial_predictor_error(w, past, c),
-       30 * (std::max(root_mean_square(c.radial), root_mean_square(past.before.currents.radial)) +
-             scales.supply / 5000));
+    take(StepRejection::radial_error, "the turn-to-turn currents",
+         w.error_factor * radial_predictor_error(w, past, c),
+         30 * (std::max(root_mean_square(c.radial), root_mean_square(past.before.currents.radial)) +
+               scales.supply / 5000));
+  }
 
   std::vector<Worst<Scalar>> temperature(trial.stacks.size());
   for_each_stack(magnet, [&](Index s) { temperature[s] = temperature_predictor_error(w, past, trial, s); });

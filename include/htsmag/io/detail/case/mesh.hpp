@@ -26,6 +26,8 @@ inline AutoMesh read_auto_mesh(CaseTable& table, double accuracy) {
   wanted.width = !table.has("cells_across_width") && !table.has("width_grading") && !table.has("cell_widths");
   wanted.spacer = wanted.width && !table.has("cells_across_spacer");
   wanted.overband = wanted.turns && !table.has("cells_across_overband");
+  if (accuracy < AutoMesh::coarsest && !wanted.turns && !wanted.width)
+    table.warn("accuracy", "has no effect, since the other keys set every cell; set mesh = \"auto\" first");
   return wanted;
 }
 

@@ -50,8 +50,9 @@ void transfer_instant(Archive& archive, AnInstant& instant, Index format) {
   for (auto* values : {&cells, &critical, &electric_field, &flux, &br, &bz, &radial, &group_voltage})
     archive.vector(*values);
   archive.list(stacks, [&](auto& stack) {
-    auto& [temperature, enthalpy, hoop_strain, largest_strain, strain_factor, displacement, heat_state] =
-        stack;
+    // The grading follows from the saved mesh.
+    auto& [temperature, enthalpy, hoop_strain, largest_strain, strain_factor, displacement, heat_state,
+           grading] = stack;
     for (auto* values : {&temperature, &enthalpy, &hoop_strain, &largest_strain, &strain_factor})
       archive.field(*values);
     archive.vector(displacement);
@@ -61,15 +62,23 @@ void transfer_instant(Archive& archive, AnInstant& instant, Index format) {
 
 template <class Archive, class Notes>
 void transfer_resolution(Archive& archive, Notes& notes) {
-  auto& [hidden_heat, strain, rise, hidden_strain, hidden_rise, onset, gain, near_runaway, hidden_share,
-         load] = notes;
+  auto& [hidden_heat, noted_from, strain, rise, top_current, hidden_strain, hidden_rise, approach, quench] =
+      notes;
+  auto& [place, last_approach, hidden_share, lasts] = quench;
   archive.list(hidden_heat,
                [&](auto& stack) { archive.list(stack, [&](auto& heat) { archive.finite(heat); }); });
-  for (auto* value : {&strain, &rise, &near_runaway, &hidden_share, &load}) archive.finite(*value);
-  for (auto* spot : {&hidden_strain, &hidden_rise, &onset, &gain}) {
-    auto& [size, time, stack, cell] = *spot;
+  for (auto* value : {&noted_from, &strain, &rise, &top_current, &hidden_share}) archive.finite(*value);
+  archive.integer(lasts, 1);
+  const auto transfer_spot = [&](auto& spot) {
+    auto& [size, time, stack, cell] = spot;
     for (auto* value : {&size, &time}) archive.finite(*value);
     for (auto* count : {&stack, &cell}) archive.integer(*count);
+  };
+  for (auto* spot : {&hidden_strain, &hidden_rise, &place}) transfer_spot(*spot);
+  for (auto* one : {&approach, &last_approach}) {
+    auto& [gain, growth, current] = *one;
+    transfer_spot(gain);
+    for (auto* value : {&growth, &current}) archive.finite(*value);
   }
 }
 

@@ -1,6 +1,8 @@
 // Whether, and from what, a run may start in a folder. Nothing here changes a file.
 #pragma once
 
+#include <algorithm>
+#include <iterator>
 #include <map>
 #include <optional>
 #include <string>
@@ -14,18 +16,27 @@
 
 namespace htsmag::detail {
 
-/// Whether the key belongs to a stack's mesh that the saved run gave in full, and that is now automatic.
-inline bool became_automatic(const std::string& key,
-                             const std::map<std::string, std::array<std::string, 2>>& values) {
-  const std::size_t at = key.rfind(".mesh.");
-  if (!key.starts_with("stack.") || at == std::string::npos) return false;
-  const auto accuracy = values.find(key.substr(0, at) + ".mesh.accuracy");
-  return accuracy != values.end() && accuracy->second[0].empty() &&
-         (key == accuracy->first || values.at(key)[1].empty());
+/// A mesh that the saved run gave in full may have become automatic. It is then the saved one, and so are its
+/// inputs.
+inline void keep_mesh_inputs(const Checkpoint& saved, std::vector<CaseInput>& inputs) {
+  const auto starts = [](const std::string& start) {
+    return [start](const CaseInput& input) { return input.key.starts_with(start); };
+  };
+  for (const SavedMesh& stack : saved.mesh) {
+    const std::string mesh = dotted("stack", stack.name) + ".mesh.";
+    const auto has = [&](const std::vector<CaseInput>& all, const char* key) {
+      return std::ranges::any_of(all, starts(mesh + key));
+    };
+    if (has(saved.record.inputs, "accuracy") || !has(inputs, "accuracy")) continue;
+    std::vector<CaseInput> kept;
+    std::ranges::copy_if(saved.record.inputs, std::back_inserter(kept), starts(mesh));
+    const auto place = std::ranges::find_if(inputs, starts(mesh)) - inputs.begin();
+    std::erase_if(inputs, starts(mesh));
+    inputs.insert(inputs.begin() + place, kept.begin(), kept.end());
+  }
 }
 
-/// The end, the title and the choice of outputs may change from one part of a run to the next. A mesh may
-/// become automatic, and is then the saved one.
+/// The end, the title and the choice of outputs may change from one part of a run to the next.
 inline void require_same_inputs(const Checkpoint& saved, const std::vector<CaseInput>& inputs) {
   std::map<std::string, std::array<std::string, 2>> values;
   for (const CaseInput& input : saved.record.inputs) values[input.key][0] = input.value;
@@ -36,7 +47,6 @@ inline void require_same_inputs(const Checkpoint& saved, const std::vector<CaseI
   std::string changes;
   for (const auto& [key, value] : values) {
     if (value[0] == value[1] || key == "time.end" || key == "title" || key.starts_with("output.")) continue;
-    if (became_automatic(key, values)) continue;
     // The default of the first release. A table that passed it has no repeats for another rule to settle.
     if (key.ends_with(".repeated_points") && value[0] == "\"refuse\"") continue;
     if (changes.size() < 2000)
@@ -68,6 +78,7 @@ inline std::optional<Checkpoint> resume_point(Case& job, const ResultFolder& fol
   Checkpoint saved = read_checkpoint(folder / Folder::checkpoint);
   const std::vector<std::string> adopted = adopt_mesh(job.model, saved);
   saved.require_mesh(job.model.magnet());
+  keep_mesh_inputs(saved, job.inputs);
   require_same_inputs(saved, job.inputs);
   require(saved.state.time <= job.end, "time.end is ", job.end, " s, but the run in ", name, " has reached ",
           saved.state.time, " s");
@@ -77,6 +88,7 @@ inline std::optional<Checkpoint> resume_point(Case& job, const ResultFolder& fol
             " is missing or has changed since the checkpoint, so the run cannot be resumed");
   }
   for (const std::string& change : adopted) folder.warn(change);
+  job.warnings.insert(job.warnings.end(), adopted.begin(), adopted.end());
   return saved;
 }
 

@@ -13,7 +13,7 @@
 
 namespace htsmag::detail {
 
-/// Where the first hot spot of a run lay.
+/// Where a quench started.
 struct Onset {
   Index stack = 0;
   double r = 0;  ///< m
@@ -33,24 +33,27 @@ struct RunFigures {
   NamedFigures figures;
   double hidden_heat = 0;  ///< J
   bool quenched = false;
-  std::optional<Onset> onset{};
+  std::optional<Onset> onset{};  ///< Nothing if there was none, or if it is not known.
 };
 
 inline RunFigures run_figures(const MagnetModel<>& model, const CoupledState<>& state,
                               const Headlines& headlines, double centre_field) {
   const ResolutionNotes<double>& notes = state.run_memory.resolution;
-  RunFigures run{result_figures(model, state, headlines), all_hidden_heat(notes), notes.quenched()};
+  RunFigures run{result_figures(model, state, headlines), all_hidden_heat(notes)};
+  run.quenched = notes.quench.happened() ||
+                 headlines.max_temperature >= model.initial_temperature + QuenchNote<double>::rise;
   run.figures.insert(run.figures.end(), {{"heat_J", state.ledger.heat}, {"centre_field_T", centre_field}});
-  if (notes.onset.size == 0) return run;
-  const Stack<> stack(model.meshed_geometry(notes.onset.stack));
+  if (!notes.quench.happened() || notes.noted_from > 0) return run;
+  const Spot<double>& place = notes.quench.place;
+  const Stack<> stack(model.meshed_geometry(place.stack));
   const StackGeometry<>& g = stack.geometry();
-  const Index i = notes.onset.cell / stack.grid().nz(), j = notes.onset.cell % stack.grid().nz();
-  run.onset = {notes.onset.stack,
+  const Index i = place.cell / stack.grid().nz(), j = place.cell % stack.grid().nz();
+  run.onset = {place.stack,
                stack.grid().r(i),
                std::abs(stack.grid().z(j) - g.z_centre),
                stack.grid().dr(i) + static_cast<double>(g.turns) * g.turn_pitch / 4,
                2 * (g.tape_width + g.spacer_thickness),
-               describe_place(stack, notes.onset.cell)};
+               describe_place(stack, place.cell)};
   return run;
 }
 
@@ -58,10 +61,9 @@ inline RunFigures run_figures(const MagnetModel<>& model, const CoupledState<>& 
 inline std::string other_course(const std::array<RunFigures, 3>& runs) {
   const RunFigures& first = runs[0];
   for (const RunFigures& other : {runs[2], runs[1]}) {
-    if (!first.quenched && !other.quenched) continue;
-    if (!first.onset) return "a finer run quenches, from " + other.onset->text;
-    if (!other.onset) return "a finer run does not quench";
-    if (!first.onset->same_place(*other.onset))
+    if (first.quenched != other.quenched)
+      return first.quenched ? "a finer run does not quench" : "a finer run quenches";
+    if (first.onset && other.onset && !first.onset->same_place(*other.onset))
       return message("the quench starts in ", first.onset->text, ", but in a finer run in ",
                      other.onset->text);
   }

@@ -73,6 +73,8 @@ class ResultFolder {
                                     pancakes = "pancakes.csv";
   /// The folders of the finer runs of `verify_case`.
   static constexpr std::array<std::string_view, 2> finer{"verify-1", "verify-2"};
+  /// Without this file, such a folder is the user's.
+  static constexpr std::string_view finer_mark = "finer-run.txt";
 
   /// Locks a folder that exists. One that does not is not made yet.
   ResultFolder(std::filesystem::path path, std::function<void(const std::string&)> warn)
@@ -172,9 +174,11 @@ class ResultFolder {
   /// Its folder stays if the user has put files there.
   void remove_finer_run(std::string_view folder) const {
     std::error_code ignored;
-    if (!is_directory(std::filesystem::symlink_status(path_ / folder, ignored))) return;
+    const std::string mark = message(folder, "/", finer_mark);
+    if (!has(mark)) return;
     for (const std::string_view name : names) remove(message(folder, "/", name));
     sync_directory(path_ / folder);
+    remove(mark);
     std::filesystem::remove(path_ / folder, ignored);
   }
 
