@@ -15,11 +15,12 @@ struct PerpendicularField {
   [[nodiscard]] double flux(double /*r*/, double z) const { return -2 * pi<double> * radius * z; }
 };
 
-/// So thin, and with so large an n, that it is the strip of the closed forms.
+/// So thin, and with so large an n, that it is the strip of the closed forms. At 0.05 Ic, the power law adds
+/// 20/n to their loss.
 MagnetModel<> lone_tape(const StackMesh& mesh) {
   StackModel<> tape{
       .geometry = {.inner_radius = radius, .turns = 1, .turn_pitch = 1e-8, .tape_width = width, .mesh = mesh},
-      .tape = {.critical_current = ConstantKc<>(sheet), .n_value = 1000}};
+      .tape = {.critical_current = ConstantKc<>(sheet), .n_value = 5000}};
   tape.tape.sheet_conductance = [](double /*temperature*/, double /*field*/) { return 0.0; };
   return {.stacks = {tape}, .initial_temperature = 77, .thermal = false, .mechanics = false};
 }
@@ -96,7 +97,7 @@ TEST_CASE("an automatic mesh follows the currents, the triggers and the accuracy
 }
 
 TEST_CASE("a state is not carried onto as many cells in other places") {
-  MagnetModel<> model = testing::small_magnet<double>(0, 1e-6);
+  MagnetModel<> model = testing::small_magnet(Waveform<>(0), 1e-6);
   const auto earlier = CoupledSolver<>(model).initial_state();
   model.stacks[0].geometry.mesh.width_grading = 1.1;
   CHECK_THROWS_WITH(CoupledSolver<>(model).initial_state(earlier),

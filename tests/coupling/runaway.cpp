@@ -23,6 +23,8 @@ Verdict verdict(unsigned seed, double ramp_time, double tolerance = CoupledOptio
     found.stopped_for_growth += solver.advance(state, run.end).rejected_by[StepRejection::growth];
     found.quenched = state.run_memory.resolution.quench.happened();
   }
+  // As the rest of a quenched run would note, which is slow.
+  state.run_memory.resolution.top_current = run.model.supply.current(run.end);
   for (const ResolutionDoubt<>& doubt : resolution_doubts(solver.magnet(), state))
     found.marginal = found.marginal || doubt.what == Unresolved::stability;
   return found;

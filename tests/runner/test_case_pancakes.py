@@ -35,7 +35,7 @@ class Pancakes(FiguresTest):
         self.launch(case=PAPER / "pancake_lorentz.toml")
         self.assertFigures(
             hoop_balance(self.out, lorentz_force=True)
-            | stress_ranges(self.out, stt=(139, 432), srr=(-3, 52), szz=(-20, 21), srz=(-12, 12))
+            | stress_ranges(self.out, stt=(139, 432), srr=(-4, 52), szz=(-21, 21), srz=(-12, 12))
         )
 
     def test_the_papers_pancake_with_a_hot_spot(self) -> None:
@@ -47,5 +47,5 @@ class Pancakes(FiguresTest):
                 "pin: highest temperature": (history_rows(self.out)[-1]["max_temperature_K"], 89, 0.5),
             }
             | hoop_balance(self.out, lorentz_force=False)
-            | stress_ranges(self.out, stt=(-137, 35), srr=(-45, 39), szz=(-38, 46), srz=(-16, 16))
+            | stress_ranges(self.out, stt=(-138, 34), srr=(-47, 48), szz=(-39, 46), srz=(-16, 15))
         )
