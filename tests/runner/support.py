@@ -27,6 +27,11 @@ def summary(folder: Path) -> Any:
     return json.loads((folder / "summary.json").read_text(encoding="utf-8"))
 
 
+def beside_the_mesh(messages: list[str]) -> list[str]:
+    """Without the warnings of resolution, which the coarse meshes of most tests earn."""
+    return [text for text in messages if "the mesh does not resolve" not in text]
+
+
 def digest(folder: Path) -> dict[str, str]:
     """A hash of each file, by relative path."""
     files = (path for path in folder.rglob("*") if path.is_file())

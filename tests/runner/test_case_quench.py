@@ -54,7 +54,7 @@ class Quench(FiguresTest):
             }
         )
         # These cells give a third of the hot spot.
-        self.assertRegex(done.stderr, "does not resolve the peak of hoop strain: .* lumps turns, in stack HTS1")
+        self.assertRegex(done.stderr, "not resolve the peak of hoop strain: .* lumps turns, in stack HTS1")
         self.assertRegex(done.stderr, "does not resolve the peak of temperature: .* hot spot by factors")
 
     def test_the_papers_ramp_with_the_general_law(self) -> None:

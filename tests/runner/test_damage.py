@@ -10,7 +10,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import released
-from support import ENVIRONMENT, RunnerTest, command, digest, summary
+from support import ENVIRONMENT, RunnerTest, beside_the_mesh, command, digest, summary
 from test_resume import QUENCH
 
 # In memory, these hundreds of runs do not wait for a disk.
@@ -88,7 +88,8 @@ class OwnResults(RunnerTest):
                     done = self.launch("output.snapshots=[2]", "--resume")
                     self.assertRegex(done.stderr, re.escape(re.sub(r"(\d{4}).*", r"\1", name)) + ".* damaged")
                     self.assertEqual(digest(self.out), whole)
-        self.assertEqual(self.launch("output.snapshots=[2]", "--resume", "--quiet").stderr, "")
+        done = self.launch("output.snapshots=[2]", "--resume", "--quiet")
+        self.assertEqual(beside_the_mesh(done.stderr.splitlines()), [])
 
     def test_all_that_was_not_on_the_disk(self) -> None:
         settings = [*QUENCH, "output.checkpoint_interval=inf"]
@@ -118,7 +119,8 @@ class OwnResults(RunnerTest):
         (self.out / "snapshots/0001/notes.txt").write_text("mine")
         whole = digest(self.out)
         for setting in ["output.final_snapshot=false", "output.report=false"]:
-            self.assertEqual(self.launch("output.snapshots=[2]", setting, "--resume", "--quiet").stderr, "")
+            done = self.launch("output.snapshots=[2]", setting, "--resume", "--quiet")
+            self.assertEqual(beside_the_mesh(done.stderr.splitlines()), [])
             self.assertEqual(digest(self.out), whole)
 
     def test_deleted_snapshots(self) -> None:

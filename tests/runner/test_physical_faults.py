@@ -1,7 +1,7 @@
 """Inputs that are each valid, and together give a wrong result or need a warning."""
 
 import released
-from support import HERE, RunnerTest, summary, table
+from support import HERE, RunnerTest, beside_the_mesh, summary, table
 
 FAULTS = HERE.parent / "faults"
 
@@ -37,7 +37,7 @@ class Fits(RunnerTest):
         for settings, expected in runs:
             with self.subTest(settings=settings):
                 done = self.launch("--force", *settings, case=FAULTS / "superpower-at-77K" / "case.toml")
-                warnings = summary(self.out)["warnings"]
+                warnings = beside_the_mesh(summary(self.out)["warnings"])
                 self.assertEqual(len(warnings), 1 if expected else 0, warnings)
                 if expected:
                     self.assertRegex(warnings[0], expected + ".* known to fail")
@@ -51,11 +51,11 @@ class Stacks(RunnerTest):
 
     def test_one_stack_is_not_warned_of(self) -> None:
         self.launch(case=self.ONE)
-        self.assertEqual(summary(self.out)["warnings"], [])
+        self.assertEqual(beside_the_mesh(summary(self.out)["warnings"]), [])
 
     def test_the_same_stack_in_two_halves_gets_two_warnings(self) -> None:
         done = self.launch(case=self.TWO)
-        touch, pull = summary(self.out)["warnings"]
+        touch, pull = beside_the_mesh(summary(self.out)["warnings"])
         self.assertIn(self.TOUCH, touch)
         self.assertIn(self.PULL, pull)
         self.assertTrue(touch in done.stderr and pull in done.stderr)

@@ -4,6 +4,7 @@ import released
 from support import HERE, RunnerTest, digest, summary, table
 
 FAULTS = HERE.parent / "faults"
+SKIPPED = FAULTS / "skipped-quench" / "case.toml"
 FRONT = "the mesh does not resolve the flux front, most of all in stack"
 
 
@@ -16,7 +17,7 @@ class Faults(RunnerTest):
         dense = [555 + k / 4 for k in range(40)]
         for times in [[], [100, 333.3], [540, 559, 562], dense]:
             with self.subTest(snapshots=times):
-                self.launch("--force", f"output.snapshots={times}", case=FAULTS / "skipped-quench" / "case.toml")
+                self.launch("--force", f"output.snapshots={times}", case=SKIPPED)
                 results = summary(self.out)["results"]
                 self.assertClose(results["voltage_limit_current_A"], 748.2, 0.002)
                 self.assertClose(results["max_temperature_K"], 137.9, 0.005)
@@ -28,7 +29,7 @@ class Faults(RunnerTest):
         dump = "supply.protection={voltage_threshold=0.5, dump_resistance=5}"
         for setting in ramp, heater, dump:
             with self.subTest(setting):
-                self.launch("--force", setting, "time.end=570", case=FAULTS / "skipped-quench" / "case.toml")
+                self.launch("--force", setting, "time.end=570", case=SKIPPED)
                 self.assertRegex(self.warnings(), "(?s)the flux front.*marginal: it quenched within")
                 self.assertNotIn("came close", self.warnings())
 
@@ -43,7 +44,7 @@ class Faults(RunnerTest):
         self.assertClose(peaks[1], peaks[0], 0.01)
 
     def test_that_flux_jump_is_one_of_coarse_cells(self) -> None:
-        self.launch("stack.c.mesh=auto", case=FAULTS / "skipped-quench" / "case.toml")
+        self.launch("stack.c.mesh=auto", case=SKIPPED)
         self.assertLess(summary(self.out)["results"]["max_temperature_K"], 6)
         self.assertEqual(self.warnings(), "")
 
@@ -71,7 +72,7 @@ class Resuming(RunnerTest):
         self.assertEqual(table(self.out / "history.csv"), table(kept / "history.csv"))
         self.assertEqual(summary(self.out)["inputs"], summary(kept)["inputs"])
         warnings = " ".join(summary(self.out)["warnings"])
-        self.assertRegex(warnings, "keeps the mesh.* an earlier version took this run to 5 s without checking")
+        self.assertRegex(warnings, "keeps the mesh.* took this run to 5 s without checking")
 
     def test_a_later_end_keeps_the_mesh_that_was_chosen(self) -> None:
         self.launch(self.AUTO, "time.end=2")

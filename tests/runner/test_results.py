@@ -35,7 +35,7 @@ class CommandLine(RunnerTest):
         self.launch("--force", "--resume", status=2)
         self.assertIn('did you mean "end"', self.launch("time.edn=1", status=2).stderr)
         self.assertFalse(self.out.exists())
-        self.assertEqual(self.launch("--quiet").stderr, "")
+        self.assertEqual(self.launch("--quiet", "stack.coil.mesh=auto").stderr, "")
 
     def test_check(self) -> None:
         lines = self.launch("--check", case=HERE / "../../examples/cases/nested_40t.toml").stdout.splitlines()

@@ -58,7 +58,8 @@ class Verify(RunnerTest):
         self.launch()
         self.launch("--verify", "--resume", "--max-steps=5", status=1)
         (self.out / "verify-1" / "checkpoint.bin").unlink()
-        self.assertIn("verify-1 cannot be resumed, and is run again", self.launch("--verify", "--resume").stderr)
+        done = self.launch("--verify", "--resume")
+        self.assertIn("verify-1 cannot be resumed, and is run again", done.stderr)
         self.assertIn("numerical_error", summary(self.out))
 
     def test_a_users_own_folder_of_that_name_is_safe(self) -> None:
@@ -73,6 +74,7 @@ class Verify(RunnerTest):
         self.launch(out=self.scratch / "first")
         done = self.launch("--verify", f"start.checkpoint={self.scratch / 'first'}", status=2)
         self.assertIn("start.checkpoint cannot be verified", done.stderr)
-        done = self.launch("--verify", "stack.coil.pancakes=9000", "stack.coil.mesh.cells_across_width=200", status=2)
+        large = ["stack.coil.pancakes=9000", "stack.coil.mesh.cells_across_width=200"]
+        done = self.launch("--verify", *large, status=2)
         self.assertIn("too large to verify", done.stderr)
         self.assertFalse(self.out.exists())
