@@ -56,6 +56,8 @@ class Verify(RunnerTest):
 
     def test_a_damaged_finer_run_is_repeated(self) -> None:
         self.launch()
+        (self.out / "verify-1").mkdir()
+        (self.out / "verify-1" / "finer-run.txt.partial").touch()  # As a killed run leaves it.
         self.launch("--verify", "--resume", "--max-steps=5", status=1)
         (self.out / "verify-1" / "checkpoint.bin").unlink()
         done = self.launch("--verify", "--resume")

@@ -114,7 +114,7 @@ struct Approach {
   Scalar current = 0;   ///< The supply's largest, A.
 };
 
-/// The last quench: the winding's rise of temperature passed 50 K, or the protection was tripped.
+/// The last quench: the winding's rise of temperature passed 50 K, or the protection met its threshold.
 template <class Scalar>
 struct QuenchNote {
   static constexpr Scalar rise = 50;  ///< K

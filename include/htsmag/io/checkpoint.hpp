@@ -191,7 +191,9 @@ inline Checkpoint parse_checkpoint(std::string_view bytes, const std::string& na
       detail::require_consistent(checkpoint.state, checkpoint.mesh);
       for (std::size_t s = 0; s < checkpoint.mesh.size(); ++s) {
         const detail::SavedMesh& mesh = checkpoint.mesh[s];
-        checkpoint.state.stacks[s].grading = detail::grading_mark(mesh.z_edges.data(), mesh.slices);
+        const double grading = detail::grading_mark(mesh.z_edges.data(), mesh.slices);
+        checkpoint.state.stacks[s].grading = grading;
+        for (Instant<>& past : checkpoint.state.run_memory.past) past.stacks[s].grading = grading;
       }
     }
   } catch (const InvalidInput& error) {

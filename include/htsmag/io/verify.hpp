@@ -28,6 +28,17 @@ inline Case finer_case(const Case& job, double factor) {
   return finer;
 }
 
+/// Whether the folder is absent, has the mark, or holds no more than a killed run leaves without it.
+inline bool may_hold_finer_run(const std::filesystem::path& path) {
+  std::error_code error;
+  if (!exists(path, error) || exists(path / ResultFolder::finer_mark, error)) return true;
+  for (const auto& entry : std::filesystem::directory_iterator(path, error)) {
+    const std::filesystem::path name = entry.path().filename();
+    if (name != lock_file_name && name != message(ResultFolder::finer_mark, ".partial")) return false;
+  }
+  return !error;
+}
+
 inline void require_verifiable(const Case& job, const std::filesystem::path& directory) {
   require(!job.start.checkpoint,
           "a case with start.checkpoint cannot be verified, since the saved state has only its own mesh; "
@@ -36,10 +47,8 @@ inline void require_verifiable(const Case& job, const std::filesystem::path& dir
   require(excess.empty(), "the case is too large to verify. In its finest run, ", excess);
   for (const std::string_view name : ResultFolder::finer) {
     const std::filesystem::path path = directory / name;
-    std::error_code ignored;
-    require(!exists(path, ignored) || exists(path / ResultFolder::finer_mark, ignored) ||
-                std::filesystem::is_empty(path, ignored),
-            path.string(), " is needed for a finer run, and holds something else; move it");
+    require(may_hold_finer_run(path), path.string(),
+            " is needed for a finer run, and holds something else; move it");
   }
 }
 

@@ -136,7 +136,7 @@ void note_resolution(const Network<Scalar>& network, const MagnetModel<Scalar>& 
   Spot<Scalar> peak = peak_of(magnet, after, &StackState<Scalar>::temperature);
   notes.top_current = std::max(notes.top_current, std::abs(model.supply.current(after.time)));
   note_quench(trial, peak, model.initial_temperature,
-              is_finite(std::min({before.detected_at, trial.detected_at, before.opens_at})), notes);
+              is_finite(std::min(before.detected_at, trial.detected_at)), notes);
 
   // A hot spot counts while it is forming too, since that decides where a quench starts.
   const Scalar rise = peak.size - model.initial_temperature;
