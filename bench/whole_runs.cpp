@@ -95,12 +95,14 @@ Job meshed(int turns_per_cell, int cells_across) {
 /// HTS2 on a lattice of its own, with a current that it can carry.
 Job mixed_widths() {
   Job job = meshed(10, 12);
-  job.settings.insert(job.settings.end(), {"conductor.narrow={width=4.1e-3, n_value=30, strain_law='general', "
-                   "critical_current={model='theva_apc', tilt_deg=0}, layers=["
-                   "{material='rebco', thickness=2e-6}, {material='hastelloy', thickness=53e-6}, "
-                   "{material='copper', thickness=20e-6}, {material='stainless_steel', thickness=30e-6}]}",
-                   "stack.HTS2.conductor=narrow", "stack.HTS2.spacer.thickness=0.37e-3",
-                   "supply.current=[[0, 0], [2312, 150], [3468, 150]]"});
+  job.settings.insert(
+      job.settings.end(),
+      {"conductor.narrow={width=4.1e-3, n_value=30, strain_law='general', "
+       "critical_current={model='theva_apc', tilt_deg=0}, layers=["
+       "{material='rebco', thickness=2e-6}, {material='hastelloy', thickness=53e-6}, "
+       "{material='copper', thickness=20e-6}, {material='stainless_steel', thickness=30e-6}]}",
+       "stack.HTS2.conductor=narrow", "stack.HTS2.spacer.thickness=0.37e-3",
+       "supply.current=[[0, 0], [2312, 150], [3468, 150]]"});
   return job;
 }
 

@@ -107,7 +107,7 @@ TEST_CASE("a quench that starts elsewhere in a finer run has no error of its hot
 
 TEST_CASE("the stated errors of seeded magnets cover the true ones", "[slow]") {
   Tally tally;
-  for (const unsigned seed : {3U, 5U, 9U, 10U}) tally.add(seed);
+  for (const unsigned seed : {5U, 10U, 15U, 33U, 52U}) tally.add(seed);
   tally.check();
 }
 

@@ -18,7 +18,7 @@ namespace htsmag {
 enum class Unresolved {
   flux_front,        ///< It lay within too few cells, which leave out more than 5 % of the heat.
   strain_peak,       ///< A cell that lumps turns hides more than 1 % of it.
-  temperature_peak,  ///< Such a cell hid more than 5 % of the largest rise, and more than 0.5 K.
+  temperature_peak,  ///< Such a cell hid over 5 % of the largest rise, or a quench started in one.
   stability,         ///< The case is marginal: it came close to a quench, or only just had one.
   earlier_part,      ///< The run was resumed from a checkpoint whose format has no notes on its resolution.
 };
@@ -28,8 +28,8 @@ template <std::floating_point Scalar = double>
 struct ResolutionDoubt {
   Unresolved what = Unresolved::flux_front;  ///< Its kind.
   Index stack = 0;                           ///< Where it is: the place in the model's list, from 0.
-  /// What is left out, roughly: heat in J, strain, or temperature in K. For `stability`, the largest gain of
-  /// a disturbance, which grows from 1 on.
+  /// What is left out, roughly: heat in J, strain, or temperature in K, or 0 if that is not known. For
+  /// `stability`, the largest gain of a disturbance, which grows from 1 on.
   Scalar size = 0;
   std::string text{};  ///< As a sentence for the user, with the place and the remedy.
 };
@@ -64,6 +64,17 @@ ResolutionDoubt<Scalar> front_doubt(const Magnet<Scalar>& magnet, const Resoluti
       message("the mesh does not resolve the flux front, most of all in stack ", stack.name(), ", pancake ",
               worst.cell + 1, ": it lies within too few of the ", stack.slices(), " cells across the tape. ",
               effect, "; ", finer_mesh, ", or raise mesh.cells_across_width")};
+}
+
+/// Whether a quench started in a cell of several turns that cannot be alike: at a face of the winding, or
+/// anywhere if such cells hide the peak of strain.
+template <class Scalar>
+bool quenched_in_lumped_turns(const Magnet<Scalar>& magnet, const QuenchNote<Scalar>& quench,
+                              bool strain_hidden) {
+  if (!quench.happened()) return false;
+  const Stack<Scalar>& stack = magnet.stack(quench.place.stack);
+  const Index i = quench.place.cell / stack.grid().nz();
+  return stack.turns_in(i) > 1 && (i == 0 || i == stack.columns() - 1 || strain_hidden);
 }
 
 }  // namespace detail
@@ -102,7 +113,9 @@ std::vector<ResolutionDoubt<Scalar>> resolution_doubts(const Magnet<Scalar>& mag
                                          "since each heats all at once as it saturates"));
   }
 
-  if (notes.hidden_strain.size > notes.strain / 100 && notes.strain > detail::constant<Scalar>(1e-6L)) {
+  const bool strain_hidden =
+      notes.hidden_strain.size > notes.strain / 100 && notes.strain > detail::constant<Scalar>(1e-6L);
+  if (strain_hidden) {
     add_peak(Unresolved::strain_peak, notes.hidden_strain, "hoop strain",
              message("have about ", rounded(100 * notes.hidden_strain.size / notes.strain),
                      " % more of it, and so a lower strain factor and an earlier quench"));
@@ -112,6 +125,11 @@ std::vector<ResolutionDoubt<Scalar>> resolution_doubts(const Magnet<Scalar>& mag
         Unresolved::temperature_peak, notes.hidden_rise, "temperature",
         message("have been about ", rounded(notes.hidden_rise.size),
                 " K hotter then, which can move the start of a quench and change its hot spot by factors"));
+  } else if (detail::quenched_in_lumped_turns(magnet, notes.quench, strain_hidden)) {
+    add_peak(Unresolved::temperature_peak,
+             {0, notes.quench.place.time, notes.quench.place.stack, notes.quench.place.cell}, "temperature",
+             "run away sooner, here or elsewhere, which can move the start of the quench and change its hot "
+             "spot by factors");
   }
   const auto add_marginal = [&](const detail::Spot<Scalar>& gain, const std::string& what,
                                 const char* other) {
