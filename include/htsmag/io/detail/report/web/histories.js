@@ -22,7 +22,8 @@ const LEDGER = [
 ];
 const LINE_COLOURS = ["#0b62a4", "#d55e00", "#009e73", "#8e5bb5"];
 
-// Title, column, SI unit, the measure by which its row is chosen, and its key in numerical_error if that differs.
+// Title, column, SI unit, the measure by which its row is chosen, and its key in numerical_error if that
+// differs.
 const FIGURES = [
   ["Peak current", "current_A", "A", Math.abs, "max_current_A"],
   ["Peak centre field", "centre_field_T", "T", Math.abs, "max_centre_field_T"],
@@ -80,7 +81,8 @@ class Histories {
     const card = add(byId("figures"), "div");
     add(card, "small", title);
     const error = this.errors[key];
-    const text = typeof error === "number" ? withError(value * factor, error * factor) : format(value * factor);
+    const shown = value * factor;
+    const text = typeof error === "number" ? withError(shown, error * factor) : format(shown);
     add(card, "b", `${text} ${unit}${error === null ? " (not converging)" : ""}`);
     add(card, "small", `at ${format(this.time[row], 6)} s`);
   }
