@@ -1,5 +1,5 @@
 // libFuzzer entry point for the checkpoint reader. The input gets a true checksum, so that mutations reach
-// the parser. It may throw InvalidInput and nothing else. Seed it with tests/io/checkpoint_format1.bin.
+// the parser. It may throw InvalidInput and nothing else. Seed it with tests/io/checkpoint_format*.bin.
 #include "htsmag/io/checkpoint.hpp"
 
 #include <cstdint>
@@ -25,7 +25,7 @@ void probe(const std::string& bytes) {
     archive.bytes({bytes.data(), 2 * detail::word_size});
     archive.list(saved.mesh, [&](const detail::SavedMesh& mesh) { detail::transfer_mesh(archive, mesh); });
     detail::transfer_state(archive, saved.state, bytes[detail::word_size]);
-    detail::transfer_record(archive, saved.record);
+    detail::transfer_record(archive, saved.record, bytes[detail::word_size]);
     archive.seal();
     expect(again.str() == bytes);
     saved.require_mesh(magnet);
