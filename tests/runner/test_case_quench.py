@@ -1,7 +1,7 @@
 """The shipped quench, and the paper's two adiabatic ramps: docs/verification.md and docs/paper.md.
 
 A figure named "reference" is that of the independent model in tests/reference/README.md, on its own cells.
-One named "converged" is that of a run with every turn resolved. A "pin" is what the shipped mesh gives.
+One named "converged" is that of the finest run of --verify. A "pin" is what the shipped mesh gives.
 """
 
 from pathlib import Path
@@ -28,8 +28,8 @@ class Quench(FiguresTest):
         self.assertFigures(
             balances(self.out)
             | {
-                "converged: onset current": (onset["current_A"], 208.57, 0.1),
-                "converged: highest temperature": (hottest(rows)["max_temperature_K"], 361.2, 4),
+                "converged: onset current": (onset["current_A"], 208.58, 0.1),
+                "converged: highest temperature": (hottest(rows)["max_temperature_K"], 365.2, 2.7),
                 "pin: hoop strain then": (onset["max_hoop_strain"], 0.374e-2, 0.001e-2),
                 "pin: strain factor then": (onset["min_strain_factor"], 0.46, 0.01),
             }
