@@ -5,6 +5,7 @@
 #include <exception>
 #include <optional>
 #include <string>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -25,6 +26,7 @@ struct StackMaterials {
   ElasticTableOptions<Scalar> elastic{};
   bool thermal = true;    ///< Whether to set the thermal material. If not, the layers need no such data.
   bool mechanics = true;  ///< Whether to set the elastic material. If not, the layers need no such data.
+  std::optional<Material<Scalar>> mandrel{};  ///< Needed if a dry stack has one. Only its mechanics count.
 };
 
 namespace detail {
@@ -33,6 +35,7 @@ namespace detail {
 /// once the geometry has its region: now, or when the model is validated.
 template <class Holder, class Scalar, class Table, class... Options>
 Holder tables_by_region(const StackGeometry<Scalar>& geometry, const StackMaterials<Scalar>& materials,
+                        const std::optional<Material<std::type_identity_t<Scalar>>>& mandrel,
                         const Table& winding, const Options&... options) {
   std::vector<std::pair<int, std::string>> gaps;
   const auto table = [&](int part, const std::optional<Material<Scalar>>& material, LayerNormal normal,
@@ -48,7 +51,8 @@ Holder tables_by_region(const StackGeometry<Scalar>& geometry, const StackMateri
   };
   Holder holder = ByRegion<Table>{
       winding, table(region::spacer, materials.spacer, LayerNormal::axial, "spacers", "no spacer material"),
-      table(region::overband, materials.overband, LayerNormal::radial, "an overband", "no material for it")};
+      table(region::overband, materials.overband, LayerNormal::radial, "an overband", "no material for it"),
+      table(region::mandrel, mandrel, LayerNormal::radial, "a mandrel", "no material for it")};
   for (const auto& [part, why] : gaps) {
     holder.exclude(part, why);
     if (geometry.has(part)) holder.require_region(part, geometry.name);
@@ -58,8 +62,8 @@ Holder tables_by_region(const StackGeometry<Scalar>& geometry, const StackMateri
 
 }  // namespace detail
 
-/// Sets the turn pitch, the tape's sheet conductance, and the thermal and elastic materials of every region.
-/// The rest of the geometry and of the tape may be given before or after.
+/// Sets the turn pitch, the co-wound strips, the tape's sheet conductance, and the thermal and elastic
+/// materials of every region. The rest of the geometry and of the tape may be given before or after.
 template <std::floating_point Scalar>
 void set_materials(StackModel<Scalar>& stack, const StackMaterials<Scalar>& materials) {
   const Homogenizer<Scalar> winding(materials.layers);
@@ -68,15 +72,20 @@ void set_materials(StackModel<Scalar>& stack, const StackMaterials<Scalar>& mate
                        own_pitch ? stack.geometry.turn_pitch : 0};
   stack.geometry.turn_pitch = stack.from_layers.turn_pitch;
   stack.tape.sheet_conductance = stack.from_layers.sheet_conductance;
+  stack.dry.co_wound.clear();
+  for (const Layer<Scalar>& layer : materials.layers) {
+    if (layer.co_wound) stack.dry.co_wound.push_back(layer.thickness);
+  }
   if (materials.thermal) {
-    stack.thermal = detail::tables_by_region<AnyThermalMaterial<Scalar>>(stack.geometry, materials,
+    stack.thermal = detail::tables_by_region<AnyThermalMaterial<Scalar>>(stack.geometry, materials, {},
                                                                          ThermalTable<Scalar>(winding));
   }
   if (materials.mechanics) {
     const ElasticTableOptions<Scalar> others{materials.elastic.stiffness_temperature,
                                              materials.elastic.expansion_temperature};
     stack.elastic = detail::tables_by_region<AnyElasticMaterial<Scalar>>(
-        stack.geometry, materials, ElasticTable<Scalar>(winding, materials.elastic), others);
+        stack.geometry, materials, materials.mandrel, ElasticTable<Scalar>(winding, materials.elastic),
+        others);
   }
 }
 

@@ -13,6 +13,7 @@
 #include "htsmag/coupling/tape.hpp"
 #include "htsmag/electromagnetic/background.hpp"
 #include "htsmag/geometry/magnet.hpp"
+#include "htsmag/mechanical/dry_winding.hpp"
 
 namespace htsmag {
 namespace detail {
@@ -40,6 +41,10 @@ struct StackModel {
   detail::FromLayers<Scalar> from_layers{};       ///< Belongs to set_materials.
   AnyHeatSolver<Scalar> heat_solver{};            ///< Makes a heat solver of yours. Ours is used without it.
   AnyStressSolver<Scalar> stress_solver{};  ///< Makes a stress solver of yours. Ours is used without it.
+  Bonding bonding = Bonding::bonded;        ///< Whether our stress solver is an ElasticSolver or a DrySolver.
+  DryWinding<Scalar> dry{};  ///< How a dry stack was wound. A bonded one may have only `co_wound`.
+  /// A bonded stack is warned of once its radial tension passes this, Pa. It may be infinite.
+  Scalar radial_strength = 10'000'000;
 
   /// The geometry as it is solved: a turn pitch that it leaves open is the layers'.
   [[nodiscard]] StackGeometry<Scalar> full_geometry() const {
@@ -70,6 +75,13 @@ struct MagnetModel {
   std::vector<Defect<Scalar>> defects{};            ///< Turns that lose critical current.
   std::vector<Heater<Scalar>> heaters{};            ///< Pulses of heat.
   std::vector<MagnetEvent<Scalar>> events{};        ///< Conditions of your own, and what they set off.
+  /// Whether the currents see the tape move and tilt. Unless it is set, they do in dry stacks alone.
+  std::optional<bool> moving_tape{};
+
+  /// Whether the currents see the tape of stack `s` move. Never without `mechanics`.
+  [[nodiscard]] bool tape_moves(Index s) const {
+    return mechanics && moving_tape.value_or(stacks.at(s).bonding == Bonding::dry);
+  }
 
   /// Throws InvalidInput for whatever can be seen to be wrong without solving.
   void validate() const {
@@ -187,6 +199,20 @@ struct MagnetModel {
       if (thermal && stack.geometry.has(part)) stack.thermal.require_region(part, stack.geometry.name);
       if (mechanics && stack.geometry.has(part)) stack.elastic.require_region(part, stack.geometry.name);
     }
+    validate_bonding(stack);
+  }
+
+  void validate_bonding(const StackModel<Scalar>& stack) const {
+    const std::string name = "stack " + stack.geometry.name;
+    const DryWinding<Scalar>& dry = stack.dry;
+    detail::require(stack.radial_strength > 0, name, ": radial_strength is ", stack.radial_strength,
+                    "; it must be positive");
+    detail::require(stack.bonding == Bonding::dry || (dry.mandrel.thickness == 0 && dry.overband_turns == 0),
+                    name, " is bonded, so it can have no mandrel and no overband that is wound dry");
+    detail::require_sound_dimensions(stack.full_geometry());
+    dry.validate(stack.full_geometry());
+    if (mechanics && dry.mandrel.thickness > 0)
+      stack.elastic.require_region(region::mandrel, stack.geometry.name);
   }
 
   /// The current in an insulated winding cannot jump.

@@ -122,6 +122,7 @@ void note_exposure(const MagnetModel<Scalar>& model, Scalar time,
   }
   memory.extremes = std::move(extremes);
   memory.supports = std::move(supports);
+  for (Index s = 0; s < std::ssize(model.stacks); ++s) memory.windings.at(s).take(exposure[s].winding);
 }
 
 }  // namespace detail

@@ -23,10 +23,15 @@ struct Ledger {
   Scalar heater_work = 0;      ///< Put in by the heaters, J.
   Scalar enthalpy = 0;         ///< The rise of the stacks' enthalpy, J.
   Scalar heat_removed = 0;     ///< Through the cooled faces, J.
+  Scalar elastic_energy = 0;   ///< The rise of the strain energy of the stacks whose tape moves, J.
+  /// Done on those stacks by all but the radial Lorentz force: by thermal expansion, axial forces and
+  /// pressures, J.
+  Scalar mechanical_work = 0;
 
   /// What went in and is nowhere to be found, J: the error of the time scheme and of the solvers.
   [[nodiscard]] Scalar unaccounted() const {
-    return supply_work + background_work + heater_work - dumped - magnetic_energy - enthalpy - heat_removed;
+    return supply_work + background_work + heater_work - dumped - magnetic_energy - enthalpy - heat_removed -
+           (elastic_energy - mechanical_work);
   }
 };
 
@@ -42,6 +47,7 @@ struct StackState {
   Vector<Scalar> heat_state{};   ///< The heat solver's own state. Ours has none.
   Scalar grading =
       0;  ///< The library's: it tells apart meshes with the same number of cells across the tape.
+  Scalar elastic_energy = 0;  ///< Its strain energy if its tape moves, and otherwise zero, J.
 };
 
 /// The magnet at one time.
@@ -92,18 +98,35 @@ struct SupportPeaks {
   }
 };
 
-/// What one stack is exposed to at one instant.
-template <class Scalar>
-struct Exposure {
-  StackExtremes<Scalar> extremes{};
-  SupportForces<Scalar> supports{};
-};
-
 /// A value, and when and where it was found.
 template <class Scalar>
 struct Spot {
   Scalar size = 0, time = 0;
   Index stack = 0, cell = 0;  ///< Of that stack's grid.
+};
+
+/// What tries the limits of a stack's stress model, in its winding. No size is negative.
+template <class Scalar>
+struct WindingPeaks {
+  Spot<Scalar> tilt{};              ///< |∂u_r/∂z|
+  Spot<Scalar> compression{};       ///< Of the mechanical hoop strain in a cell.
+  Spot<Scalar> turn_compression{};  ///< Of its mean across the tape.
+  Spot<Scalar> radial_tension{};    ///< Pa
+
+  void take(const WindingPeaks& more) {
+    for (const auto peak : {&WindingPeaks::tilt, &WindingPeaks::compression, &WindingPeaks::turn_compression,
+                            &WindingPeaks::radial_tension}) {
+      if ((more.*peak).size > (this->*peak).size) this->*peak = more.*peak;
+    }
+  }
+};
+
+/// What one stack is exposed to at one instant.
+template <class Scalar>
+struct Exposure {
+  StackExtremes<Scalar> extremes{};
+  SupportForces<Scalar> supports{};
+  WindingPeaks<Scalar> winding{};
 };
 
 /// How close a run has come to a runaway (detail/runaway.hpp), since its start or its last quench.
@@ -150,6 +173,7 @@ struct RunMemory {
   std::vector<StackExtremes<Scalar>> extremes{};
   std::vector<SupportPeaks<Scalar>> supports{};  ///< By stack.
   ResolutionNotes<Scalar> resolution{};
+  std::vector<WindingPeaks<Scalar>> windings{};  ///< By stack.
 };
 
 }  // namespace detail

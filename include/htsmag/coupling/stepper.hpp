@@ -150,6 +150,7 @@ CoupledState<Scalar> CoupledStepper<Scalar, Inductance, Law>::started(Instant<Sc
   state.run_memory = {{start, start}};
   state.run_memory.extremes.resize(start.stacks.size());
   state.run_memory.supports.resize(start.stacks.size());
+  state.run_memory.windings.resize(start.stacks.size());
   detail::note_exposure(model_, start.time, fields_.exposure(start), state.run_memory);
   detail::note_peaks(start, state.run_memory);
   return state;

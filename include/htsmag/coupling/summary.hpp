@@ -36,6 +36,9 @@ struct Summary {
   Cell hottest_cell{};           ///< And the cell of that stack's grid.
   Ledger<Scalar> ledger{};       ///< The energies up to now.
   std::vector<std::vector<PancakeSummary<Scalar>>> pancakes{};  ///< By stack, lowest first.
+  Scalar max_tilt = 0;            ///< The largest |∂u_r/∂z| of the tape, rad.
+  Scalar min_hoop_strain = 0;     ///< The most compressive of the winding's cells; mechanical, a fraction.
+  Scalar max_radial_tension = 0;  ///< The largest σ_rr of the winding's cells, or zero if none pulls, Pa.
 };
 
 /// Every field of one stack, on its grid. What belongs to the tape is zero outside the winding.
@@ -53,6 +56,9 @@ struct StackSnapshot : ElasticFields<Scalar> {
   Field<Scalar> temperature;               ///< K
   Field<Scalar> largest_strain;            ///< The largest hoop strain so far; a fraction.
   Field<Scalar> strain_factor;             ///< The factor that strain puts on Kc; 1 outside the winding.
+  Field<Scalar> tilt{};              ///< ∂u_r/∂z of the tape, rad. Positive if its top leans outwards.
+  Field<Scalar> contact_pressure{};  ///< Between turns, Pa. In a bonded winding, σ_rr where it presses.
+  Field<Scalar> gap{};               ///< Between one turn and the next, m. Zero in a bonded winding.
 };
 
 /// Every field of a magnet at one time.

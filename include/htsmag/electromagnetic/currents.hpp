@@ -11,8 +11,16 @@
 
 namespace htsmag {
 
-/// The electromagnetic state of a magnet. Only `cells` carries from one step to the next. The rest describes
-/// the solution, and is the next first guess.
+/// Where the currents have found the tape, in each current cell. All are empty unless some tape moves.
+template <std::floating_point Scalar = double>
+struct TapeMotion {
+  Vector<Scalar> displacement{};  ///< u_r, m.
+  Vector<Scalar> tilt{};          ///< ∂u_r/∂z, rad.
+  Vector<Scalar> flux{};  ///< What the cell links because of all displacements, with the background, Wb.
+};
+
+/// The electromagnetic state of a magnet. Only `cells` and `motion` carry from one step to the next. The rest
+/// describes the solution, and is the next first guess.
 template <std::floating_point Scalar = double>
 struct Currents {
   Vector<Scalar> cells;           ///< In each cell's slice of one turn, A.
@@ -24,6 +32,7 @@ struct Currents {
   Scalar supply = 0;              ///< Through the terminals, A.
   Scalar voltage = 0;             ///< Across the terminals, V.
   SupplyMode mode = SupplyMode::at_set_point;  ///< Whether the supply holds its set point or is at a limit.
+  TapeMotion<Scalar> motion{};                 ///< Of tape that moves.
 
   /// The magnet at rest: every current, field and voltage is zero.
   explicit Currents(const Magnet<Scalar>& magnet)

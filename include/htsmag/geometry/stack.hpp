@@ -17,6 +17,7 @@ namespace region {
 inline constexpr int winding = 0;   ///< The turns, with whatever is co-wound.
 inline constexpr int spacer = 1;    ///< The sheets between pancakes.
 inline constexpr int overband = 2;  ///< The band around the outer face.
+inline constexpr int mandrel = 3;   ///< The ring in the bore of a dry winding. It has no cells.
 }  // namespace region
 
 /// The dimensions of a stack of equal pancakes, and its mesh.

@@ -185,6 +185,7 @@ inline Checkpoint parse_checkpoint(std::string_view bytes, const std::string& na
       detail::transfer_state(archive, checkpoint.state, format);
       // Format 1 has no support forces, so they count from here on.
       if (format == 1) checkpoint.state.run_memory.supports.resize(checkpoint.mesh.size());
+      checkpoint.state.run_memory.windings.resize(checkpoint.mesh.size());
       if (format < 4) checkpoint.state.run_memory.resolution.noted_from = checkpoint.state.time;
       detail::transfer_record(archive, checkpoint.record, format);
       detail::require(archive.at_end(), "it goes on after its end");

@@ -22,6 +22,7 @@ template <Real Scalar = double, class LayerMaterial = Material<Scalar>>
 struct Layer {
   LayerMaterial material;  ///< A Material, or your own Homogenizable type.
   Scalar thickness{0};     ///< m. It must be positive.
+  bool co_wound = false;   ///< A strip of its own beside the tape. In a dry winding it bends by itself.
 };
 
 /// The direction in which the layers are stacked.

@@ -71,6 +71,7 @@ class Readout {
       out.temperature = state.temperature;
       out.largest_strain = state.largest_strain;
       out.strain_factor = state.strain_factor;
+      out.tilt = out.contact_pressure = out.gap = stack.grid().field();
       out.critical_current_density = out.electric_field = out.radial_current = stack.grid().field();
       magnet.for_each_cell(
           magnet.first_current(s), magnet.first_current(s + 1), [&](const WindingCell& cell) {

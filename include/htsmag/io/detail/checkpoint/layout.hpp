@@ -39,9 +39,11 @@ void transfer_mesh(Archive& archive, Mesh& mesh) {
 template <class Archive, class AnInstant>
 void transfer_instant(Archive& archive, AnInstant& instant, Index format) {
   auto& [time, currents, stacks, power, ledger] = instant;
-  auto& [cells, critical, electric_field, fields, radial, group_voltage, supply, voltage, mode] = currents;
+  auto& [cells, critical, electric_field, fields, radial, group_voltage, supply, voltage, mode, motion] =
+      currents;
   auto& [flux, br, bz] = fields;
-  auto& [supply_work, background_work, dumped, magnetic, heat, heater_work, rise, removed] = ledger;
+  auto& [supply_work, background_work, dumped, magnetic, heat, heater_work, rise, removed, elastic,
+         mechanical] = ledger;
   for (auto* value : {&time, &power, &supply, &voltage, &supply_work, &background_work, &dumped, &magnetic,
                       &heat, &heater_work, &rise, &removed}) {
     archive.finite(*value);
@@ -52,7 +54,7 @@ void transfer_instant(Archive& archive, AnInstant& instant, Index format) {
   archive.list(stacks, [&](auto& stack) {
     // The grading follows from the saved mesh.
     auto& [temperature, enthalpy, hoop_strain, largest_strain, strain_factor, displacement, heat_state,
-           grading] = stack;
+           grading, elastic_energy] = stack;
     for (auto* values : {&temperature, &enthalpy, &hoop_strain, &largest_strain, &strain_factor})
       archive.field(*values);
     archive.vector(displacement);
@@ -88,7 +90,7 @@ void transfer_state(Archive& archive, State& state, Index format) {
   transfer_instant<Archive, Present>(archive, state, format);
   archive.integer(state.steps);
   archive.number(state.detected_at);
-  auto& [past, usable, next_step, peak_energy, peak_current, extremes, supports, resolution] =
+  auto& [past, usable, next_step, peak_energy, peak_current, extremes, supports, resolution, windings] =
       state.run_memory;
   transfer_instant(archive, past.at(0), format);
   transfer_instant(archive, past.at(1), format);

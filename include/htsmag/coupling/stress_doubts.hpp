@@ -1,0 +1,91 @@
+// Where a run has left what its stress model can be trusted with.
+#pragma once
+
+#include <concepts>
+#include <numeric>
+#include <string>
+#include <vector>
+
+#include "htsmag/coupling/detail/place.hpp"
+#include "htsmag/coupling/model.hpp"
+#include "htsmag/coupling/state.hpp"
+
+namespace htsmag {
+
+/// A limit of a stress model.
+enum class StressLimit {
+  radial_tension,  ///< A bonded winding has passed its `radial_strength`.
+  tilt,            ///< Dry tape has tilted by more than 10°, where terms of second order reach 3 %.
+  wrinkling,       ///< Hoop compression may wrinkle the edge of a dry tape.
+  buckling,        ///< Whole dry turns are compressed, and have no mandrel to lie on.
+};
+
+/// The farthest that one stack has gone past one limit.
+template <std::floating_point Scalar = double>
+struct StressDoubt {
+  StressLimit what = StressLimit::radial_tension;  ///< Its kind.
+  Index stack = 0;                                 ///< The place in the model's list, from 0.
+  Scalar reached = 0;  ///< In magnitude: a stress in Pa, a tilt in rad, or a strain.
+  Scalar limit = 0;    ///< In the same unit.
+  std::string text{};  ///< As a sentence for the user, with the place and the time.
+};
+
+namespace detail {
+
+/// The hoop strain at which a flat strip, bent in its own plane, buckles at its free edge: k·π²/(12·(1 − ν²))
+/// ·(t/b)², with k = 0.85 and the compressed half b of the width (Timoshenko and Gere, Theory of Elastic
+/// Stability). Curvature and the neighbouring turns raise it.
+template <class Scalar>
+Scalar wrinkling_strain(const StackGeometry<Scalar>& geometry, const DryWinding<Scalar>& winding) {
+  const Scalar strips = std::accumulate(winding.co_wound.begin(), winding.co_wound.end(), Scalar(0));
+  return 3 * square((geometry.turn_pitch - strips) / geometry.tape_width);
+}
+
+}  // namespace detail
+
+/// Each limit that a stack has passed, at the start or after any step up to `state`. `magnet` is the run's.
+template <std::floating_point Scalar>
+std::vector<StressDoubt<Scalar>> stress_doubts(const MagnetModel<Scalar>& model, const Magnet<Scalar>& magnet,
+                                               const CoupledState<Scalar>& state) {
+  using detail::message;
+  const Scalar degree = pi<Scalar> / 180;
+  std::vector<StressDoubt<Scalar>> doubts;
+  for (Index s = 0; s < magnet.stack_count(); ++s) {
+    const StackModel<Scalar>& stack = model.stacks.at(s);
+    const detail::WindingPeaks<Scalar>& peaks = state.run_memory.windings.at(s);
+    const auto check = [&](StressLimit what, const detail::Spot<Scalar>& peak, Scalar limit,
+                           const std::string& found, const std::string& consequence) {
+      if (!(peak.size > limit)) return;
+      doubts.push_back({what, s, peak.size, limit,
+                        message(found, " in ", detail::describe_place(magnet.stack(s), peak.cell), " at ",
+                                peak.time, " s", consequence)});
+    };
+    if (stack.bonding == Bonding::bonded) {
+      check(StressLimit::radial_tension, peaks.radial_tension, stack.radial_strength,
+            message("the bonded winding has a radial tension of ", peaks.radial_tension.size / 1'000'000,
+                    " MPa"),
+            message(", above its radial_strength of ", stack.radial_strength / 1'000'000,
+                    " MPa. It would delaminate, and then have other strains and screening currents; if it is "
+                    "not glued, give the stack bonding = \"dry\""));
+      continue;
+    }
+    check(StressLimit::tilt, peaks.tilt, 10 * degree,
+          message("the dry tape tilts by ", peaks.tilt.size / degree, " degrees"),
+          ". The model is of first order in the tilt, and is not to be trusted beyond 10 degrees");
+    const Scalar wrinkling = detail::wrinkling_strain(magnet.stack(s).geometry(), stack.dry);
+    check(StressLimit::wrinkling, peaks.compression, wrinkling,
+          message("the dry tape has a hoop compression of ", 100 * peaks.compression.size, " %"),
+          message(". Its edge may wrinkle from about ", 100 * wrinkling,
+                  " % on, but the model keeps it round: buckling is left out"));
+    // A free turn buckles at a strain of about (t/r)²/4, which is next to none. This much is clear of noise.
+    if (stack.dry.mandrel.thickness > 0 && !stack.dry.mandrel.removed) continue;
+    check(
+        StressLimit::buckling, peaks.turn_compression, detail::constant<Scalar>(1e-4L),
+        message("whole dry turns have a hoop compression of ", 100 * peaks.turn_compression.size, " %"),
+        ". Without a mandrel they would fold into the bore, but the model keeps them round: buckling is left "
+        "out");
+  }
+  return doubts;
+}
+
+}  // namespace htsmag
