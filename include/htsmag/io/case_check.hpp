@@ -30,24 +30,33 @@ inline std::string describe_grading(const Stack<>& stack) {
 
 /// The figures by which to check a case. Electrical ones are for a current spread evenly over every tape.
 struct CaseFigures {
-  Magnet<> magnet;              ///< The stacks with their meshes.
-  double inductance = 0;        ///< Of all stacks in series, H.
-  double field_per_ampere = 0;  ///< The axial field at r = z = 0 per ampere, T/A.
-  double background_field = 0;  ///< The axial background field at r = z = 0 and time 0, T.
-  double memory = 0;            ///< The estimated peak memory of a run, bytes.
+  Magnet<> magnet;                 ///< The stacks with their meshes.
+  double inductance = 0;           ///< Of all stacks in series, H.
+  double field_per_ampere = 0;     ///< The axial field at r = z = 0 per ampere, T/A.
+  double background_field = 0;     ///< The axial background field at r = z = 0 and time 0, T.
+  double memory = 0;               ///< The estimated peak memory of a run, bytes.
+  std::vector<Bonding> bonding{};  ///< Of each stack.
+  std::vector<bool> tape_moves{};  ///< Whether the currents see each stack's tape move.
 
   /// The figures as the lines of text that `htsmag-run --check` prints.
   [[nodiscard]] std::string describe() const {
     std::string text;
     Index cells = 0;
-    for (const Stack<>& stack : magnet.stacks()) {
+    for (Index s = 0; s < magnet.stack_count(); ++s) {
+      const Stack<>& stack = magnet.stack(s);
+      const bool dry = s < std::ssize(bonding) && bonding[s] == Bonding::dry;
+      const bool moves = s < std::ssize(tape_moves) && tape_moves[s];
       const Grid<>& grid = stack.grid();
       cells += grid.size();
       text += detail::message("stack ", stack.name(), ": ", stack.pancakes(), " x ", stack.geometry().turns,
                               " turns, r from ", grid.r_edges().front(), " to ", grid.r_edges().back(),
                               " m, z from ", grid.z_edges().front(), " to ", grid.z_edges().back(), " m, ",
                               stack.columns() * stack.rows(), " current cells",
-                              detail::describe_grading(stack), "\n");
+                              detail::describe_grading(stack), dry ? "; dry" : "; bonded",
+                              moves ? ", with moving tape"
+                              : dry ? ", with fixed tape"
+                                    : "",
+                              "\n");
     }
     return text + detail::message("current cells:    ", magnet.current_count(), "\nall cells:        ", cells,
                                   "\ninductance:       ", inductance,
@@ -67,6 +76,10 @@ inline CaseFigures case_figures(const MagnetModel<>& model) {
   figures.field_per_ampere = FieldProbe<>(figures.magnet, 0, 0)(unit).z;
   figures.background_field = model.background.field(0, 0, 0).z;
   figures.memory = mesh_size(model).memory;
+  for (Index s = 0; s < std::ssize(model.stacks); ++s) {
+    figures.bonding.push_back(model.stacks[s].bonding);
+    figures.tape_moves.push_back(model.tape_moves(s));
+  }
   return figures;
 }
 

@@ -18,7 +18,7 @@ namespace htsmag {
 
 namespace detail {
 
-inline void read_mechanics(CaseTable table, MagnetModel<>& model, ElasticTableOptions<>& elastic) {
+inline void read_mechanics(CaseTable& table, MagnetModel<>& model, ElasticTableOptions<>& elastic) {
   model.mechanics = table.flag("enabled", true);
   model.thermal_stress = table.flag("thermal_stress", true);
   model.lorentz_force = table.flag("lorentz_force", true);
@@ -40,13 +40,25 @@ inline void read_mechanics(CaseTable table, MagnetModel<>& model, ElasticTableOp
   elastic.expansion_temperature = held_at("expansion", "integrated", room_temperature<>);
 }
 
+/// Once the stacks are read, since their bonding gives its default.
+inline void read_moving_tape(CaseTable& table, MagnetModel<>& model) {
+  if (!table.has("moving_tape")) return;
+  const bool moves = table.flag("moving_tape", false);
+  model.moving_tape = moves;
+  const auto usual = [&](const StackModel<>& stack) { return moves == (stack.bonding == Bonding::dry); };
+  if (std::ranges::all_of(model.stacks, usual)) table.omit_default("moving_tape", moves ? "true" : "false");
+  if (moves && !model.mechanics)
+    table.warn("moving_tape", "is true, which has no effect while mechanics.enabled is false");
+}
+
 inline void read_magnet(CaseTable& root, MagnetModel<>& model) {
   StackSources sources{CaseMaterials(root)};
   CaseTable thermal = root.table("thermal");
   sources.thermal = model.thermal = thermal.flag("enabled", true);
   model.initial_temperature = thermal.number("initial_temperature", bounds::temperature);
   sources.cooling = read_cooling(thermal, {});
-  read_mechanics(root.table("mechanics"), model, sources.elastic);
+  CaseTable mechanics = root.table("mechanics");
+  read_mechanics(mechanics, model, sources.elastic);
   sources.mechanics = model.mechanics;
 
   root.needs("conductor");
@@ -56,20 +68,12 @@ inline void read_magnet(CaseTable& root, MagnetModel<>& model) {
   });
   const auto add_stack = [&](CaseTable table) {
     const StackModel<> stack = read_stack(table, sources, model.stacks);
-    for (const StackModel<>& other : model.stacks) {
-      if (stack.geometry.turn_pitch == 0 || other.geometry.turn_pitch == 0) continue;
-      const RingSection<double> a = outline(stack.geometry), b = outline(other.geometry);
-      if (!overlap(a, b)) continue;
-      const auto span = [](const RingSection<double>& s) {
-        return message("(r from ", s.inner_radius, " to ", s.outer_radius, " m, z from ", s.bottom, " to ",
-                       s.top, " m)");
-      };
-      table.fail("", message(span(a), " overlaps stack ", other.geometry.name, " ", span(b)));
-    }
+    for (const StackModel<>& other : model.stacks) check_stacks_apart(table, stack, other);
     model.stacks.push_back(stack);
   };
   root.needs("stack");
   root.each_in_list("stack", case_limits::stacks, add_stack, true);
+  read_moving_tape(mechanics, model);
   if (!model.stacks.empty()) sources.materials.note_unused();
 }
 

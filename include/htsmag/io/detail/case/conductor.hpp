@@ -21,6 +21,7 @@ struct CaseConductor {
   ElasticTableOptions<> elastic{};
   bool sound = true;
   double pitch = 0, superconductor = 0;  ///< The thickness of all layers, and of those of REBCO, m.
+  double own_thickness = 0;              ///< That of the layers that are not co-wound, m.
 };
 
 inline constexpr Bounds tilt_bounds{-360, 360, "degrees"};
@@ -86,7 +87,8 @@ inline void read_kc_table(CaseTable& table, CaseConductor& conductor) {
                                      table.optional_number("temperature", bounds::temperature)};
   if (options.layer_thickness) check_layer_thickness(table, *options.layer_thickness, conductor);
   options.tape_thickness = table.optional_number("tape_thickness", {1e-6, 0.01, "m"});
-  if (!options.tape_thickness && conductor.pitch > 0) options.tape_thickness = conductor.pitch;
+  if (!options.tape_thickness && conductor.own_thickness > 0)
+    options.tape_thickness = conductor.own_thickness;
   if (table.has("tape_thickness") && options.tape_thickness > 1.1 * conductor.pitch)
     table.warn("tape_thickness",
                message("is more than the ", conductor.pitch, " m of all the conductor's layers"));
@@ -190,11 +192,19 @@ inline CaseConductor read_conductor(CaseTable table, CaseMaterials& materials, b
   table.needs("layers");
   table.each_in_list("layers", 100, [&](CaseTable entry) {
     const std::optional<Layer<>> layer = materials.layer(entry, bounds::layer);
+    const bool co_wound = entry.flag("co_wound", false);
+    entry.omit_default("co_wound", "false");
     conductor.sound = conductor.sound && layer;
     if (!layer) return;
-    conductor.pitch += conductor.layers.emplace_back(*layer).thickness;
-    if (materials.is_superconductor(layer->material.name)) conductor.superconductor += layer->thickness;
+    conductor.layers.emplace_back(*layer).co_wound = co_wound;
+    conductor.pitch += layer->thickness;
+    if (!co_wound) conductor.own_thickness += layer->thickness;
+    if (!materials.is_superconductor(layer->material.name)) return;
+    conductor.superconductor += layer->thickness;
+    if (co_wound) entry.fail("co_wound", "is true, but the superconductor is part of the tape itself");
   });
+  if (table.sound() && conductor.sound && conductor.pitch > 0 && conductor.own_thickness == 0)
+    table.fail("layers", "are all co_wound, which leaves no tape");
   if (table.sound() && conductor.sound && !bounds::pitch.hold(conductor.pitch))
     table.fail("layers", ": their thickness " + bounds::pitch.complaint(conductor.pitch));
 

@@ -21,9 +21,10 @@ struct Curve {
     if (!x.hold(at)) return message("the ", abscissa, " ", x.complaint(at));
     if (!y.hold(value)) return "the value " + y.complaint(value);
     if (!before || at - *before >= 1e-12 * std::max(1.0, std::abs(at) / 10)) return "";
-    return message("the ", abscissa, " is ", exact_text(at), " ", x.unit, "; it must rise, and ",
+    const std::string unit = x.unit.empty() ? "" : message(" ", x.unit);
+    return message("the ", abscissa, " is ", exact_text(at), unit, "; it must rise, and ",
                    at > *before ? "by more than rounding, " : "", "the point before is at ",
-                   exact_text(*before), " ", x.unit);
+                   exact_text(*before), unit);
   }
 };
 

@@ -18,10 +18,43 @@ inline RingSection<double> outline(const StackGeometry<>& g) {
   return {r.low, r.high, z.low, z.high};
 }
 
+/// That of the stack's mandrel. It has no width if there is none, or if it is removed.
+inline RingSection<double> mandrel_outline(const StackModel<>& stack) {
+  const RingSection<double> s = outline(stack.geometry);
+  const double thickness = stack.dry.mandrel.removed ? 0 : stack.dry.mandrel.thickness;
+  return {s.inner_radius - thickness, s.inner_radius, s.bottom, s.top};
+}
+
+inline std::string describe_span(const RingSection<double>& s) {
+  return message("(r from ", s.inner_radius, " to ", s.outer_radius, " m, z from ", s.bottom, " to ", s.top,
+                 " m)");
+}
+
 /// By more than rounding.
 inline bool overlap(const RingSection<double>& a, const RingSection<double>& b) {
   return std::min(a.outer_radius, b.outer_radius) - std::max(a.inner_radius, b.inner_radius) > 1e-10 &&
          std::min(a.top, b.top) - std::max(a.bottom, b.bottom) > 1e-10;
+}
+
+/// An error if `section`, which is that of `table`, overlaps the stack's mandrel.
+inline void check_mandrel_clear(CaseTable& table, const RingSection<double>& section,
+                                const StackModel<>& stack) {
+  const RingSection<double> mandrel = mandrel_outline(stack);
+  if (!overlap(section, mandrel)) return;
+  table.fail("", message(describe_span(section), " overlaps the mandrel of stack ", stack.geometry.name, " ",
+                         describe_span(mandrel)));
+}
+
+/// `table` is that of `stack`. One error at most.
+inline void check_stacks_apart(CaseTable& table, const StackModel<>& stack, const StackModel<>& other) {
+  if (stack.geometry.turn_pitch == 0 || other.geometry.turn_pitch == 0) return;
+  const RingSection<double> a = outline(stack.geometry), b = outline(other.geometry);
+  const RingSection<double> mandrel = mandrel_outline(stack);
+  const std::string overlaps = message(" overlaps stack ", other.geometry.name, " ", describe_span(b));
+  if (overlap(a, b)) return table.fail("", describe_span(a) + overlaps);
+  if (overlap(mandrel, b)) return table.fail("mandrel", describe_span(mandrel) + overlaps);
+  // Two mandrels cannot meet unless the outer one passes through the inner stack.
+  check_mandrel_clear(table, a, other);
 }
 
 inline Waveform<> read_factor(CaseTable& table, double end) {
@@ -40,8 +73,9 @@ inline void read_solenoid(CaseTable table, MagnetModel<>& model, double end) {
     require(outer > inner, "it is ", outer, " m, and must be above inner_radius, ", inner, " m");
     model.background.add(Solenoid<>(section, field), factor);
     for (const StackModel<>& stack : model.stacks) {
-      if (stack.geometry.turn_pitch > 0 && overlap(section, outline(stack.geometry)))
-        table.warn("", "overlaps stack " + stack.geometry.name);
+      if (stack.geometry.turn_pitch == 0) continue;
+      if (overlap(section, outline(stack.geometry))) table.warn("", "overlaps stack " + stack.geometry.name);
+      check_mandrel_clear(table, section, stack);
     }
   });
 }

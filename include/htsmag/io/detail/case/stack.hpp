@@ -8,6 +8,7 @@
 #include "htsmag/coupling/layered_stack.hpp"
 #include "htsmag/io/case_size.hpp"
 #include "htsmag/io/detail/case/conductor.hpp"
+#include "htsmag/io/detail/case/dry_winding.hpp"
 #include "htsmag/io/detail/case/mesh.hpp"
 
 namespace htsmag::detail {
@@ -127,8 +128,7 @@ inline StackModel<> read_stack(CaseTable table, StackSources& sources,
   materials.elastic.constants = conductor.elastic.constants;
   materials.elastic.expansion = conductor.elastic.expansion;
   bool sound = conductor.sound;
-  const auto read_part = [&](const char* key, double& thickness, std::optional<Material<>>& material) {
-    CaseTable part = table.table(key);
+  const auto read_part = [&](CaseTable& part, double& thickness, std::optional<Material<>>& material) {
     if (!part.present()) return;
     if (!part.has("material") && part.has("thickness") && as_number(*part.find("thickness")) == 0.0)
       return part.record("thickness", "0");
@@ -139,8 +139,18 @@ inline StackModel<> read_stack(CaseTable table, StackSources& sources,
     material = layer->material;
   };
   if (g.pancakes > 1) table.needs("spacer", "; for pancakes that touch, give it a thickness of 0");
-  read_part("spacer", g.spacer_thickness, materials.spacer);
-  read_part("overband", g.overband_thickness, materials.overband);
+  CaseTable spacer = table.table("spacer");
+  read_part(spacer, g.spacer_thickness, materials.spacer);
+  const bool bonded = read_bonding(table, stack) == Bonding::bonded;
+  CaseTable overband = table.table("overband");
+  read_part(overband, g.overband_thickness, materials.overband);
+  read_overband_turns(overband, bonded, stack);
+  CaseTable mandrel = table.table("mandrel");
+  read_part(mandrel, stack.dry.mandrel.thickness, materials.mandrel);
+  read_mandrel(mandrel, bonded, stack);
+  read_winding_tension(table, bonded, stack);
+  if (stack.bonding == Bonding::dry && !sources.mechanics)
+    table.warn("bonding", "is \"dry\", which has no effect while mechanics.enabled is false");
   g.mesh = read_mesh(table, table.sound() ? g.turns : case_limits::turns);
   stack.cooling = table.has("cooling") ? read_cooling(table, sources.cooling) : sources.cooling;
 
@@ -149,6 +159,8 @@ inline StackModel<> read_stack(CaseTable table, StackSources& sources,
   const double area = pi<double> * (square(outer) - square(g.inner_radius));
   stack.supports = read_supports(table.table("supports"), sound && table.sound() ? area : 1e6);
   if (sound) table.attempt("", [&] { set_materials(stack, materials); });
+  if (sound && sources.mechanics && stack.dry.mandrel.thickness > 0)
+    table.attempt("mandrel", [&] { stack.elastic.require_region(region::mandrel, g.name); });
   if (!table.sound()) g.turn_pitch = 0;
   return stack;
 }

@@ -99,6 +99,13 @@ class CaseTable {
     context_->inputs.push_back({std::move(full_key), std::move(json)});
   }
 
+  /// Takes back the record of a key that has just been read, if it is `json`. A key that older versions did
+  /// not know is so no input at its default, and their runs can be resumed.
+  void omit_default(std::string_view key, const std::string& json) {
+    std::vector<CaseInput>& inputs = context_->inputs;
+    if (!inputs.empty() && inputs.back().key == path(key) && inputs.back().value == json) inputs.pop_back();
+  }
+
   /// Hands sound values to the library, whose refusal becomes an error at `key`.
   void attempt(std::string_view key, const std::function<void()>& action) {
     try {
