@@ -30,6 +30,9 @@ void probe(const std::string& bytes) {
     expect(again.str() == bytes);
     saved.require_mesh(magnet);
     expect(saved.state.currents.cells.size() == magnet.current_count());
+    const Index moving = saved.state.currents.motion.flux.size();
+    expect(moving == 0 || moving == magnet.current_count());
+    expect(saved.state.run_memory.windings.at(0).tilt.cell < magnet.stack(0).grid().size());
   } catch (const InvalidInput& error) {
     expect(std::string_view(error.what()).starts_with("input"));
   }

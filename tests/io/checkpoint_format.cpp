@@ -32,17 +32,23 @@ std::string after_mesh(const std::string& bytes) {
   return bytes.substr(148, bytes.size() - 156);
 }
 
-/// What format 3 makes of an earlier file's bytes: an empty heat state after each of the three instants'
-/// displacements, and no events before the record and its first key.
-std::string as_format3(std::string bytes, const CoupledState<>& state) {
+/// With so many bytes of zero after each of the three instants' displacements.
+std::string padded_instants(std::string bytes, const CoupledState<>& state, std::size_t zeros) {
   std::size_t at = 0;
   const std::vector<Instant<>>& past = state.run_memory.past;
   for (const auto* stacks : {&state.stacks, &past[0].stacks, &past[1].stacks}) {
     const Vector<>& u = stacks->at(0).displacement;
     const std::string values(reinterpret_cast<const char*>(u.data()), 8 * u.size());
     at = bytes.find(values, at) + values.size();
-    bytes.insert(at, 8, '\0');
+    bytes.insert(at, zeros, '\0');
   }
+  return bytes;
+}
+
+/// What format 3 makes of an earlier file's bytes: an empty heat state in each instant, and no events before
+/// the record and its first key.
+std::string as_format3(const std::string& earlier, const CoupledState<>& state) {
+  std::string bytes = padded_instants(earlier, state, 8);
   return bytes.insert(bytes.find("format") - 16, std::string(14, '\0') + "\xF0\x7F" + std::string(8, '\0'));
 }
 
@@ -51,6 +57,15 @@ std::string as_format3(std::string bytes, const CoupledState<>& state) {
 std::string as_format4(std::string bytes) {
   const std::string notes = std::string(14, '\0') + "\x24\x40" + std::string(232, '\0');
   return bytes.insert(bytes.find("format") - 16, notes) + std::string(16, '\0');
+}
+
+/// What format 5 makes of those: three energies and no motion in each instant, one stack's four empty peaks
+/// before the record, and three unbounded headlines after it.
+std::string as_format5(const std::string& earlier, const CoupledState<>& state) {
+  std::string bytes = padded_instants(earlier, state, 48);
+  bytes.insert(bytes.find("format") - 16, '\1' + std::string(7 + 128, '\0'));
+  for (const char* top : {"\xF0\x7F", "\xF0\xFF", "\xF0\x7F"}) bytes += std::string(6, '\0') + top;
+  return bytes;
 }
 
 TEST_CASE("the checksum is CRC-32, in one piece or several") {
@@ -79,7 +94,7 @@ TEST_CASE("a checkpoint of format 1 opens") {
   // Format 2 adds a list of one stack's five support figures, before the record and its first key.
   std::string upgraded = after_mesh(output_test::contents(fixture));
   upgraded.insert(upgraded.find("format") - 16, '\1' + std::string(47, '\0'));
-  CHECK((after_mesh(again.str()) == as_format4(as_format3(upgraded, state))));
+  CHECK((after_mesh(again.str()) == as_format5(as_format4(as_format3(upgraded, state)), state)));
   CHECK(pulling_supports(small({coarse}).model, state).empty());
   CHECK(verdict(again.str()) == "accepted");
   CHECK_THROWS_WITH(write_checkpoint(again, small().model.magnet(), state), Contains("cannot be saved"));
@@ -92,7 +107,8 @@ TEST_CASE("a checkpoint of format 2 opens, with its supports' forces") {
   std::ostringstream again;
   write_checkpoint(again, model.magnet(), saved.state, saved.record);
   CHECK((after_mesh(again.str()) ==
-         as_format4(as_format3(after_mesh(output_test::contents(fixture2)), saved.state))));
+         as_format5(as_format4(as_format3(after_mesh(output_test::contents(fixture2)), saved.state)),
+                    saved.state)));
 }
 
 TEST_CASE("a checkpoint of format 3 opens, and keeps events and a heat solver's state") {
@@ -103,7 +119,8 @@ TEST_CASE("a checkpoint of format 3 opens, and keeps events and a heat solver's 
     write_checkpoint(out, magnet, saved.state, saved.record);
     return out.str();
   };
-  CHECK((after_mesh(written()) == as_format4(after_mesh(output_test::contents(fixture3)))));
+  CHECK((after_mesh(written()) ==
+         as_format5(as_format4(after_mesh(output_test::contents(fixture3))), saved.state)));
 
   CoupledState<>& state = saved.state;
   state.events = {{2, 1.5}};
@@ -128,7 +145,43 @@ TEST_CASE("a checkpoint of format 4 opens, with its doubts and its numerical err
   CHECK(saved.record.verification.errors.at(3).name == "max_temperature_K");
   std::ostringstream again;
   write_checkpoint(again, magnet, saved.state, saved.record);
-  CHECK((after_mesh(again.str()) == after_mesh(output_test::contents(fixture4))));
+  CHECK((after_mesh(again.str()) == as_format5(after_mesh(output_test::contents(fixture4)), saved.state)));
+}
+
+TEST_CASE("a checkpoint keeps the motion of the tape and the windings' peaks, if they fit the mesh") {
+  Checkpoint saved = read_checkpoint(fixture4);
+  const Magnet<> magnet = small({coarse}).model.magnet();
+  const auto written = [&] {
+    std::ostringstream out;
+    write_checkpoint(out, magnet, saved.state, saved.record);
+    return out.str();
+  };
+  CoupledState<>& state = saved.state;
+  const Vector<> ones = Vector<>::Ones(magnet.current_count());
+  state.currents.motion.displacement = ones;
+  CHECK_THROWS_WITH(written(), Contains("its arrays do not fit its mesh"));
+  state.currents.motion = {ones, 2 * ones, 3 * ones};
+  CHECK_THROWS_WITH(written(), Contains("its tape moves at some of its times only"));
+  for (Instant<>& past : state.run_memory.past) past.currents.motion = {4 * ones, 5 * ones, 6 * ones};
+  detail::Spot<double>& spot = state.run_memory.windings.at(0).turn_compression;
+  for (const detail::Spot<double>& wrong : {detail::Spot<double>{1, 1, 1, 0}, {1, 1, 0, 9}, {-1, 1, 0, 0}}) {
+    spot = wrong;
+    CHECK_THROWS_WITH(written(), Contains("its notes on the windings do not fit"));
+  }
+  spot = {7, 8, 0, 8};
+  state.ledger.elastic_energy = 9;
+  state.ledger.mechanical_work = 10;
+  state.stacks[0].elastic_energy = 11;
+  saved.record.headlines.min_hoop_strain = -12;
+  const Checkpoint read = parse_checkpoint(written(), "c.bin");
+  check_numbers({{read.state.currents.motion.displacement[5], 1},
+                 {read.state.currents.motion.tilt[5], 2},
+                 {read.state.run_memory.past[1].currents.motion.flux[5], 6},
+                 {read.state.run_memory.windings[0].turn_compression.size, 7},
+                 {read.state.ledger.elastic_energy, 9},
+                 {read.state.ledger.mechanical_work, 10},
+                 {read.state.stacks[0].elastic_energy, 11},
+                 {read.record.headlines.min_hoop_strain, -12}});
 }
 
 TEST_CASE("a start needs the same mesh, under any name") {
@@ -151,7 +204,7 @@ TEST_CASE("a damaged checkpoint is refused") {
   }
   CHECK(accepted == 0);
   CHECK_THAT(verdict(resealed(whole + "12345678")), Contains("goes on after its end"));
-  CHECK_THAT(verdict(resealed(std::string(whole).replace(8, 1, "\5"))), Contains("c.bin has format 5"));
+  CHECK_THAT(verdict(resealed(std::string(whole).replace(8, 1, "\6"))), Contains("c.bin has format 6"));
   CHECK_THAT(verdict(resealed(std::string(whole).replace(16, 7, 7, '\xFF'))),
              Contains("c.bin is damaged: it ends early"));
 }

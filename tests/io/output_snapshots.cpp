@@ -9,7 +9,7 @@
 
 namespace output_test {
 
-static_assert(sizeof(StackSnapshot<double>) == 26 * sizeof(Field<double>),
+static_assert(sizeof(StackSnapshot<double>) == 29 * sizeof(Field<double>),
               "a new field needs its name in io/detail/results/snapshot_fields.hpp");
 
 /// Reads packed levels bit by bit, and sums the differences straight from their definition.
@@ -45,7 +45,7 @@ TEST_CASE("each array file holds its own field", "[io][output]") {
       "ur_m uz_m total_radial_strain total_hoop_strain total_axial_strain total_shear_strain radial_strain "
       "hoop_strain axial_strain shear_strain srr_Pa stt_Pa szz_Pa srz_Pa j_A_per_m2 jc_A_per_m2 e_V_per_m "
       "radial_current_A br_T bz_T fr_N_per_m3 fz_N_per_m3 power_W_per_m3 temperature_K largest_strain "
-      "strain_factor");
+      "strain_factor tilt_deg contact_pressure_Pa gap_m");
   int field = 0;
   for (std::string name; names >> name;) {
     INFO(name);
@@ -54,9 +54,22 @@ TEST_CASE("each array file holds its own field", "[io][output]") {
     CHECK(occurrences(bytes, "'shape': (5, 2)") == 1);
     double last = 0;
     std::memcpy(&last, &bytes[bytes.size() - sizeof last], sizeof last);
-    CHECK(last == 1000 * ++field + 109);
+    CHECK(last == (1000 * ++field + 109) * (name == "tilt_deg" ? 180 / pi<double> : 1));
   }
   CHECK(std::distance(std::filesystem::directory_iterator(folder), {}) == field + 3);
+}
+
+TEST_CASE("a snapshot may lack tilt, contact pressure and gap, but only all three", "[io][output]") {
+  const ScratchDirectory scratch;
+  const Magnet<double> magnet = two_stacks();
+  Snapshot<double> snapshot = numbered_snapshot(magnet, 1);
+  for (StackSnapshot<double>& stack : snapshot.stacks) stack.tilt = stack.gap = Field<double>();
+  CHECK_THROWS_WITH(write_snapshot(scratch.path, magnet, snapshot, 0), Contains("tilt_deg of stack"));
+  for (StackSnapshot<double>& stack : snapshot.stacks) stack.contact_pressure = Field<double>();
+  write_snapshot(scratch.path, magnet, snapshot, 0);
+  const auto folder = scratch.path / "snapshots";
+  CHECK(std::distance(std::filesystem::directory_iterator(folder / "0000" / "stack2"), {}) == 26 + 3);
+  CHECK(occurrences(contents(folder / "0000.vtu") + contents(folder / "0000" / "maps.json"), "gap_m") == 0);
 }
 
 TEST_CASE("a resumed run rewrites its snapshot and drops the later ones", "[io][output]") {

@@ -53,9 +53,10 @@ inline Snapshot<double> numbered_snapshot(const Magnet<double>& magnet, double t
     for (auto* c : {&f.total_strain, &f.mechanical_strain, &f.stress}) {
       fields.insert(fields.end(), {&c->rr, &c->hoop, &c->zz, &c->rz});
     }
-    fields.insert(fields.end(), {&f.current_density, &f.critical_current_density, &f.electric_field,
-                                 &f.radial_current, &f.br, &f.bz, &f.force_r, &f.force_z, &f.power_density,
-                                 &f.temperature, &f.largest_strain, &f.strain_factor});
+    fields.insert(fields.end(),
+                  {&f.current_density, &f.critical_current_density, &f.electric_field, &f.radial_current,
+                   &f.br, &f.bz, &f.force_r, &f.force_z, &f.power_density, &f.temperature, &f.largest_strain,
+                   &f.strain_factor, &f.tilt, &f.contact_pressure, &f.gap});
     for (Index n = 0; n < std::ssize(fields); ++n) {
       *fields[n] = magnet.stack(s).grid().field();
       for (Index k = 0; k < magnet.stack(s).grid().size(); ++k) {

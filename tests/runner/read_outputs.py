@@ -26,7 +26,7 @@ CASE = Path(__file__).with_name("outputs.toml")
 NAMES = ['../<b>"in", & </script>', "outer"]
 TIMES = [0, 12.5, 40]
 SHARED = ["j_A_per_m2", "br_T", "bz_T", "temperature_K", "hoop_strain", "srr_Pa", "stt_Pa", "szz_Pa",
-          "srz_Pa"]
+          "srz_Pa", "tilt_deg", "contact_pressure_Pa", "gap_m"]
 
 # Asks each map for its read-out at the given places, as a hovering pointer does.
 PROBE = """<script>
@@ -110,12 +110,12 @@ def probe_report(out: Path, chromium: str, cells: Columns) -> Any:
 def check_report(seen: Any, arrays: Columns, cells: Columns, history: Columns) -> None:
     assert seen["title"] == NAMES[0]
     assert seen["time"] == "t = 40 s (3 of 3)"
-    assert seen["charts"] == 11
+    assert seen["charts"] == 14
     assert seen["figures"][1] == f"{history['centre_field_T'].max():.4g} T"
     winding = cells["winding"] == 1
     arrays["j_over_jc"] = arrays["j_A_per_m2"] / np.where(winding, arrays["jc_A_per_m2"], 1)
     prefixes = {"n": 1e-9, "µ": 1e-6, "m": 1e-3, "k": 1e3, "M": 1e6, "G": 1e9, "%": 0.01}
-    assert len(seen["readouts"]) == 16
+    assert len(seen["readouts"]) == 19
     for key, readouts in seen["readouts"].items():
         step = np.ptp(arrays[key]) / 500 + 1e-6 * abs(arrays[key]).max()
         for k, readout in enumerate(readouts):
@@ -125,7 +125,8 @@ def check_report(seen: Any, arrays: Columns, cells: Columns, history: Columns) -
                 assert not winding[k], readout
                 continue
             number, unit = reading.split(": ")[1].split(" ")[:2]
-            assert abs(float(number) * prefixes.get(unit[:1], 1) - arrays[key][k]) <= step / 2, readout
+            factor = 1 if unit == "m" else prefixes.get(unit[:1], 1)
+            assert abs(float(number) * factor - arrays[key][k]) <= step / 2, readout
 
 
 def check_stated_errors(runner: str, chromium: str, out: Path, cells: Columns) -> None:

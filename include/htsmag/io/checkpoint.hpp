@@ -13,7 +13,7 @@
 namespace htsmag {
 
 /// The format that is written. Every earlier one can be read.
-inline constexpr Index checkpoint_format = 4;
+inline constexpr Index checkpoint_format = 5;
 /// In a run's output folder.
 inline constexpr std::string_view checkpoint_file_name = "checkpoint.bin";
 
@@ -83,6 +83,26 @@ inline void require_consistent(const Instant<double>& instant, const std::vector
   for (const auto* v : {&c.cells, &c.critical, &c.electric_field, &c.fields.flux, &c.fields.br, &c.fields.bz})
     require(v->size() == cells, misfit);
   require(c.radial.size() == groups && c.group_voltage.size() == groups, misfit);
+  const Index moving = c.motion.displacement.size();
+  require(
+      (moving == 0 || moving == cells) && c.motion.tilt.size() == moving && c.motion.flux.size() == moving,
+      misfit);
+}
+
+inline bool has_winding_cell(const SavedMesh& mesh, Index cell) {
+  return cell < mesh.columns * (mesh.z_edges.size() - 1);
+}
+
+inline void require_consistent(const std::vector<WindingPeaks<double>>& windings,
+                               const std::vector<SavedMesh>& meshes) {
+  const char* const misfit = "its notes on the windings do not fit its mesh";
+  require(windings.size() == meshes.size(), misfit);
+  for (Index s = 0; s < std::ssize(meshes); ++s) {
+    const WindingPeaks<double>& w = windings[s];
+    for (const Spot<double>& spot : {w.tilt, w.compression, w.turn_compression, w.radial_tension})
+      require(spot.size >= 0 && spot.stack < std::ssize(meshes) && has_winding_cell(meshes[s], spot.cell),
+              misfit);
+  }
 }
 
 inline void require_consistent(const ResolutionNotes<double>& notes, const std::vector<SavedMesh>& meshes) {
@@ -92,9 +112,7 @@ inline void require_consistent(const ResolutionNotes<double>& notes, const std::
     require(std::ssize(notes.hidden_heat[s]) == meshes[s].pancakes, misfit);
   for (const Spot<double>& spot : {notes.hidden_strain, notes.hidden_rise, notes.approach.gain,
                                    notes.quench.place, notes.quench.approach.gain}) {
-    require(spot.stack < std::ssize(meshes), misfit);
-    const SavedMesh& mesh = meshes[spot.stack];
-    require(spot.cell < mesh.columns * (mesh.z_edges.size() - 1), misfit);
+    require(spot.stack < std::ssize(meshes) && has_winding_cell(meshes[spot.stack], spot.cell), misfit);
   }
 }
 
@@ -105,6 +123,7 @@ inline void require_consistent(const CoupledState<>& state, const std::vector<Sa
               memory.supports.size() == meshes.size(),
           "its memory is incomplete");
   require_consistent(memory.resolution, meshes);
+  require_consistent(memory.windings, meshes);
   double later = state.time;
   for (Index k = 0; k < 2; ++k) {
     const Instant<double>& past = memory.past[k];
@@ -112,6 +131,8 @@ inline void require_consistent(const CoupledState<>& state, const std::vector<Sa
     require(past.time >= 0 && (k < memory.usable ? past.time < later : past.time <= later),
             "its times are out of order");
     later = past.time;
+    require(past.currents.motion.tilt.size() == state.currents.motion.tilt.size(),
+            "its tape moves at some of its times only");
     for (std::size_t s = 0; s < meshes.size(); ++s) {
       require(past.stacks[s].displacement.size() == state.stacks[s].displacement.size(),
               "its displacements differ in size");
@@ -119,6 +140,19 @@ inline void require_consistent(const CoupledState<>& state, const std::vector<Sa
               "the states of its heat solver differ in size");
     }
   }
+}
+
+/// What an earlier format has not recorded counts from the saved state on, or is marked as not known.
+inline void fill_in_unrecorded(Checkpoint& checkpoint, Index format) {
+  RunMemory<double>& memory = checkpoint.state.run_memory;
+  if (format < 2) memory.supports.resize(checkpoint.mesh.size());
+  if (format < 4) memory.resolution.noted_from = checkpoint.state.time;
+  if (format >= 5) return;
+  memory.windings.resize(checkpoint.mesh.size());
+  // No later step passes these.
+  Headlines& h = checkpoint.record.headlines;
+  h.max_tilt = h.max_radial_tension = infinity<double>;
+  h.min_hoop_strain = -infinity<double>;
 }
 
 }  // namespace detail
@@ -183,11 +217,8 @@ inline Checkpoint parse_checkpoint(std::string_view bytes, const std::string& na
       checkpoint.state.run_memory.past.assign(2, detail::BlankInstant());
       archive.list(checkpoint.mesh, [&](detail::SavedMesh& mesh) { detail::transfer_mesh(archive, mesh); });
       detail::transfer_state(archive, checkpoint.state, format);
-      // Format 1 has no support forces, so they count from here on.
-      if (format == 1) checkpoint.state.run_memory.supports.resize(checkpoint.mesh.size());
-      checkpoint.state.run_memory.windings.resize(checkpoint.mesh.size());
-      if (format < 4) checkpoint.state.run_memory.resolution.noted_from = checkpoint.state.time;
       detail::transfer_record(archive, checkpoint.record, format);
+      detail::fill_in_unrecorded(checkpoint, format);
       detail::require(archive.at_end(), "it goes on after its end");
       detail::require_consistent(checkpoint.state, checkpoint.mesh);
       for (std::size_t s = 0; s < checkpoint.mesh.size(); ++s) {

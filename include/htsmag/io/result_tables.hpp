@@ -13,6 +13,7 @@
 #include "htsmag/coupling/summary.hpp"
 #include "htsmag/coupling/trial_step.hpp"
 #include "htsmag/io/detail/escape.hpp"
+#include "htsmag/io/detail/results/snapshot_fields.hpp"
 #include "htsmag/io/output_file.hpp"
 
 namespace htsmag {
@@ -67,6 +68,10 @@ inline void write_cell_rows(std::ostream& out, const Magnet<>& magnet, const Sna
     const Grid<>& grid = stack.grid();
     const StackSnapshot<>& f = snapshot.stacks[s];
     require(std::ssize(f.temperature) == grid.size(), "the snapshot is of another mesh");
+    const std::vector<NamedField> contact =
+        has_contact_fields(snapshot) ? contact_fields(f) : std::vector<NamedField>();
+    for (const NamedField& field : contact)
+      require(std::ssize(*field.values) == grid.size(), "the snapshot's ", field.name, " is of another mesh");
     const std::string name = csv_text(stack.name());
     for (Index i = 0; i < grid.nr(); ++i) {
       for (Index j = 0; j < grid.nz(); ++j) {
@@ -95,6 +100,8 @@ inline void write_cell_rows(std::ostream& out, const Magnet<>& magnet, const Sna
         rows.count("pancake", winding ? pancake_of_row(stack, j) : 0);
         rows.count("first_turn", winding ? stack.turns_before(i) + 1 : 0);
         rows.count("last_turn", winding ? stack.turns_before(i + 1) : 0);
+        for (const NamedField& field : contact)
+          rows.number(field.name, field.values->data()[grid.index(i, j)] * field.factor);
         rows.end_row();
       }
       out << rows.take();
@@ -140,6 +147,11 @@ inline std::string history_row(const Magnet<>& magnet, const Summary<>& s, Index
   row.count("coupling_passes", counts.passes);
   row.count("newton_iterations", counts.newton);
   row.count("linear_iterations", counts.linear);
+  put("max_tilt_deg", s.max_tilt * detail::degrees_per_radian);
+  put("min_hoop_strain", s.min_hoop_strain);
+  put("max_radial_tension_Pa", s.max_radial_tension);
+  put("elastic_energy_J", s.ledger.elastic_energy);
+  put("mechanical_work_J", s.ledger.mechanical_work);
   row.end_row();
   return row.take();
 }

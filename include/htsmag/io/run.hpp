@@ -13,6 +13,7 @@
 #include "htsmag/io/detail/checkpoint/resume.hpp"
 #include "htsmag/io/detail/results/mend_final_files.hpp"
 #include "htsmag/io/detail/results/mend_snapshots.hpp"
+#include "htsmag/io/detail/results/older_results.hpp"
 #include "htsmag/io/detail/results/run_warnings.hpp"
 #include "htsmag/io/detail/results/trial_log.hpp"
 #include "htsmag/io/report.hpp"
@@ -211,7 +212,8 @@ class Run {
   }
 
   void write_step(const StepCounts& counts, double current_before) {
-    history_->append(history_row(solver_.magnet(), result_.last, state_.steps, counts));
+    const std::string row = history_row(solver_.magnet(), result_.last, state_.steps, counts);
+    history_->append(older_history_ ? as_older_rows(row) : row);
     pancakes_->append(pancake_rows(solver_.magnet(), result_.last, state_.steps));
     record_.history = history_->mark();
     record_.pancakes = pancakes_->mark();
@@ -275,6 +277,7 @@ class Run {
   MendedSnapshots snapshots_;
   Solver solver_;
   bool resumed_, complete_;
+  bool older_history_ = resumed_ && is_older_history(folder_ / Folder::history);
   CoupledState<> state_;
   Index first_step_ = state_.steps;
   bool stopped_by_event_ = false;

@@ -15,7 +15,8 @@ struct CaseInput {
   std::string value{};  ///< The value as JSON, in the unit of its key.
 };
 
-/// The extremes of a run, over its start and all accepted steps.
+/// The extremes of a run, over its start and all accepted steps. The last three are infinite, as they are not
+/// known, in a run that went on from a checkpoint of format 4 or earlier.
 struct Headlines {
   double max_current = 0;                        ///< Of the supply, in magnitude, A.
   double max_voltage = 0;                        ///< At the terminals, in magnitude, V.
@@ -28,6 +29,9 @@ struct Headlines {
   double max_unaccounted = 0;                    ///< The energy ledger's error, in magnitude, J.
   double voltage_limit_time = infinity<double>;  ///< The end of the first step at the voltage limit, s.
   double voltage_limit_current = 0;              ///< At the start of that step, A.
+  double max_tilt = 0;                           ///< Of the tape, in magnitude, rad.
+  double min_hoop_strain = infinity<double>;     ///< The most compressive; mechanical, a fraction.
+  double max_radial_tension = 0;                 ///< In the winding, Pa.
 };
 
 /// The error that the mesh and the steps give one figure. It says nothing of the model or its data.

@@ -13,6 +13,7 @@
 #include "htsmag/coupling/trial_step.hpp"
 #include "htsmag/io/case.hpp"
 #include "htsmag/io/detail/results/json_writer.hpp"
+#include "htsmag/io/detail/results/snapshot_fields.hpp"
 
 namespace htsmag {
 
@@ -50,6 +51,9 @@ inline void note_step(Headlines& h, const Summary<>& s, double magnetic_energy, 
   raise(h.max_hoop_stress, s.max_hoop_stress);
   raise(h.max_magnetic_energy, magnetic_energy);
   raise(h.max_unaccounted, std::abs(s.ledger.unaccounted()));
+  raise(h.max_tilt, s.max_tilt);
+  raise(h.max_radial_tension, s.max_radial_tension);
+  h.min_hoop_strain = std::min(h.min_hoop_strain, s.min_hoop_strain);
   h.min_strain_factor = std::min(h.min_strain_factor, s.min_strain_factor);
   if (s.voltage_limited && !is_finite(h.voltage_limit_time)) {
     h.voltage_limit_time = s.time;
@@ -75,7 +79,10 @@ inline NamedFigures result_figures(const MagnetModel<>& model, const CoupledStat
           {"voltage_limit_time_s", h.voltage_limit_time},
           {"voltage_limit_current_A", is_finite(h.voltage_limit_time) ? h.voltage_limit_current : never},
           {"threshold_time_s", state.detected_at},
-          {"supply_open_time_s", opening <= state.time ? opening : never}};
+          {"supply_open_time_s", opening <= state.time ? opening : never},
+          {"max_tilt_deg", h.max_tilt * degrees_per_radian},
+          {"min_hoop_strain", h.min_hoop_strain},
+          {"max_radial_tension_Pa", h.max_radial_tension}};
 }
 
 /// It holds no date and no duration, so equal runs give equal files.
@@ -115,7 +122,10 @@ void write_summary(std::ostream& out, const Case& job, const Solver& solver, con
                       {"max_temperature_K", last.max_temperature},
                       {"max_hoop_strain", last.max_hoop_strain},
                       {"max_hoop_stress_Pa", last.max_hoop_stress},
-                      {"min_strain_factor", last.min_strain_factor}});
+                      {"min_strain_factor", last.min_strain_factor},
+                      {"max_tilt_deg", last.max_tilt * degrees_per_radian},
+                      {"min_hoop_strain", last.min_hoop_strain},
+                      {"max_radial_tension_Pa", last.max_radial_tension}});
     section("results", result_figures(job.model, state, result.headlines));
     NamedFigures errors;
     for (const FigureError& figure : result.numerical_error)
@@ -129,6 +139,8 @@ void write_summary(std::ostream& out, const Case& job, const Solver& solver, con
                        {"heat_J", ledger.heat},
                        {"enthalpy_J", ledger.enthalpy},
                        {"heat_removed_J", ledger.heat_removed},
+                       {"elastic_energy_J", ledger.elastic_energy},
+                       {"mechanical_work_J", ledger.mechanical_work},
                        {"unaccounted_J", ledger.unaccounted()}});
     json.member("warnings", warnings);
     json.key("inputs").object([&] {

@@ -33,7 +33,7 @@ inline void require_snapshot_fits(const Magnet<double>& magnet, const Snapshot<d
           " stacks; the magnet has ", magnet.stack_count());
   for (Index s = 0; s < magnet.stack_count(); ++s) {
     const Grid<double>& grid = magnet.stack(s).grid();
-    for (const NamedField& field : named_fields(snapshot.stacks[s])) {
+    for (const NamedField& field : named_fields(snapshot.stacks[s], has_contact_fields(snapshot))) {
       const auto nr = static_cast<Index>(field.values->shape()[0]);
       const auto nz = static_cast<Index>(field.values->shape()[1]);
       require(nr == grid.nr() && nz == grid.nz(), field.name, " of stack ", magnet.stack(s).name(),
@@ -43,21 +43,35 @@ inline void require_snapshot_fits(const Magnet<double>& magnet, const Snapshot<d
 }
 
 inline void write_arrays(const std::filesystem::path& folder, const Grid<double>& grid,
-                         const StackSnapshot<double>& fields) {
+                         const std::vector<NamedField>& fields) {
   make_directories(folder);
   write_npy(folder / "r_edges_m.npy", grid.r_edges().data(), grid.nr() + 1);
   write_npy(folder / "z_edges_m.npy", grid.z_edges().data(), grid.nz() + 1);
   write_npy(folder / "region.npy", region_labels(grid).data(), grid.nr(), grid.nz());
-  for (const NamedField& field : named_fields(fields)) {
-    write_npy(folder / message(field.name, ".npy"), field.values->data(), grid.nr(), grid.nz());
+  for (const NamedField& field : fields) {
+    write_npy(folder / message(field.name, ".npy"), field.stored().data(), grid.nr(), grid.nz());
   }
 }
 
+/// Whether the snapshot in `folder` has any array of the `contact_fields`.
+inline bool has_contact_arrays(const std::filesystem::path& folder, const Magnet<double>& magnet) {
+  const StackSnapshot<double> blank{};
+  std::error_code ignored;
+  for (Index s = 0; s < magnet.stack_count(); ++s) {
+    for (const NamedField& field : contact_fields(blank)) {
+      if (exists(folder / stack_folder(s) / message(field.name, ".npy"), ignored)) return true;
+    }
+  }
+  return false;
+}
+
+/// Those that the snapshot in `folder` should have.
 inline std::vector<std::filesystem::path> array_paths(const std::filesystem::path& folder,
                                                       const Magnet<double>& magnet) {
   const StackSnapshot<double> blank{};
   std::vector<std::string_view> names{"r_edges_m", "z_edges_m", "region"};
-  for (const NamedField& field : named_fields(blank)) names.push_back(field.name);
+  for (const NamedField& field : named_fields(blank, has_contact_arrays(folder, magnet)))
+    names.push_back(field.name);
   std::vector<std::filesystem::path> paths;
   for (Index s = 0; s < magnet.stack_count(); ++s) {
     for (const std::string_view name : names)
@@ -112,7 +126,8 @@ inline void write_snapshot_files(const std::filesystem::path& directory, const M
                                  const Snapshot<double>& snapshot, Index number) {
   const std::filesystem::path folder = directory / snapshot_folder(number);
   for (Index s = 0; s < magnet.stack_count(); ++s) {
-    write_arrays(folder / stack_folder(s), magnet.stack(s).grid(), snapshot.stacks[s]);
+    write_arrays(folder / stack_folder(s), magnet.stack(s).grid(),
+                 named_fields(snapshot.stacks[s], has_contact_fields(snapshot)));
   }
   replace_file(folder / snapshot_maps_name,
                [&](std::ostream& out) { write_map_data(out, magnet, snapshot); });

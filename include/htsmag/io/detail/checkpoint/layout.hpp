@@ -59,7 +59,19 @@ void transfer_instant(Archive& archive, AnInstant& instant, Index format) {
       archive.field(*values);
     archive.vector(displacement);
     if (format >= 3) archive.vector(heat_state);
+    if (format >= 5) archive.finite(elastic_energy);
   });
+  if (format < 5) return;
+  for (auto* value : {&elastic, &mechanical}) archive.finite(*value);
+  auto& [shift, tilt, moved_flux] = motion;
+  for (auto* values : {&shift, &tilt, &moved_flux}) archive.vector(*values);
+}
+
+template <class Archive, class ASpot>
+void transfer_spot(Archive& archive, ASpot& spot) {
+  auto& [size, time, stack, cell] = spot;
+  for (auto* value : {&size, &time}) archive.finite(*value);
+  for (auto* count : {&stack, &cell}) archive.integer(*count);
 }
 
 template <class Archive, class Notes>
@@ -71,15 +83,10 @@ void transfer_resolution(Archive& archive, Notes& notes) {
                [&](auto& stack) { archive.list(stack, [&](auto& heat) { archive.finite(heat); }); });
   for (auto* value : {&noted_from, &strain, &rise, &top_current, &hidden_share}) archive.finite(*value);
   archive.integer(lasts, 1);
-  const auto transfer_spot = [&](auto& spot) {
-    auto& [size, time, stack, cell] = spot;
-    for (auto* value : {&size, &time}) archive.finite(*value);
-    for (auto* count : {&stack, &cell}) archive.integer(*count);
-  };
-  for (auto* spot : {&hidden_strain, &hidden_rise, &place}) transfer_spot(*spot);
+  for (auto* spot : {&hidden_strain, &hidden_rise, &place}) transfer_spot(archive, *spot);
   for (auto* one : {&approach, &last_approach}) {
     auto& [gain, growth, current] = *one;
-    transfer_spot(gain);
+    transfer_spot(archive, gain);
     for (auto* value : {&growth, &current}) archive.finite(*value);
   }
 }
@@ -116,6 +123,12 @@ void transfer_state(Archive& archive, State& state, Index format) {
   archive.number(state.opens_at);
   archive.list(state.fires_at, [&](auto& time) { archive.number(time); });
   if (format >= 4) transfer_resolution(archive, resolution);
+  if (format < 5) return;
+  archive.list(windings, [&](auto& stack) {
+    auto& [tilt, compression, turn_compression, radial_tension] = stack;
+    for (auto* spot : {&tilt, &compression, &turn_compression, &radial_tension})
+      transfer_spot(archive, *spot);
+  });
 }
 
 template <class Archive, class Record>
@@ -126,7 +139,7 @@ void transfer_record(Archive& archive, Record& record, Index format) {
     archive.text(input.value);
   });
   auto& [current, voltage, field, temperature, strain, stress, factor, energy, unaccounted, limit_time,
-         limit_current] = headlines;
+         limit_current, tilt, compression, radial_tension] = headlines;
   for (auto* value : {&current, &voltage, &field, &temperature, &strain, &stress, &factor, &energy,
                       &unaccounted, &limit_time, &limit_current}) {
     archive.number(*value);
@@ -144,6 +157,8 @@ void transfer_record(Archive& archive, Record& record, Index format) {
     archive.number(error);
   });
   archive.list(warnings, [&](auto& warning) { archive.text(warning); });
+  if (format < 5) return;
+  for (auto* value : {&tilt, &compression, &radial_tension}) archive.number(*value);
 }
 
 }  // namespace htsmag::detail

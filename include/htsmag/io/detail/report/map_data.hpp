@@ -151,6 +151,9 @@ inline void write_stack_maps(JsonWriter& json, const Stack<double>& stack, const
   };
   json.key("maps").object([&] {
     for (const MapSource& source : sources) write_map(json, source, regions, grid.nz());
+    for (const NamedField& field : contact_fields(s)) {
+      if (field.values->size() > 0) write_map(json, {field.name, field.stored(), true}, regions, grid.nz());
+    }
   });
 }
 

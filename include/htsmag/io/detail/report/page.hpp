@@ -173,7 +173,7 @@ function unitFor(unit, size) {
   if (unit === "%") return {unit, factor: 100};
   if (unit === "Pa") return {unit: "MPa", factor: 1e-6};
   const prefixes = ["n", "\u00b5", "m", "", "k", "M", "G", "T"];
-  const wanted = size > 0 && unit !== "" && unit !== "K" ? Math.floor(Math.log10(size) / 3) : 0;
+  const wanted = size > 0 && !["", "K", "\u00b0"].includes(unit) ? Math.floor(Math.log10(size) / 3) : 0;
   const power = Math.max(-3, Math.min(4, wanted));
   return {unit: prefixes[power + 3] + unit, factor: 1000 ** -power};
 }
@@ -190,15 +190,19 @@ const CHARTS = [
   ["Largest hoop strain", "%", {max_hoop_strain: "\u03b5"}],
   ["Largest hoop stress", "Pa", {max_hoop_stress_Pa: "\u03c3"}],
   ["Lowest strain factor", "", {min_strain_factor: "g"}],
+  ["Most compressive hoop strain", "%", {min_hoop_strain: "\u03b5"}],
+  ["Largest tilt of the tape", "\u00b0", {max_tilt_deg: "tilt"}],
+  ["Largest radial tension", "Pa", {max_radial_tension_Pa: "\u03c3"}],
 ];
 const LEDGER = [
   ["Heat", "J", {heat_J: "dissipated", heater_work_J: "heaters", enthalpy_J: "retained",
                  heat_removed_J: "removed"}],
   ["Work and stored energy", "J", {supply_work_J: "supply", background_work_J: "background",
-                                   magnetic_energy_J: "magnetic", dumped_J: "dumped"}],
+                                   magnetic_energy_J: "magnetic", dumped_J: "dumped",
+                                   elastic_energy_J: "elastic", mechanical_work_J: "other loads"}],
   ["Energy unaccounted for", "J", {unaccounted_J: "E"}],
 ];
-const LINE_COLOURS = ["#0b62a4", "#d55e00", "#009e73", "#8e5bb5"];
+const LINE_COLOURS = ["#0b62a4", "#d55e00", "#009e73", "#8e5bb5", "#a07800", "#5b6775"];
 
 // Title, column, SI unit, the measure by which its row is chosen, and its key in numerical_error if that
 // differs.
@@ -411,7 +415,8 @@ function paintStack(image, view, stack, map, levels, scale) {
         }
       }
       const shade = Math.round(((shown + offset) * step - low) / (high - low) * 254);
-      pixels[(height - 1 - y) * width + x] = shown ? colours[Math.max(0, Math.min(254, shade))] : NO_VALUE;
+)page",
+R"page(      pixels[(height - 1 - y) * width + x] = shown ? colours[Math.max(0, Math.min(254, shade))] : NO_VALUE;
     }
   }
 }
@@ -420,8 +425,7 @@ function paintStack(image, view, stack, map, levels, scale) {
 function ticks(low, high, count) {
   const least = (high - low) / Math.max(count, 2), decade = 10 ** Math.floor(Math.log10(least));
   const step = decade * [1, 2, 5, 10].find(multiple => multiple * decade >= least * 0.999);
-)page",
-R"page(  const first = Math.ceil(low / step - 1e-6), last = Math.floor(high / step + 1e-6);
+  const first = Math.ceil(low / step - 1e-6), last = Math.floor(high / step + 1e-6);
   return Array.from({length: last - first + 1}, (_, k) => (first + k) * step);
 }
 
@@ -443,11 +447,18 @@ const MAPS = [
   ["stt_Pa", "Hoop stress", "Pa", DIVERGING],
   ["szz_Pa", "Axial stress", "Pa", DIVERGING],
   ["srz_Pa", "Shear stress", "Pa", DIVERGING],
+  ["tilt_deg", "Tilt of the tape", "\u00b0", DIVERGING],
+  ["contact_pressure_Pa", "Pressure between turns", "Pa", HOT],
+  ["gap_m", "Gap between turns", "m", HOT],
 ];
 const MARGIN = {left: 52, right: 72, top: 8, bottom: 34};
 
+// A snapshot that an older version wrote lacks some maps.
+const hasMap = (snapshot, name) => name in snapshot.stacks[0].maps;
+
 function extremes(snapshots, name) {
-  const maps = snapshots.flatMap(snapshot => snapshot.stacks.map(stack => stack.maps[name]));
+  const maps = snapshots.filter(snapshot => hasMap(snapshot, name))
+                        .flatMap(snapshot => snapshot.stacks.map(stack => stack.maps[name]));
   return [Math.min(...maps.map(map => map.min)), Math.max(...maps.map(map => map.max))];
 }
 
@@ -485,7 +496,8 @@ class Panel {
   // Sets the colour scale and the captions, and draws now only if the panel can be seen.
   update() {
     const {snapshot, snapshots} = this.owner;
-    let [low, high] = extremes(byId("common-range").checked ? snapshots : [snapshot], this.name);
+    const known = hasMap(snapshot, this.name);
+    let [low, high] = extremes(byId("common-range").checked || !known ? snapshots : [snapshot], this.name);
     const size = Math.max(Math.abs(low), Math.abs(high));
     // In a strong background, a scale about zero would hide the magnet's own field.
     const colours = this.name === "bz_T" && low * high > 0 ? COOL : this.colours;
@@ -502,7 +514,8 @@ class Panel {
     this.scale = {low, high, colours, calm: isFactor ? high : 0, ...unitFor(this.siUnit, size)};
     this.heading.textContent = withUnit(this.title, this.scale.unit);
     const [least, most] = extremes([snapshot], this.name).map(value => this.text(value, 4));
-    this.caption.textContent = least === most ? `${least} throughout` : `${least} to ${most}`;
+    const range = least === most ? `${least} throughout` : `${least} to ${most}`;
+    this.caption.textContent = known ? range : "not recorded at this time";
     this.canvas.style.aspectRatio = `${this.owner.width} / ${this.owner.height}`;
     this.stale = true;
     if (this.visible) this.draw();
@@ -515,8 +528,9 @@ class Panel {
     Object.assign(this.canvas, {width: device(width), height: device(height)});
     const ctx = this.canvas.getContext("2d");
     const image = ctx.createImageData(device(frame.width), device(frame.height));
-    snapshot.stacks.forEach((stack, s) => paintStack(image, {...view, pitch: view.pitch / ratio}, stack,
-                                                     stack.maps[this.name], this.levels(s), this.scale));
+    const stacks = hasMap(snapshot, this.name) ? snapshot.stacks : [];
+    stacks.forEach((stack, s) => paintStack(image, {...view, pitch: view.pitch / ratio}, stack,
+                                            stack.maps[this.name], this.levels(s), this.scale));
     ctx.putImageData(image, device(MARGIN.left), device(MARGIN.top));
 
     const bar = ctx.createImageData(device(10), image.height), pixels = new Uint32Array(bar.data.buffer);
@@ -571,7 +585,7 @@ class Panel {
   describe({r, z}) {
     const {snapshot, view, frame} = this.owner;
     const x = (r - view.r) / view.pitch, y = (z - view.z) / view.pitch;
-    if (x < 0 || x > frame.width || y < 0 || y > frame.height) return "";
+    if (x < 0 || x > frame.width || y < 0 || y > frame.height || !hasMap(snapshot, this.name)) return "";
     for (const [s, stack] of snapshot.stacks.entries()) {
       const i = cellAt(stack.r, r), j = cellAt(stack.z, z), nz = stack.z.length - 1;
       if (i < 0 || i >= stack.r.length - 1 || j < 0 || j >= nz) continue;
@@ -636,7 +650,8 @@ class Maps {
     this.corners = this.whole;
     this.slenderness = (this.whole[1].z - this.whole[0].z) / (this.whole[1].r - this.whole[0].r);
     byId("panels").style.setProperty("--columns", this.slenderness < 0.7 ? 2 : 4);
-    this.panels = MAPS.map(map => new Panel(this, map));
+    this.panels = MAPS.filter(([name]) => snapshots.some(snapshot => hasMap(snapshot, name)))
+                      .map(map => new Panel(this, map));
 
     const slider = byId("slider");
     slider.max = snapshots.length - 1;

@@ -7,6 +7,7 @@
 
 #include "htsmag/io/case.hpp"
 #include "htsmag/io/detail/results/folder.hpp"
+#include "htsmag/io/detail/results/older_results.hpp"
 #include "htsmag/io/detail/results/stored_summary.hpp"
 #include "htsmag/io/report.hpp"
 #include "htsmag/io/result_tables.hpp"
@@ -19,9 +20,15 @@ inline std::string without_numbers(std::string text) {
   return text;
 }
 
-/// Whether a cells.csv differs from what `write` gives only in numbers, and not in any cell's current density
-/// or temperature.
-inline bool is_cell_table_of(const std::string& found, const FileWriter& write, const Snapshot<>& snapshot) {
+/// Whether a cells.csv differs from that of `snapshot` only in numbers, and not in any cell's current density
+/// or temperature. That of an `older` run may lack the `contact_fields`.
+inline bool is_cell_table_of(const std::string& found, const Magnet<>& magnet, Snapshot<> snapshot,
+                             bool older) {
+  if (older && !has_part(found, ",gap_m\n")) {
+    for (StackSnapshot<>& stack : snapshot.stacks)
+      stack.tilt = stack.contact_pressure = stack.gap = Field<double>();
+  }
+  const FileWriter write = [&](std::ostream& out) { write_cell_rows(out, magnet, snapshot); };
   std::size_t at = found.find('\n');
   for (const StackSnapshot<>& stack : snapshot.stacks) {
     for (std::size_t k = 0; k < stack.temperature.size(); ++k) {
@@ -48,14 +55,18 @@ inline bool is_cell_table_of(const std::string& found, const FileWriter& write, 
   const std::string page = file_bytes(folder / Folder::report);
   const bool page_whole = is_whole_text(page, "</html>\n");
   const auto embed_summary = [&](std::ostream& out) { embed_file(out, "summary", folder / Folder::summary); };
-  const bool foreign =
-      found != summary &&
-      SummaryCheck{summary, file_bytes(folder / Folder::history), record.inputs}.passes(found) &&
-      (!page_whole || has_part(page, written_bytes(embed_summary)));
+  const std::string history = file_bytes(folder / Folder::history);
+  const bool older = is_older_history(folder / Folder::history);
+  const auto is_like = [&](const std::string& text) {
+    return SummaryCheck{text, history, record.inputs}.passes(found);
+  };
+  const bool foreign = found != summary &&
+                       (is_like(summary) || (older && is_like(as_older_summary(summary)))) &&
+                       (!page_whole || has_part(page, written_bytes(embed_summary)));
 
   const FileWriter cells = [&](std::ostream& out) { write_cell_rows(out, magnet, last); };
   folder.keep_or_write(Folder::cells, cells,
-                       foreign ? is_cell_table_of(file_bytes(folder / Folder::cells), cells, last)
+                       foreign ? is_cell_table_of(file_bytes(folder / Folder::cells), magnet, last, older)
                                : file_matches(folder / Folder::cells, cells));
   folder.keep_or_write(
       Folder::summary, [&](std::ostream& out) { out << summary; }, foreign || found == summary);

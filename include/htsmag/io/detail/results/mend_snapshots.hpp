@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "htsmag/io/detail/results/folder.hpp"
+#include "htsmag/io/detail/results/older_results.hpp"
 #include "htsmag/io/detail/results/stored_snapshot.hpp"
 #include "htsmag/io/result_tables.hpp"
 #include "htsmag/io/run_options.hpp"
@@ -84,8 +85,10 @@ class SnapshotMender {
     Solver solver(job_.model, job_.options);
     CoupledState<> state = first_state(solver, job_);
     std::ifstream history(folder_ / ResultFolder::history, std::ios::binary);
+    const bool older = is_older_history(folder_ / ResultFolder::history);
     const auto as_recorded = [&](const StepCounts& counts) {
-      const std::string row = history_row(magnet_, solver.summary(state), state.steps, counts);
+      std::string row = history_row(magnet_, solver.summary(state), state.steps, counts);
+      if (older) row = as_older_rows(row);
       std::string found(row.size(), '\0');
       return history.read(found.data(), std::ssize(found)) && found == row;
     };

@@ -1,8 +1,10 @@
 // The name under which each field of a snapshot is stored. Those that cells.csv has too are named as there.
 #pragma once
 
-#include <array>
+#include <algorithm>
 #include <cstdint>
+#include <iterator>
+#include <span>
 #include <string_view>
 #include <vector>
 
@@ -11,13 +13,35 @@
 
 namespace htsmag::detail {
 
+inline constexpr double degrees_per_radian = 180 / pi<double>;
+
 struct NamedField {
   std::string_view name;
   const Field<double>* values;
+  double factor = 1;  ///< Takes the values to the unit in the name.
+
+  [[nodiscard]] Field<double> stored() const {
+    Field<double> scaled = *values;
+    for (double& value : std::span(scaled.data(), scaled.size())) value *= factor;
+    return scaled;
+  }
 };
 
-inline auto named_fields(const StackSnapshot<double>& s) {
-  return std::to_array<NamedField>({
+/// They come last, and a snapshot may lack all three: one that an older version stored does.
+inline std::vector<NamedField> contact_fields(const StackSnapshot<double>& s) {
+  return {{"tilt_deg", &s.tilt, degrees_per_radian},
+          {"contact_pressure_Pa", &s.contact_pressure},
+          {"gap_m", &s.gap}};
+}
+
+inline bool has_contact_fields(const Snapshot<double>& snapshot) {
+  return std::ranges::any_of(snapshot.stacks, [](const StackSnapshot<double>& s) {
+    return s.tilt.size() + s.contact_pressure.size() + s.gap.size() > 0;
+  });
+}
+
+inline std::vector<NamedField> named_fields(const StackSnapshot<double>& s, bool with_contact) {
+  std::vector<NamedField> fields{
       {"j_A_per_m2", &s.current_density},
       {"jc_A_per_m2", &s.critical_current_density},
       {"e_V_per_m", &s.electric_field},
@@ -44,7 +68,9 @@ inline auto named_fields(const StackSnapshot<double>& s) {
       {"srz_Pa", &s.stress.rz},
       {"largest_strain", &s.largest_strain},
       {"strain_factor", &s.strain_factor},
-  });
+  };
+  if (with_contact) std::ranges::copy(contact_fields(s), std::back_inserter(fields));
+  return fields;
 }
 
 inline std::vector<std::int32_t> region_labels(const Grid<double>& grid) {

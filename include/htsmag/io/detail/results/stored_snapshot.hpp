@@ -5,6 +5,7 @@
 #include <cmath>
 #include <filesystem>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -25,6 +26,7 @@ inline bool holds_edges(const std::filesystem::path& path, const std::vector<dou
 inline std::optional<Snapshot<>> read_arrays(const std::filesystem::path& folder, const Magnet<>& magnet,
                                              double time) {
   Snapshot<> snapshot{time, std::vector<StackSnapshot<>>(magnet.stack_count())};
+  const bool contact = has_contact_arrays(folder, magnet);
   for (Index s = 0; s < magnet.stack_count(); ++s) {
     const std::filesystem::path stack = folder / stack_folder(s);
     const Grid<>& grid = magnet.stack(s).grid();
@@ -34,10 +36,11 @@ inline std::optional<Snapshot<>> read_arrays(const std::filesystem::path& folder
         !read_npy(stack / "region.npy", regions.data(), grid.nr(), grid.nz()) ||
         regions != region_labels(grid))
       return std::nullopt;
-    for (const NamedField& field : named_fields(snapshot.stacks[s])) {
+    for (const NamedField& field : named_fields(snapshot.stacks[s], contact)) {
       Field<double>& values = *const_cast<Field<double>*>(field.values) = grid.field();
       if (!read_npy(stack / message(field.name, ".npy"), values.data(), grid.nr(), grid.nz()))
         return std::nullopt;
+      for (double& value : std::span(values.data(), values.size())) value /= field.factor;
     }
   }
   return snapshot;

@@ -89,13 +89,15 @@ class VtuWriter {
   }
 
   void write_fields(const Snapshot<double>& snapshot) {
-    const auto names = named_fields(snapshot.stacks.front());
+    const bool contact = has_contact_fields(snapshot);
+    const auto names = named_fields(snapshot.stacks.front(), contact);
     std::vector<float> values(cells_);
     for (std::size_t f = 0; f < names.size(); ++f) {
       float* next = values.data();
       for (const StackSnapshot<double>& stack : snapshot.stacks) {
-        const Field<double>& field = *named_fields(stack)[f].values;
-        for (const double value : std::span(field.data(), field.size())) *next++ = static_cast<float>(value);
+        const Field<double>& field = *named_fields(stack, contact)[f].values;
+        for (const double value : std::span(field.data(), field.size()))
+          *next++ = static_cast<float>(value * names[f].factor);
       }
       array("Float32", names[f].name, values);
     }

@@ -12,15 +12,19 @@ const CHARTS = [
   ["Largest hoop strain", "%", {max_hoop_strain: "\u03b5"}],
   ["Largest hoop stress", "Pa", {max_hoop_stress_Pa: "\u03c3"}],
   ["Lowest strain factor", "", {min_strain_factor: "g"}],
+  ["Most compressive hoop strain", "%", {min_hoop_strain: "\u03b5"}],
+  ["Largest tilt of the tape", "\u00b0", {max_tilt_deg: "tilt"}],
+  ["Largest radial tension", "Pa", {max_radial_tension_Pa: "\u03c3"}],
 ];
 const LEDGER = [
   ["Heat", "J", {heat_J: "dissipated", heater_work_J: "heaters", enthalpy_J: "retained",
                  heat_removed_J: "removed"}],
   ["Work and stored energy", "J", {supply_work_J: "supply", background_work_J: "background",
-                                   magnetic_energy_J: "magnetic", dumped_J: "dumped"}],
+                                   magnetic_energy_J: "magnetic", dumped_J: "dumped",
+                                   elastic_energy_J: "elastic", mechanical_work_J: "other loads"}],
   ["Energy unaccounted for", "J", {unaccounted_J: "E"}],
 ];
-const LINE_COLOURS = ["#0b62a4", "#d55e00", "#009e73", "#8e5bb5"];
+const LINE_COLOURS = ["#0b62a4", "#d55e00", "#009e73", "#8e5bb5", "#a07800", "#5b6775"];
 
 // Title, column, SI unit, the measure by which its row is chosen, and its key in numerical_error if that
 // differs.

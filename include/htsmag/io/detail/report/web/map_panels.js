@@ -21,11 +21,18 @@ const MAPS = [
   ["stt_Pa", "Hoop stress", "Pa", DIVERGING],
   ["szz_Pa", "Axial stress", "Pa", DIVERGING],
   ["srz_Pa", "Shear stress", "Pa", DIVERGING],
+  ["tilt_deg", "Tilt of the tape", "\u00b0", DIVERGING],
+  ["contact_pressure_Pa", "Pressure between turns", "Pa", HOT],
+  ["gap_m", "Gap between turns", "m", HOT],
 ];
 const MARGIN = {left: 52, right: 72, top: 8, bottom: 34};
 
+// A snapshot that an older version wrote lacks some maps.
+const hasMap = (snapshot, name) => name in snapshot.stacks[0].maps;
+
 function extremes(snapshots, name) {
-  const maps = snapshots.flatMap(snapshot => snapshot.stacks.map(stack => stack.maps[name]));
+  const maps = snapshots.filter(snapshot => hasMap(snapshot, name))
+                        .flatMap(snapshot => snapshot.stacks.map(stack => stack.maps[name]));
   return [Math.min(...maps.map(map => map.min)), Math.max(...maps.map(map => map.max))];
 }
 
@@ -63,7 +70,8 @@ class Panel {
   // Sets the colour scale and the captions, and draws now only if the panel can be seen.
   update() {
     const {snapshot, snapshots} = this.owner;
-    let [low, high] = extremes(byId("common-range").checked ? snapshots : [snapshot], this.name);
+    const known = hasMap(snapshot, this.name);
+    let [low, high] = extremes(byId("common-range").checked || !known ? snapshots : [snapshot], this.name);
     const size = Math.max(Math.abs(low), Math.abs(high));
     // In a strong background, a scale about zero would hide the magnet's own field.
     const colours = this.name === "bz_T" && low * high > 0 ? COOL : this.colours;
@@ -80,7 +88,8 @@ class Panel {
     this.scale = {low, high, colours, calm: isFactor ? high : 0, ...unitFor(this.siUnit, size)};
     this.heading.textContent = withUnit(this.title, this.scale.unit);
     const [least, most] = extremes([snapshot], this.name).map(value => this.text(value, 4));
-    this.caption.textContent = least === most ? `${least} throughout` : `${least} to ${most}`;
+    const range = least === most ? `${least} throughout` : `${least} to ${most}`;
+    this.caption.textContent = known ? range : "not recorded at this time";
     this.canvas.style.aspectRatio = `${this.owner.width} / ${this.owner.height}`;
     this.stale = true;
     if (this.visible) this.draw();
@@ -93,8 +102,9 @@ class Panel {
     Object.assign(this.canvas, {width: device(width), height: device(height)});
     const ctx = this.canvas.getContext("2d");
     const image = ctx.createImageData(device(frame.width), device(frame.height));
-    snapshot.stacks.forEach((stack, s) => paintStack(image, {...view, pitch: view.pitch / ratio}, stack,
-                                                     stack.maps[this.name], this.levels(s), this.scale));
+    const stacks = hasMap(snapshot, this.name) ? snapshot.stacks : [];
+    stacks.forEach((stack, s) => paintStack(image, {...view, pitch: view.pitch / ratio}, stack,
+                                            stack.maps[this.name], this.levels(s), this.scale));
     ctx.putImageData(image, device(MARGIN.left), device(MARGIN.top));
 
     const bar = ctx.createImageData(device(10), image.height), pixels = new Uint32Array(bar.data.buffer);
@@ -149,7 +159,7 @@ class Panel {
   describe({r, z}) {
     const {snapshot, view, frame} = this.owner;
     const x = (r - view.r) / view.pitch, y = (z - view.z) / view.pitch;
-    if (x < 0 || x > frame.width || y < 0 || y > frame.height) return "";
+    if (x < 0 || x > frame.width || y < 0 || y > frame.height || !hasMap(snapshot, this.name)) return "";
     for (const [s, stack] of snapshot.stacks.entries()) {
       const i = cellAt(stack.r, r), j = cellAt(stack.z, z), nz = stack.z.length - 1;
       if (i < 0 || i >= stack.r.length - 1 || j < 0 || j >= nz) continue;
@@ -214,7 +224,8 @@ class Maps {
     this.corners = this.whole;
     this.slenderness = (this.whole[1].z - this.whole[0].z) / (this.whole[1].r - this.whole[0].r);
     byId("panels").style.setProperty("--columns", this.slenderness < 0.7 ? 2 : 4);
-    this.panels = MAPS.map(map => new Panel(this, map));
+    this.panels = MAPS.filter(([name]) => snapshots.some(snapshot => hasMap(snapshot, name)))
+                      .map(map => new Panel(this, map));
 
     const slider = byId("slider");
     slider.max = snapshots.length - 1;
