@@ -10,7 +10,8 @@
 #include <utility>
 #include <vector>
 
-#include "htsmag/coupling/detail/solver_bodies.hpp"
+#include "htsmag/coupling/detail/heat_body.hpp"
+#include "htsmag/coupling/detail/stress_body.hpp"
 #include "htsmag/coupling/tape.hpp"
 #include "htsmag/geometry/stack.hpp"
 
@@ -48,12 +49,9 @@ class MaterialHolder {
   }
 
  protected:
-  /// `make(setup)` gives the solver that a `Concrete` body wraps.
-  template <class Concrete, class Material, class Make>
-  void hold(const std::shared_ptr<const Material>& material, const Make& make) {
-    make_ = [make](const Setup& setup) -> std::unique_ptr<Body> {
-      return std::make_unique<Concrete>(setup, make);
-    };
+  template <class Material>
+  void hold(const std::shared_ptr<const Material>& material, BodyFactory<Body, Setup> make) {
+    make_ = std::move(make);
     ranges_ = [material](int region) {
       if constexpr (requires { (*material)[region]; }) return stated_ranges_of<Scalar>((*material)[region]);
       return stated_ranges_of<Scalar>(*material);
@@ -80,8 +78,10 @@ class AnyThermalMaterial
   AnyThermalMaterial(const Material& material) {
     using Solver = ThermalSolver<Scalar, Material>;
     const auto held = std::make_shared<const Material>(material);
-    this->template hold<detail::HeatBodyOf<Scalar, HeatSetup<Scalar>, Solver>>(
-        held, [held](const auto& setup) { return Solver(setup.stack.grid(), *held, setup.cooling); });
+    this->hold(held, [held](const auto& given) {
+      return std::make_unique<detail::HeatBodyOf<Scalar, HeatSetup<Scalar>, Solver>>(
+          given, [&](const auto& setup) { return Solver(setup.stack.grid(), *held, setup.cooling); });
+    });
     at_ = [held](Cell cell, Scalar t, Scalar b) -> ThermalProperties<Scalar> { return (*held)(cell, t, b); };
   }
 
@@ -112,10 +112,17 @@ class AnyElasticMaterial
   /// Keeps a copy of `material`.
   template <ElasticMaterial<Scalar> Material>
   AnyElasticMaterial(const Material& material) {
-    using Solver = ElasticSolver<Scalar, Material>;
     const auto held = std::make_shared<const Material>(material);
-    this->template hold<detail::StressBodyOf<Scalar, StressSetup<Scalar>, Solver>>(
-        held, [held](const auto& setup) { return Solver(setup.stack.grid(), *held, setup.options); });
+    this->hold(held, [held](const auto& given) -> std::unique_ptr<detail::StressBody<Scalar>> {
+      using Bonded = ElasticSolver<Scalar, Material>;
+      using Dry = DrySolver<Scalar, Material>;
+      if (given.bonding == Bonding::dry) {
+        return std::make_unique<detail::StressBodyOf<Scalar, StressSetup<Scalar>, Dry>>(
+            given, [&](const auto& setup) { return Dry(setup.stack, *held, setup.dry_options()); });
+      }
+      return std::make_unique<detail::StressBodyOf<Scalar, StressSetup<Scalar>, Bonded>>(
+          given, [&](const auto& setup) { return Bonded(setup.stack.grid(), *held, setup.options); });
+    });
     at_ = [held](Cell cell, Scalar t) -> ElasticProperties<Scalar> { return (*held)(cell, t); };
     constant_stiffness_ = detail::has_constant_stiffness(material);
   }
@@ -155,6 +162,13 @@ struct StressSetup {
   Stack<Scalar> stack;                  ///< The geometry and the grid.
   AnyElasticMaterial<Scalar> material;  ///< The stack's `elastic`, which may be empty.
   ElasticOptions<Scalar> options;       ///< The stack's supports, and the stress-free temperature.
+  Bonding bonding = Bonding::bonded;    ///< The stack's.
+  DryWinding<Scalar> dry{};  ///< The stack's. Its mandrel has the initial temperature, unless it had one.
+
+  /// All this as DrySolver takes it.
+  [[nodiscard]] DryOptions<Scalar> dry_options() const {
+    return {dry, options.supports, options.stress_free_temperature};
+  }
 };
 
 }  // namespace htsmag

@@ -1,5 +1,5 @@
-// What the coupled solver asks of a stack's heat solver and of its stress solver. ThermalSolver and
-// ElasticSolver are two models of these concepts.
+// What the coupled solver asks of a stack's heat solver and of its stress solver. ThermalSolver,
+// ElasticSolver and DrySolver are models of these concepts.
 //
 // A step is tried several times and may be thrown away, so a solver keeps no history in its members. Its own
 // state is a Vector within the CoupledState, which is extrapolated, copied and saved with all the rest.
@@ -71,8 +71,9 @@ struct StressStep {
 /// return. The tolerance is relative. `fields(state, temperature)` reads a state out; the temperature (K) is
 /// the one solved with, and is an empty view without `thermal_stress`. The mechanical hoop strain acts on Kc.
 ///
-/// ElasticSolver's `hoop_strain`, `hoop_stress`, `support_forces`, `reset` and `stiffness_varies` are used if
-/// a solver has them.
+/// These members of ElasticSolver and DrySolver are used if a solver has them: `hoop_strain`, `hoop_stress`,
+/// `radial_stress`, `radial_displacement`, `tilt`, `elastic_energy`, `support_forces`, `compliance_chain`,
+/// `reset` and `stiffness_varies`. Tape that moves needs `compliance`.
 template <class Solver, class Scalar>
 concept StackStressSolver = requires(Solver& solver, const StressStep<Scalar>& step, Vector<Scalar>& state,
                                      const Vector<Scalar>& solved, FieldView<Scalar> temperature,

@@ -54,7 +54,7 @@ class AnyHeatSolver {
   detail::BodyFactory<detail::HeatBody<Scalar>, Setup> make_;
 };
 
-/// Holds any StressSolverFactory. An empty one stands for ElasticSolver on the stack's material.
+/// Holds any StressSolverFactory. An empty one stands for ElasticSolver or DrySolver on the stack's material.
 template <std::floating_point Scalar = double>
 class AnyStressSolver {
  public:
@@ -96,6 +96,8 @@ struct ElasticSolverWith {
   /// The solver, on the stack's own material and supports.
   template <std::floating_point Scalar>
   auto operator()(const StressSetup<Scalar>& setup) const {
+    detail::require(setup.bonding == Bonding::bonded, "stack ", setup.stack.name(),
+                    " is dry, but its stress_solver is an ElasticSolver, which bonds the turns");
     ElasticOptions<Scalar> options = setup.options;
     options.max_iterations = max_iterations;
     return ElasticSolver<Scalar, AnyElasticMaterial<Scalar>, Inverse>(setup.stack.grid(), setup.material,

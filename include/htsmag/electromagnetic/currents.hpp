@@ -46,11 +46,21 @@ struct Currents {
   /// The energy ½ i·M·i of the magnet's own field, J.
   [[nodiscard]] Scalar magnetic_energy() const { return cells.dot(fields.flux) / 2; }
 
+  /// The field in cell `k` along the normal and the width of its tape, T. It is Br and Bz unless that tilts.
+  [[nodiscard]] FluxDensity<Scalar> tape_field(Index k) const {
+    if (motion.tilt.size() == 0) return {fields.br[k], fields.bz[k]};
+    return {fields.br[k] - fields.bz[k] * motion.tilt[k], fields.bz[k] + fields.br[k] * motion.tilt[k]};
+  }
+
   /// Throws InvalidInput unless every vector has the size that `magnet` needs.
   void require_fit(const Magnet<Scalar>& magnet) const {
     for (const Vector<Scalar>* v :
          {&cells, &critical, &electric_field, &fields.flux, &fields.br, &fields.bz}) {
       detail::require_cell_values("the state of the currents", *v, magnet.current_count());
+    }
+    for (const Vector<Scalar>* v : {&motion.displacement, &motion.tilt, &motion.flux}) {
+      if (motion.flux.size() + v->size() > 0)
+        detail::require_cell_values("the state of the tape's motion", *v, magnet.current_count());
     }
     detail::require(radial.size() == magnet.group_count() && group_voltage.size() == radial.size(),
                     "the state has ", radial.size(), " turn-to-turn currents; the magnet has ",

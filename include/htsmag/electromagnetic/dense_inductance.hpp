@@ -32,6 +32,12 @@ class DenseInductance {
       for (Index source = 0; source < magnet.stack_count(); ++source) fill(magnet, target, source);
     }
     for (Index k = 0; k < n; ++k) flux_.row(k).head(k) = flux_.col(k).head(k).transpose();
+    length_.resize(n);
+    magnet.for_each_cell([&](const WindingCell& cell) {
+      const Stack<Scalar>& stack = magnet.stack(cell.stack);
+      length_[cell.current] =
+          2 * pi<Scalar> * stack.grid().r(cell.i) * static_cast<Scalar>(stack.turns_in(cell.i));
+    });
   }
 
   /// The number of current cells.
@@ -47,6 +53,13 @@ class DenseInductance {
     multiply(flux_, currents, out.flux);
     multiply(br_, currents, out.br);
     multiply(bz_, currents, out.bz);
+  }
+
+  /// The flux (Wb) that the cells gain when currents move outwards. `moments` are current times displacement,
+  /// A·m.
+  void moved_flux(const Vector<Scalar>& moments, Vector<Scalar>& flux) const {
+    detail::require_cell_values("the vector of moments", moments, size());
+    flux.noalias() = bz_.transpose() * length_.cwiseProduct(moments);
   }
 
  private:
@@ -92,6 +105,7 @@ class DenseInductance {
   }
 
   Matrix<Scalar> flux_, br_, bz_;
+  Vector<Scalar> length_;  ///< 2π·r·turns, m.
 };
 
 }  // namespace htsmag

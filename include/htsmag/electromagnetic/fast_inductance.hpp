@@ -48,6 +48,13 @@ class FastInductance {
     rough_.apply(currents.data(), out.flux.data(), out.br.data(), out.bz.data());
   }
 
+  /// The flux (Wb) that the cells gain when currents move outwards. `moments` are current times displacement,
+  /// A·m.
+  void moved_flux(const Vector<Scalar>& moments, Vector<Scalar>& flux) {
+    fit(moments, flux);
+    exact_.apply_moved(moments.data(), flux.data());
+  }
+
   /// The multiply-adds of one `apply`, sweeps aside.
   [[nodiscard]] Index work() const { return exact_.work(); }
 

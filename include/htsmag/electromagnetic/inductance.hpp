@@ -23,7 +23,7 @@ struct CellFields {
 /// `apply(i, flux)` is the product with the symmetric, positive definite M. `fields(i, out)` gives the field
 /// too, in vectors of the right size. An operator may add `apply_roughly` and `fields_roughly`, cheaper forms
 /// of the two whose results are those of currents within about 3 % of the ones given: the minimiser uses them
-/// wherever that is enough.
+/// wherever that is enough. For tape that moves it needs `moved_flux`, as FastInductance has it.
 template <class Operator, class Scalar>
 concept InductanceOperator = LinearOperator<Operator, Scalar> &&
     requires(Operator& m, const Vector<Scalar>& currents, CellFields<Scalar>& out) {

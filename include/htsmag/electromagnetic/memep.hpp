@@ -60,20 +60,42 @@ class Memep {
   template <ConductorPolicy<Scalar> Conductor>
   MemepStep<Scalar> step(const Currents<Scalar>& start, const Drive<Scalar>& drive, Scalar time, Scalar dt,
                          const Conductor& conductor) {
+    return step_with(start, drive, time, dt, [&](Currents<Scalar>& currents) {
+      return minimiser_.minimise(functional_, conductor, currents, options_);
+    });
+  }
+
+  /// The same where the tape gives way to the forces. A `start` without a motion is first brought to
+  /// equilibrium, which induces nothing.
+  template <ConductorPolicy<Scalar> Conductor, MovingTape<Scalar> Tape>
+  MemepStep<Scalar> step_moving(const Currents<Scalar>& start, const Drive<Scalar>& drive, Scalar time,
+                                Scalar dt, const Conductor& conductor, Tape& tape) {
+    return step_with(start, drive, time, dt, [&](Currents<Scalar>& currents) -> MemepReport<Scalar> {
+      const bool placed = start.motion.flux.size() > 0 ||
+                          minimiser_.place_tape(functional_, tape, applied_.at(time - dt), currents);
+      if (!placed) return {{SolveStatus::breakdown}};
+      return minimiser_.minimise_moving(functional_, conductor, tape, currents.motion.flux, currents,
+                                        options_);
+    });
+  }
+
+ private:
+  template <class Minimise>
+  MemepStep<Scalar> step_with(const Currents<Scalar>& start, const Drive<Scalar>& drive, Scalar time,
+                              Scalar dt, const Minimise& minimise) {
     detail::require_finite("the time", time);
     detail::require_positive("the time step", dt);
     applied_.evaluate(time, over_step_, time - dt);
     functional_.set_step(start.cells, dt, drive, over_step_);
     MemepStep<Scalar> result{
         {}, start, std::vector<StackLoads<Scalar>>(magnet().stacks().begin(), magnet().stacks().end())};
-    result.report = minimiser_.minimise(functional_, conductor, result.currents, options_);
+    result.report = minimise(result.currents);
     for (Index s = 0; s < magnet().stack_count(); ++s) {
       result.loads[s].update(functional_.network(), s, result.currents);
     }
     return result;
   }
 
- private:
   MemepFunctional<Scalar, Inductance, Law> functional_;
   MemepMinimiser<Scalar> minimiser_;
   AppliedField<Scalar> applied_;

@@ -19,6 +19,7 @@
 //   6. Take that step, or a part of it.                            damping.hpp
 //
 // The tangents leave out how Kc depends on the field. That keeps the system symmetric and positive definite.
+// Tape that moves is displaced in part 1, and its compliance is in part 5 (motion_terms.hpp).
 #pragma once
 
 #include <cmath>
@@ -28,6 +29,7 @@
 #include "htsmag/electromagnetic/currents.hpp"
 #include "htsmag/electromagnetic/detail/cell_tangents.hpp"
 #include "htsmag/electromagnetic/detail/damping.hpp"
+#include "htsmag/electromagnetic/detail/motion_terms.hpp"
 #include "htsmag/electromagnetic/detail/network_solver.hpp"
 #include "htsmag/electromagnetic/detail/newton_error.hpp"
 #include "htsmag/electromagnetic/detail/precision_control.hpp"
@@ -71,46 +73,47 @@ class MemepMinimiser {
   MemepReport<Scalar> minimise(MemepFunctional<Scalar, Inductance, Law>& functional,
                                const Conductor& conductor, Currents<Scalar>& currents,
                                const MemepOptions<Scalar>& options = {}) {
-    require_valid(functional, currents, options);
-    detail::SupplySwitch<Scalar> supply(functional.drive());
-    detail::Damping<Scalar> damping;
-    detail::Precision<Scalar> precision;
-    enter(supply.first_mode(currents.mode), functional, currents);
+    motion_.release();
+    currents.motion = {};
+    return iterate(functional, conductor, currents, options);
+  }
 
-    MemepReport<Scalar> report;
-    for (Index iteration = 0;; ++iteration) {
-      // Rough products leave the fields in doubt by this much current, A.
-      const Scalar doubt = update_fields(functional, precision.allowed_doubt, currents);
-      const Linearisation here = linearise(functional, conductor, currents);
-      const Scalar error = here.error;
-      report.iterations = iteration;
-      report.residual = error;
-      if (!detail::is_finite(error)) return failed(report, SolveStatus::not_finite);
-      precision = detail::precision_after(iteration, error, options.tolerance, here.squared_change);
+  /// The same where the tape gives way. `start_flux` is the TapeMotion::flux at the start of the step, Wb.
+  /// Kc sees the field along the tilted tape. The status is `breakdown` if the tape's own solve fails.
+  template <class Inductance, class Law, ConductorPolicy<Scalar> Conductor, MovingTape<Scalar> Tape>
+  MemepReport<Scalar> minimise_moving(MemepFunctional<Scalar, Inductance, Law>& functional,
+                                      const Conductor& conductor, Tape& tape,
+                                      const Vector<Scalar>& start_flux, Currents<Scalar>& currents,
+                                      const MemepOptions<Scalar>& options = {}) {
+    motion_.attach(functional.network().magnet, tape);
+    if (!motion_.active()) return minimise(functional, conductor, currents, options);
+    detail::require_cell_values("the flux of the tape's motion", start_flux, functional.cells());
+    start_flux_ = start_flux;
+    return iterate(functional, conductor, currents, options);
+  }
 
-      // An extrapolated guess that passed unimproved would let noise grow from step to step.
-      const bool converged = error <= (iteration == 0 ? 0 : options.tolerance);
-      if (converged && doubt > precision.allowed_doubt) continue;  // Look again, with exact fields.
-
-      const SupplyMode mode = supply.next_mode(currents, {iteration, error, converged});
-      if (mode != currents.mode) {
-        enter(mode, functional, currents);
-        damping = {};
-        continue;
-      }
-      if (converged) break;
-      if (iteration >= options.max_iterations) return failed(report, SolveStatus::iteration_limit);
-
-      report.linear_iterations += find_step(functional.inductance(), here.estimate, precision);
-      take_step(functional, damping.next_length(error), currents);
-    }
-    report.status = SolveStatus::converged;
-    return report;
+  /// Starts a run: sets the fields and the motion of `currents` from its cell currents and the background's
+  /// field `applied`, so that this displacement has induced nothing. Returns whether the tape's solve
+  /// converged.
+  template <class Inductance, class Law, MovingTape<Scalar> Tape>
+  [[nodiscard]] bool place_tape(MemepFunctional<Scalar, Inductance, Law>& functional, Tape& tape,
+                                const CellFields<Scalar>& applied, Currents<Scalar>& currents) {
+    currents.require_fit(functional.network().magnet);
+    detail::require_cell_values("the applied Br", applied.br, functional.cells());
+    detail::require_cell_values("the applied Bz", applied.bz, functional.cells());
+    functional.inductance().fields(currents.cells, currents.fields);
+    detail::add_scaled(Scalar(1), applied.br.data(), currents.fields.br.data(), functional.cells());
+    detail::add_scaled(Scalar(1), applied.bz.data(), currents.fields.bz.data(), functional.cells());
+    currents.motion = {};
+    motion_.attach(functional.network().magnet, tape);
+    return !motion_.active() ||
+           motion_.update(functional.network(), functional.inductance(), applied.bz, currents);
   }
 
   /// Just after a converged `minimise` of these `currents`: the heat (W) that each cell gains, to first
   /// order, when its critical current rises by the share `change`. The currents have `dt` (s) to give way, or
-  /// stay as they are if that is zero. A group's turn-to-turn heat is spread over its cells.
+  /// stay as they are if that is zero. A group's turn-to-turn heat is spread over its cells. After
+  /// `minimise_moving`, the tape gives way too, and must still exist.
   template <class Inductance, class Law>
   Vector<Scalar> heat_response(MemepFunctional<Scalar, Inductance, Law>& functional,
                                const Currents<Scalar>& currents, const Vector<Scalar>& change, Scalar dt) {
@@ -150,6 +153,52 @@ class MemepMinimiser {
     detail::StepEstimate<Scalar> estimate;
   };
 
+  template <class Functional, class Conductor>
+  MemepReport<Scalar> iterate(Functional& functional, const Conductor& conductor, Currents<Scalar>& currents,
+                              const MemepOptions<Scalar>& options) {
+    require_valid(functional, currents, options);
+    detail::SupplySwitch<Scalar> supply(functional.drive());
+    detail::Damping<Scalar> damping;
+    detail::Precision<Scalar> precision;
+    enter(supply.first_mode(currents.mode), functional, currents);
+
+    MemepReport<Scalar> report;
+    for (Index iteration = 0;; ++iteration) {
+      // Rough products leave the fields in doubt by this much current, A.
+      const Scalar doubt =
+          update_fields(functional, motion_.active() ? 0 : precision.allowed_doubt, currents);
+      if (motion_.active() && !move_tape(functional, currents)) {
+        report.status = SolveStatus::breakdown;
+        report.worst_cell = functional.network().magnet.first_current(motion_.failed_stack());
+        return report;
+      }
+      const Linearisation here = linearise(functional, conductor, currents);
+      const Scalar error = here.error;
+      report.iterations = iteration;
+      report.residual = error;
+      if (!detail::is_finite(error)) return failed(report, SolveStatus::not_finite);
+      precision = detail::precision_after(iteration, error, options.tolerance, here.squared_change);
+
+      // An extrapolated guess that passed unimproved would let noise grow from step to step.
+      const bool converged = error <= (iteration == 0 ? 0 : options.tolerance);
+      if (converged && doubt > precision.allowed_doubt) continue;  // Look again, with exact fields.
+
+      const SupplyMode mode = supply.next_mode(currents, {iteration, error, converged});
+      if (mode != currents.mode) {
+        enter(mode, functional, currents);
+        damping = {};
+        continue;
+      }
+      if (converged) break;
+      if (iteration >= options.max_iterations) return failed(report, SolveStatus::iteration_limit);
+
+      report.linear_iterations += find_step(functional.inductance(), here.estimate, precision);
+      take_step(functional, damping.next_length(error), currents);
+    }
+    report.status = SolveStatus::converged;
+    return report;
+  }
+
   template <class Functional>
   void require_valid(const Functional& f, const Currents<Scalar>& c,
                      const MemepOptions<Scalar>& options) const {
@@ -170,15 +219,30 @@ class MemepMinimiser {
   /// Sets the iterate's flux and field. They are those of currents within the returned distance of its own,
   /// A.
   template <class Functional>
-  static Scalar update_fields(Functional& f, Scalar allowed_doubt, Currents<Scalar>& c) {
+  Scalar update_fields(Functional& f, Scalar allowed_doubt, Currents<Scalar>& c) {
     f.induced_.update(f.inductance(), f.start(), c.cells, allowed_doubt);
     const CellFields<Scalar>& induced = f.induced_.fields();
     detail::for_cells(f.cells(), [&](Index k) {
       c.fields.flux[k] = f.start_fields().flux[k] + induced.flux[k];
+      tangents_.flux_change[k] = induced.flux[k] + f.applied().flux[k];
       c.fields.br[k] = f.start_fields().br[k] + induced.br[k] + f.applied().br[k];
       c.fields.bz[k] = f.start_fields().bz[k] + induced.bz[k] + f.applied().bz[k];
     });
     return f.induced_.doubt();
+  }
+
+  /// Brings the tape to the iterate. Returns whether its solve converged.
+  template <class Functional>
+  bool move_tape(Functional& f, Currents<Scalar>& c) {
+    if (!motion_.update(f.network(), f.inductance(), f.applied().bz, c)) return false;
+    seen_br_.resize(f.cells());
+    seen_bz_.resize(f.cells());
+    detail::for_cells(f.cells(), [&](Index k) {
+      tangents_.flux_change[k] += c.motion.flux[k] - start_flux_[k];
+      seen_br_[k] = c.tape_field(k).r;
+      seen_bz_[k] = c.tape_field(k).z;
+    });
+    return true;
   }
 
   /// Sets up the linear system at the iterate, with Kc in its field. It also sets the iterate's voltages.
@@ -186,7 +250,8 @@ class MemepMinimiser {
   Linearisation linearise(Functional& f, const Conductor& conductor, Currents<Scalar>& c) {
     // Each cell will meet its curve on the side of its reach, so Kc is needed in that direction only.
     const Vector<Scalar>& reach = tangents_.draw_load_lines(f, system_, c);
-    f.set_conductor(conductor, c.fields.br, c.fields.bz, reach);
+    const bool moves = motion_.active();
+    f.set_conductor(conductor, moves ? seen_br_ : c.fields.br, moves ? seen_bz_ : c.fields.bz, reach);
     detail::ErrorSums<Scalar> sums = tangents_.linearise(f, f.induced_, c, system_);
 
     const Scalar contact_heat = linearise_contacts(f.network(), c);
@@ -195,6 +260,7 @@ class MemepMinimiser {
 
     const Scalar imposed_voltage = linearise_supply(f.drive(), c);
     system_.dt = f.dt();
+    solver_.set_motion(motion_);
     const detail::StepEstimate<Scalar> estimate = solver_.prepare(system_, c.group_voltage);
     c.voltage = system_.supply_is_free ? imposed_voltage : estimate.voltage;
 
@@ -227,11 +293,15 @@ class MemepMinimiser {
   template <class Inductance>
   Index find_step(Inductance& inductance, const detail::StepEstimate<Scalar>& estimate,
                   const detail::Precision<Scalar>& precision) {
-    const auto multiply = [&](const Vector<Scalar>& x, Vector<Scalar>& flux) {
+    const auto induce = [&](const Vector<Scalar>& x, Vector<Scalar>& flux) {
       if constexpr (requires { inductance.apply_roughly(x, flux); }) {
         if (precision.rough_products) return void(inductance.apply_roughly(x, flux));
       }
       inductance.apply(x, flux);
+    };
+    const auto multiply = [&](const Vector<Scalar>& x, Vector<Scalar>& flux) {
+      induce(x, flux);
+      if (motion_.active()) motion_.add_product(x, flux);
     };
     return solver_.solve(system_, multiply, estimate, precision.linear_reduction, step_);
   }
@@ -256,6 +326,8 @@ class MemepMinimiser {
   detail::LinearisedNetwork<Scalar> system_;
   detail::NetworkSolver<Scalar> solver_;
   detail::BranchVector<Scalar> step_;
+  detail::MotionTerms<Scalar> motion_;
+  Vector<Scalar> start_flux_, seen_br_, seen_bz_;  ///< Of tape that moves: Wb, and T along its own axes.
 };
 
 }  // namespace htsmag

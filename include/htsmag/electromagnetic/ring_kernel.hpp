@@ -8,8 +8,8 @@
 
 #include "htsmag/core/error.hpp"
 #include "htsmag/core/field.hpp"
-#include "htsmag/electromagnetic/detail/quadrature.hpp"
 #include "htsmag/geometry/grid.hpp"
+#include "htsmag/linalg/detail/quadrature.hpp"
 
 namespace htsmag {
 

@@ -19,6 +19,7 @@
 #include "htsmag/materials/policies.hpp"
 #include "htsmag/mechanical/detail/differentiated_equilibrium.hpp"
 #include "htsmag/mechanical/detail/subdivision.hpp"
+#include "htsmag/mechanical/elastic_fields.hpp"
 #include "htsmag/mechanical/elastic_operator.hpp"
 #include "htsmag/mechanical/equilibrium.hpp"
 #include "htsmag/mechanical/nested_dissection.hpp"
@@ -48,24 +49,6 @@ struct ElasticOptions {
   /// A wall of n cells lacks 1/n² of its bending stiffness. A grid with fewer cells than this in r or in z is
   /// solved on evenly split cells, and the results are averaged back.
   Index min_cells = 8;
-};
-
-/// Each may be left out. Without a temperature, the body is at its stress-free one.
-template <Real Scalar = double>
-struct ElasticLoads {
-  FieldView<Scalar> force_r{};      ///< Outwards, N/m³.
-  FieldView<Scalar> force_z{};      ///< Upwards, N/m³.
-  FieldView<Scalar> temperature{};  ///< K
-};
-
-/// Means over each cell.
-template <Real Scalar = double>
-struct ElasticFields {
-  Field<Scalar> displacement_r;                 ///< Outwards, m.
-  Field<Scalar> displacement_z;                 ///< Upwards, m.
-  Components<Field<Scalar>> total_strain;       ///< From the stress-free shape, as fractions.
-  Components<Field<Scalar>> mechanical_strain;  ///< The total less the free thermal strain.
-  Components<Field<Scalar>> stress;             ///< Positive in tension, Pa.
 };
 
 /// The fields of a solve that converged.
@@ -148,12 +131,36 @@ class ElasticSolver {
 
   /// The hoop stress alone, Pa.
   void hoop_stress(const Vector<Scalar>& displacement, FieldView<Scalar> temperature, Field<Scalar>& result) {
+    one_stress(&Components<Scalar>::hoop, displacement, temperature, result);
+  }
+
+  /// The radial stress alone, Pa.
+  void radial_stress(const Vector<Scalar>& displacement, FieldView<Scalar> temperature,
+                     Field<Scalar>& result) {
+    one_stress(&Components<Scalar>::rr, displacement, temperature, result);
+  }
+
+  /// u_r alone, m.
+  void radial_displacement(const Vector<Scalar>& displacement, Field<Scalar>& result) const {
     require_fit(displacement);
+    const Grid<Scalar>& fine = operator_.grid();
     mesh_.clear(result);
-    for_each_part(displacement, follow_checked(temperature),
-                  [&](Index cell, Index, const Scalar& share, const Components<Scalar>& stress, const auto&) {
-                    result.data()[cell] += share * stress.hoop;
-                  });
+    for (Index i = 0; i < fine.nr(); ++i) {
+      const Scalar share = mesh_.share(fine, i);
+      for (Index j = 0; j < fine.nz(); ++j)
+        result.data()[mesh_.parent(i, j)] += share * displacement[fine.index(i, j)];
+    }
+  }
+
+  /// The further u_r (m) that a further `force_r` (N/m³) would give, with the stiffness of the last solve.
+  /// Throws NotConverged.
+  void compliance(FieldView<Scalar> force_r, Field<Scalar>& result) {
+    const auto force = force_r.read(grid().nr(), grid().nz(), "force_r", copies_[0]);
+    operator_.body_load(mesh_.spread(force, spread_[0]), {}, load_);
+    response_.setZero(operator_.size());
+    equilibrium_.solve(operator_, load_, response_, options_.tolerance, options_.max_iterations)
+        .require_converged("the solve for the compliance");
+    radial_displacement(response_, result);
   }
 
   /// Every field of a displacement that has been solved for.
@@ -323,6 +330,16 @@ class ElasticSolver {
                               });
   }
 
+  void one_stress(Scalar Components<Scalar>::*component, const Vector<Scalar>& displacement,
+                  FieldView<Scalar> temperature, Field<Scalar>& result) {
+    require_fit(displacement);
+    mesh_.clear(result);
+    for_each_part(displacement, follow_checked(temperature),
+                  [&](Index cell, Index, const Scalar& share, const Components<Scalar>& stress, const auto&) {
+                    result.data()[cell] += share * stress.*component;
+                  });
+  }
+
   static void add(Components<Field<Scalar>>& to, Index cell, const Scalar& share,
                   const Components<Scalar>& value) {
     to.rr.data()[cell] += share * value.rr;
@@ -347,7 +364,7 @@ class ElasticSolver {
                      detail::Equilibrium<Primal<Scalar>, Inverse>>
       equilibrium_;
 
-  Vector<Scalar> load_, stress_load_;
+  Vector<Scalar> load_, stress_load_, response_;
   std::array<std::vector<Scalar>, 3> copies_;
   std::array<std::vector<Scalar>, 2> spread_;
   std::vector<Axes<Scalar>> spread_strain_;

@@ -113,7 +113,7 @@ class AssumedTape {
   template <class Visit>
   void each_kc(const Currents<Scalar>& c, Scalar warmer, const Visit& visit) const {
     constexpr Index chunk = 256;
-    std::array<Scalar, chunk> kc, direction, temperature, seen_br, seen_bz;
+    std::array<Scalar, chunk> kc, direction, temperature, br, bz, seen_br, seen_bz;
     for (Index first = 0; first < std::ssize(places_); first += chunk) {
       const Index count = std::min(chunk, std::ssize(places_) - first), at = first_ + first;
       const auto span = [count](auto* values) { return std::span(values, values + count); };
@@ -121,8 +121,10 @@ class AssumedTape {
         // E lies on the branch that `critical` belongs to. A current within the tolerance of zero may not.
         direction[k] = std::copysign(Scalar(1), c.electric_field[at + k]);
         temperature[k] = warmer * temperature_[first + k];
+        br[k] = c.tape_field(at + k).r;
+        bz[k] = c.tape_field(at + k).z;
       });
-      critical_currents(first, span(&c.fields.br[at]), span(&c.fields.bz[at]), span(direction.data()),
+      critical_currents(first, span(br.data()), span(bz.data()), span(direction.data()),
                         span(temperature.data()), span(seen_br.data()), span(seen_bz.data()),
                         span(kc.data()));
       for (Index k = 0; k < count; ++k) visit(first + k, kc[k]);

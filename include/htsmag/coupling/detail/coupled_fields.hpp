@@ -1,12 +1,15 @@
 // The three fields of a whole magnet, solved in turn until they agree. One pass is
 //
 //   assumed temperature and strain → currents → heat → stress → found temperature and strain.
+//
+// Tape that moves is displaced within the solve of the currents too, at the temperature that was last found.
 #pragma once
 
 #include <algorithm>
 #include <limits>
 #include <optional>
 #include <span>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -17,6 +20,27 @@
 #include "htsmag/electromagnetic/minimiser.hpp"
 
 namespace htsmag::detail {
+
+/// The stacks of a trial, as a MovingTape.
+template <class Scalar>
+struct TrialTape {
+  CoupledStack<Scalar>* stacks = nullptr;
+  StackState<Scalar>* states = nullptr;
+
+  [[nodiscard]] bool moves(Index s) const { return stacks[s].stress() && stacks[s].stress()->moves(); }
+  bool displace(Index s, const Field<Scalar>& force_r, const Field<Scalar>& force_z,
+                Field<Scalar>& displacement, Field<Scalar>& tilt) const {
+    if (!stacks[s].stress()->solve(force_r, force_z, states[s])) return false;
+    stacks[s].stress()->motion(states[s], displacement, tilt);
+    return true;
+  }
+  void comply(Index s, const Field<Scalar>& force_r, Field<Scalar>& displacement) const {
+    stacks[s].stress()->comply(force_r, displacement);
+  }
+  [[nodiscard]] auto compliance_chain(Index s, Index pancake) const {
+    return stacks[s].stress()->compliance_chain(pancake);
+  }
+};
 
 template <class Scalar, class Inductance, class Law>
 class CoupledFields {
@@ -73,7 +97,14 @@ class CoupledFields {
     each_stack([&](CoupledStack<Scalar>& stack, Index s) {
       powers[s] = stack.settle(network(), c, instant.stacks[s]);
     });
-    functional_.set_conductor(conductor(), c.fields.br, c.fields.bz, c.cells);
+    if (!minimiser_.place_tape(functional_, tape_of(instant), applied, c))
+      throw NotConverged(stress_failure());
+    Vector<Scalar> br = c.fields.br, bz = c.fields.bz;
+    for_lanes(0, br.size(), [&](Index k) {
+      br[k] = c.tape_field(k).r;
+      bz[k] = c.tape_field(k).z;
+    });
+    functional_.set_conductor(conductor(), br, bz, c.cells);
     c.critical = functional_.critical_currents();
     instant.power = 0;
     for (const Scalar power : powers) instant.power += power;
@@ -113,9 +144,9 @@ class CoupledFields {
                           "currents, temperature and strain did not agree in " +
                               describe_place(stacks_[response.worst_stack].stack(), response.residual.cell));
     }
-    const Scalar background_power =
-        -dot(instant.currents.cells.data(), applied_now_.flux.data(), start_.size()) / w.dt;
-    book(network().magnet, w, past, drive, response.flows, background_power, instant);
+    book(network().magnet, w, past, drive, response.flows, background_power(w, past, instant.currents),
+         instant);
+    book_mechanics(network(), past.now, instant);
   }
 
   /// The pancakes' disturbances (feedback_probe.hpp) at the instant that was last solved, by a step of
@@ -177,6 +208,32 @@ class CoupledFields {
     return [this](const ConductorBatch<Scalar>& batch) { stacks_[batch.stack].tape().conductor(batch); };
   }
 
+  TrialTape<Scalar>& tape_of(Instant<Scalar>& instant) {
+    return tape_ = {stacks_.data(), instant.stacks.data()};
+  }
+
+  /// Of the first stack whose last stress solve has failed, or nothing.
+  std::string stress_failure() {
+    for (CoupledStack<Scalar>& stack : stacks_) {
+      if (stack.stress() && !stack.stress()->failure().empty()) return stack.stress()->failure();
+    }
+    return {};
+  }
+
+  /// −i·∂Φa/∂t where the tape is, W.
+  Scalar background_power(const TimeWeights<Scalar>& w, const Past<Scalar>& past,
+                          const Currents<Scalar>& c) const {
+    Scalar work = -dot(c.cells.data(), applied_now_.flux.data(), start_.size());
+    if (background_varies_ && c.motion.flux.size() > 0) {
+      const Vector<Scalar> before = applied_.at(past.before.time).bz;
+      work -= sum_lanes(0, start_.size(), [&](Index k) {
+        const Scalar rise = applied_now_.bz[k] - w.start(applied_start_.bz[k], before[k]);
+        return c.cells[k] * network().length[k] * c.motion.displacement[k] * rise;
+      });
+    }
+    return work / w.dt;
+  }
+
   /// Sets the functional's step, and extrapolates a first guess into `c`.
   void begin_currents(const TimeWeights<Scalar>& w, const Past<Scalar>& past, const Drive<Scalar>& drive,
                       Currents<Scalar>& c) {
@@ -193,6 +250,7 @@ class CoupledFields {
               [&](Index g) { c.radial[g] = w.predict(now.radial[g], before.radial[g], earlier.radial[g]); });
     c.supply = w.predict(now.supply, before.supply, earlier.supply);
     c.mode = now.mode;
+    start_motion_ = w.start(now.motion.flux, before.motion.flux);
     if (background_varies_) {
       // The background's flux is differentiated by the same formula as the magnet's own.
       applied_.evaluate(w.end, applied_now_, past.now.time);
@@ -215,11 +273,13 @@ class CoupledFields {
     const MemepOptions<Scalar> options{
         .tolerance = std::max(10 * tolerance_ * share, MemepOptions<Scalar>{}.tolerance),
         .max_iterations = 40};
-    const MemepReport<Scalar> report =
-        minimiser_.minimise(functional_, conductor(), trial.instant.currents, options);
+    const MemepReport<Scalar> report = minimiser_.minimise_moving(
+        functional_, conductor(), tape_of(trial.instant), start_motion_, trial.instant.currents, options);
     trial.counts.newton += report.iterations;
     trial.counts.linear += report.linear_iterations;
     if (report.converged()) return;
+    if (report.status == SolveStatus::breakdown)
+      return trial.reject(StepRejection::stress_solve, stress_failure());
     const WindingCell cell = network().magnet.cell(report.worst_cell);
     trial.reject(StepRejection::current_solve,
                  message("the current solve ", to_string(report.status), " in ",
@@ -254,7 +314,9 @@ class CoupledFields {
   bool background_varies_ = false;
   std::vector<CoupledStack<Scalar>> stacks_;
   std::vector<FeedbackProbe<Scalar>> probes_;  ///< Empty without the thermal model.
-  Vector<Scalar> start_;                       ///< The cell currents' shifted start.
+  Vector<Scalar> start_,
+      start_motion_;  ///< The shifted starts of the cell currents, and of the motion's flux.
+  TrialTape<Scalar> tape_;
 };
 
 }  // namespace htsmag::detail

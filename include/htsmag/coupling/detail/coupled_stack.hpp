@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -10,6 +11,7 @@
 #include "htsmag/coupling/detail/assumed_tape.hpp"
 #include "htsmag/coupling/detail/ledger.hpp"
 #include "htsmag/coupling/detail/past.hpp"
+#include "htsmag/coupling/detail/stack_stress.hpp"
 #include "htsmag/coupling/ranges.hpp"
 #include "htsmag/coupling/trial_step.hpp"
 
@@ -34,25 +36,19 @@ class CoupledStack {
         index_(index),
         tape_(model, magnet, index),
         heaters_(model.heaters),
-        thermal_stress_(model.thermal_stress),
-        lorentz_force_(model.lorentz_force),
         heat_tolerance_(tolerance),
-        // Tight, since the load of a cool-down or a preload may dwarf the part that changes.
-        stress_tolerance_(std::max(tolerance / 100, default_tolerance<Scalar>())),
         loads_(stack_),
         start_enthalpy_(stack_.grid().field()) {
     const StackModel<Scalar>& mine = model.stacks[index];
-    const Scalar stress_free = model.stress_free_temperature.value_or(model.initial_temperature);
     if (model.thermal) heat_ = make_body(mine.heat_solver, {stack_, mine.thermal, mine.cooling});
-    if (!model.mechanics) return;
-    stress_ = make_body(mine.stress_solver, {stack_, mine.elastic, {mine.supports, stress_free}});
-    if (!lorentz_force_) no_force_ = stack_.grid().field();
-    if (!thermal_stress_) stress_free_ = stack_.grid().field(stress_free);
+    if (model.mechanics) stress_.emplace(model, stack_, index, tolerance);
   }
 
   [[nodiscard]] const Stack<Scalar>& stack() const { return stack_; }
   [[nodiscard]] const AssumedTape<Scalar>& tape() const { return tape_; }
-  [[nodiscard]] bool remembers() const { return stress_ && stress_->remembers(thermal_stress_); }
+  [[nodiscard]] bool remembers() const { return stress_ && stress_->remembers(); }
+  /// Null without mechanics.
+  [[nodiscard]] StackStress<Scalar>* stress() { return stress_ ? &*stress_ : nullptr; }
   void forget() {
     if (remembers()) stress_->reset();
   }
@@ -71,14 +67,16 @@ class CoupledStack {
     state.enthalpy = heat_ ? heat_->enthalpy(state.temperature) : stack_.grid().field();
     state.hoop_strain = stack_.grid().field();
     state.strain_factor = stack_.grid().field(1);
+    state.elastic_energy = 0;
     const Vector<Scalar> none, &initial = heat_ ? heat_->initial_state() : none;
     const Vector<Scalar>& unloaded = stress_ ? stress_->unloaded() : none;
     if (state.heat_state.size() != initial.size()) state.heat_state = initial;
-    accepted_displacement_ = state.displacement.size() == unloaded.size() ? state.displacement : unloaded;
+    if (stress_)
+      stress_->begin(state.displacement.size() == unloaded.size() ? state.displacement : unloaded, 0, 0);
     state.displacement = unloaded;
     memory_.restore(flat(state.largest_strain));
-    end_ = length_ = 0;
-    if (const std::string failure = solve_stress(state); !failure.empty()) throw NotConverged(failure);
+    end_ = 0;
+    if (!solve_stress(state)) throw NotConverged(stress_->failure());
     tape_.assume(stack_, state, 0);
     return loads_.power;
   }
@@ -107,12 +105,11 @@ class CoupledStack {
     });
     start_heat_state_ = w.start(now.heat_state, before.heat_state);
     accepted_heat_state_ = now.heat_state;
-    accepted_displacement_ = now.displacement;
+    if (stress_) stress_->begin(now.displacement, w.end, w.length());
     memory_.restore(flat(now.largest_strain));
     update_strain_factor(trial);
     tape_.assume(stack_, trial, just_after(w.from));
     end_ = w.end;
-    length_ = w.length();
     dt_ = w.dt;
   }
 
@@ -130,8 +127,7 @@ class CoupledStack {
       if (!report.converged()) return {StepRejection::heat_solve, heat_failure(report)};
       flows.cooling = report.cooling.total();
     }
-    if (std::string failure = solve_stress(trial); !failure.empty())
-      return {StepRejection::stress_solve, std::move(failure)};
+    if (!solve_stress(trial)) return {StepRejection::stress_solve, stress_->failure()};
     const Worst<Scalar> distance = tape_.move_towards(trial);
     return {.fixed_point_residual = heat_ ? tape_.with_change_of_kc(currents, distance) : distance,
             .flows = flows};
@@ -149,19 +145,11 @@ class CoupledStack {
   /// Of the instant that was last settled or responded to.
   [[nodiscard]] Exposure<Scalar> exposure(const Magnet<Scalar>& magnet, const Instant<Scalar>& instant) {
     const State& state = instant.stacks[index_];
-    return {
-        extremes_of(magnet, index_, instant, loads_.flux_density),
-        stress_ ? stress_->support_forces(state.displacement, stress_step(state)) : SupportForces<Scalar>()};
-  }
-
-  /// Pa. Without mechanics, `out` is left alone.
-  void hoop_stress(const State& state, Field<Scalar>& out) {
-    if (stress_) stress_->hoop_stress(state.displacement, stress_temperature(state), out);
-  }
-
-  [[nodiscard]] ElasticFields<Scalar> elastic_fields(const State& state) {
-    return stress_ ? stress_->fields(state.displacement, stress_temperature(state))
-                   : unstrained_fields(stack_.grid());
+    Exposure<Scalar> found{extremes_of(magnet, index_, instant, loads_.flux_density)};
+    if (!stress_) return found;
+    found.supports = stress_->support_forces(loads_.force_r, loads_.force_z, state);
+    found.winding = stress_->peaks(stack_, index_, instant.time, state);
+    return found;
   }
 
  private:
@@ -193,32 +181,12 @@ class CoupledStack {
                    describe_place(stack_, std::max_element(power, power + stack_.grid().size()) - power));
   }
 
-  [[nodiscard]] FieldView<Scalar> stress_temperature(const State& state) const {
-    return thermal_stress_ ? FieldView<Scalar>(state.temperature) : FieldView<Scalar>();
-  }
-
-  [[nodiscard]] StressStep<Scalar> stress_step(const State& state) const {
-    return {lorentz_force_ ? loads_.force_r : no_force_,
-            lorentz_force_ ? loads_.force_z : no_force_,
-            thermal_stress_ ? state.temperature : stress_free_,
-            end_,
-            length_,
-            accepted_displacement_,
-            lorentz_force_,
-            thermal_stress_};
-  }
-
-  /// Returns why it failed, or nothing.
-  std::string solve_stress(State& trial) {
-    if (!stress_) return {};
-    const SolveReport<Scalar> report =
-        stress_->solve(stress_step(trial), trial.displacement, trial.hoop_strain, stress_tolerance_);
-    if (!report.converged()) {
-      return message("the stress solve of stack ", stack_.name(), " ", to_string(report.status),
-                     " at a residual of ", report.residual);
-    }
+  bool solve_stress(State& trial) {
+    if (!stress_) return true;
+    if (!stress_->solve(loads_.force_r, loads_.force_z, trial)) return false;
+    trial.elastic_energy = stress_->elastic_energy(trial);
     update_strain_factor(trial);
-    return {};
+    return true;
   }
 
   /// The trial's memory is always made anew from the accepted one, so a rejected step leaves nothing in it.
@@ -238,18 +206,16 @@ class CoupledStack {
   Index index_;
   AssumedTape<Scalar> tape_;
   std::vector<Heater<Scalar>> heaters_;  ///< All of the model's.
-  bool thermal_stress_, lorentz_force_;
-  Scalar heat_tolerance_, stress_tolerance_;
-  std::unique_ptr<HeatBody<Scalar>> heat_;      ///< Empty without the thermal model.
-  std::unique_ptr<StressBody<Scalar>> stress_;  ///< Empty without mechanics.
-  Field<Scalar> no_force_, stress_free_;        ///< Stand in for a load that is switched off.
+  Scalar heat_tolerance_;
+  std::unique_ptr<HeatBody<Scalar>> heat_;     ///< Empty without the thermal model.
+  std::optional<StackStress<Scalar>> stress_;  ///< Empty without mechanics.
 
   // The step in hand.
   StackLoads<Scalar> loads_;
   Field<Scalar> start_enthalpy_;
-  Vector<Scalar> start_heat_state_, accepted_heat_state_, accepted_displacement_;
+  Vector<Scalar> start_heat_state_, accepted_heat_state_;
   StrainMemory<Scalar> memory_;
-  Scalar end_ = 0, length_ = 0, dt_ = 0;
+  Scalar end_ = 0, dt_ = 0;
 };
 
 }  // namespace htsmag::detail

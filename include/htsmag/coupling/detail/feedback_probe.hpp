@@ -13,8 +13,8 @@
 #include <exception>
 #include <vector>
 
+#include "htsmag/coupling/detail/heat_body.hpp"
 #include "htsmag/coupling/detail/runaway.hpp"
-#include "htsmag/coupling/detail/solver_bodies.hpp"
 
 namespace htsmag::detail {
 

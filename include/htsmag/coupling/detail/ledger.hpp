@@ -58,4 +58,22 @@ void book(const Magnet<Scalar>& magnet, const TimeWeights<Scalar>& w, const Past
       present.magnetic_energy + (trial.currents.magnetic_energy() - past.now.currents.magnetic_energy());
 }
 
+/// Adds what moving tape has taken since the instant `from` to the ledger of `to`. The work of the radial
+/// Lorentz force is by the trapezoid rule, which is exact while no contact changes. The rest of the rise in
+/// strain energy is the work of the other loads.
+template <class Scalar>
+void book_mechanics(const Network<Scalar>& network, const Instant<Scalar>& from, Instant<Scalar>& to) {
+  const Currents<Scalar>&old = from.currents, &c = to.currents;
+  const Scalar work = sum_lanes(0, c.motion.displacement.size(), [&](Index k) {
+    const Scalar force =
+        network.length[k] * (old.cells[k] * old.fields.bz[k] + c.cells[k] * c.fields.bz[k]) / 2;
+    return force * (c.motion.displacement[k] - old.motion.displacement[k]);
+  });
+  Scalar rise = 0;
+  for (std::size_t s = 0; s < to.stacks.size(); ++s)
+    rise += to.stacks[s].elastic_energy - from.stacks[s].elastic_energy;
+  to.ledger.elastic_energy = from.ledger.elastic_energy + rise;
+  to.ledger.mechanical_work = from.ledger.mechanical_work + (rise - work);
+}
+
 }  // namespace htsmag::detail

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "htsmag/coupling/detail/coupled_stack.hpp"
@@ -29,11 +30,16 @@ class Readout {
     Summary<Scalar> all{now.time, c.supply, c.voltage, centre_(c.cells, now.time).z, now.power};
     all.pancakes.resize(parts.size());
     physics.each_stack([&](CoupledStack<Scalar>& stack, Index s) {
-      stack.hoop_stress(now.stacks[s], stress_[s]);
+      if (StackStress<Scalar>* const stress = stack.stress()) {
+        stress->hoop_stress(now.stacks[s], stress_[s]);
+        const WindingPeaks<Scalar> peaks = stress->peaks(magnet.stack(s), s, now.time, now.stacks[s]);
+        parts[s].max_tilt = peaks.tilt.size;
+        parts[s].max_radial_tension = peaks.radial_tension.size;
+      }
       all.pancakes[s] = scan(magnet, s, now, parts[s]);
     });
     all.max_hoop_strain = all.max_hoop_stress = -infinity<Scalar>;
-    all.min_strain_factor = infinity<Scalar>;
+    all.min_strain_factor = all.min_hoop_strain = infinity<Scalar>;
     for (Index s = 0; s < magnet.stack_count(); ++s) {
       if (parts[s].max_temperature > all.max_temperature) {
         all.max_temperature = parts[s].max_temperature;
@@ -43,6 +49,9 @@ class Readout {
       all.max_hoop_strain = std::max(all.max_hoop_strain, parts[s].max_hoop_strain);
       all.max_hoop_stress = std::max(all.max_hoop_stress, parts[s].max_hoop_stress);
       all.min_strain_factor = std::min(all.min_strain_factor, parts[s].min_strain_factor);
+      all.min_hoop_strain = std::min(all.min_hoop_strain, parts[s].min_hoop_strain);
+      all.max_tilt = std::max(all.max_tilt, parts[s].max_tilt);
+      all.max_radial_tension = std::max(all.max_radial_tension, parts[s].max_radial_tension);
     }
     all.ledger = now.ledger;
     return all;
@@ -59,7 +68,14 @@ class Readout {
       const Stack<Scalar>& stack = magnet.stack(s);
       const StackState<Scalar>& state = now.stacks[s];
       StackSnapshot<Scalar>& out = result.stacks[s];
-      static_cast<ElasticFields<Scalar>&>(out) = coupled.elastic_fields(state);
+      const Field<Scalar> zero = stack.grid().field();
+      DryFields<Scalar> found = coupled.stress()
+                                    ? coupled.stress()->fields(state)
+                                    : DryFields<Scalar>{unstrained_fields(stack.grid()), zero, zero, zero};
+      out.tilt = std::move(found.tilt);
+      out.contact_pressure = std::move(found.contact_pressure);
+      out.gap = std::move(found.gap);
+      static_cast<ElasticFields<Scalar>&>(out) = std::move(found);
       StackLoads<Scalar> loads(stack);
       loads.update(physics.network(), s, c);
       out.current_density = loads.current_density;
@@ -71,8 +87,7 @@ class Readout {
       out.temperature = state.temperature;
       out.largest_strain = state.largest_strain;
       out.strain_factor = state.strain_factor;
-      out.tilt = out.contact_pressure = out.gap = stack.grid().field();
-      out.critical_current_density = out.electric_field = out.radial_current = stack.grid().field();
+      out.critical_current_density = out.electric_field = out.radial_current = zero;
       magnet.for_each_cell(
           magnet.first_current(s), magnet.first_current(s + 1), [&](const WindingCell& cell) {
             const Scalar area = stack.geometry().turn_pitch * stack.slice_widths()[cell.slice];
@@ -95,7 +110,7 @@ class Readout {
     part.max_temperature = temperature[hottest];
     part.hottest_cell = grid.cell(hottest / grid.nz(), hottest % grid.nz());
     part.max_hoop_strain = part.max_hoop_stress = -infinity<Scalar>;
-    part.min_strain_factor = infinity<Scalar>;
+    part.min_strain_factor = part.min_hoop_strain = infinity<Scalar>;
     std::vector<PancakeSummary<Scalar>> pancakes(stack.pancakes());
     for (Index i = 0; i < stack.columns(); ++i) {
       const Scalar share =
@@ -111,6 +126,7 @@ class Readout {
         for (Index k = first; k < first + stack.slices(); ++k) {
           pancake.max_temperature = std::max(pancake.max_temperature, temperature[k]);
           part.max_hoop_strain = std::max(part.max_hoop_strain, state.hoop_strain.data()[k]);
+          part.min_hoop_strain = std::min(part.min_hoop_strain, state.hoop_strain.data()[k]);
           part.max_hoop_stress = std::max(part.max_hoop_stress, stress_[s].data()[k]);
           part.min_strain_factor = std::min(part.min_strain_factor, state.strain_factor.data()[k]);
         }

@@ -165,10 +165,12 @@ StepError<Scalar> estimate_error(const Magnet<Scalar>& magnet, const TimeWeights
   take(StepRejection::heat_error, "the heat", w.error_factor * std::abs(after.heat - predicted_heat),
        10 * (heat + after.heat / 20 + scales.energy));
   const Scalar stored = after.magnetic_energy - before.magnetic_energy;
+  const Scalar strained =
+      (after.elastic_energy - before.elastic_energy) - (after.mechanical_work - before.mechanical_work);
   const Scalar work = (after.supply_work - before.supply_work) +
                       (after.background_work - before.background_work) - (after.dumped - before.dumped);
-  take(StepRejection::energy_error, "the energy balance", std::abs(work - stored - heat),
-       3 * (std::abs(stored) + heat + memory.peak_energy / 100 + scales.energy));
+  take(StepRejection::energy_error, "the energy balance", std::abs(work - stored - strained - heat),
+       3 * (std::abs(stored) + std::abs(strained) + heat + memory.peak_energy / 100 + scales.energy));
   return worst;
 }
 

@@ -42,7 +42,11 @@ class CellTangents {
  public:
   using System = LinearisedNetwork<Scalar>;
 
-  explicit CellTangents(Index cells) : softness_(cells), reach_(cells), miss_(cells) {}
+  /// Of each cell over the time step, with the background's and that of moving tape, Wb. `linearise` takes
+  /// it.
+  Vector<Scalar> flux_change;
+
+  explicit CellTangents(Index cells) : flux_change(cells), softness_(cells), reach_(cells), miss_(cells) {}
 
   /// Draws the load line through each cell's (i, E). Returns the reaches, A.
   template <class Functional>
@@ -66,7 +70,7 @@ class CellTangents {
       ErrorSums<Scalar> sums;
       for (Index first = begin; first < end; first += batch_size) {
         const Index last = std::min(first + batch_size, end);
-        take_tangents(f, induced, first, last, c, system);
+        take_tangents(f, first, last, c, system);
         sums = sums + measure(f, induced, first, last, c, system);
       }
       return sums;
@@ -102,8 +106,7 @@ class CellTangents {
  private:
   /// For one batch of cells, from `first` to before `last`.
   template <class Functional>
-  void take_tangents(const Functional& f, const InducedFields<Scalar>& induced, Index first, Index last,
-                     Currents<Scalar>& c, System& system) {
+  void take_tangents(const Functional& f, Index first, Index last, Currents<Scalar>& c, System& system) {
     CurveBatch<Scalar> curve;
     curve.load(f.critical_currents(), f.conductances(), f.n_values(), first, last - first);
     std::copy_n(softness_.data() + first, last - first, curve.softness.data());
@@ -117,8 +120,8 @@ class CellTangents {
       c.electric_field[k] = curve.field[k - first];
       miss_[k] = c.cells[k] - curve.current[k - first];
       system.resistance[k] = length[k] * curve.slope[k - first];
-      system.residual.cells[k] = (induced.fields().flux[k] + f.applied().flux[k]) * rate +
-                                 length[k] * c.electric_field[k] + system.resistance[k] * miss_[k];
+      system.residual.cells[k] =
+          flux_change[k] * rate + length[k] * c.electric_field[k] + system.resistance[k] * miss_[k];
     });
   }
 
@@ -129,7 +132,6 @@ class CellTangents {
     const Scalar rate = 1 / f.dt();
     const Scalar* length = f.network().length.data();
     const auto impedance = [&](Index k) { return system.self_inductance[k] * rate; };
-    const auto flux_change = [&](Index k) { return induced.fields().flux[k] + f.applied().flux[k]; };
     // A step that changes nothing is measured against a trace of the currents themselves, or a nanoampere.
     const Scalar trace = std::cbrt(epsilon<Scalar>);
     const auto squared_change = [&](Index k) {
@@ -145,7 +147,7 @@ class CellTangents {
     sums.currents.scale = sum(squared_change);
     sums.energy.error = sum([&](Index k) { return impedance(k) * miss_[k] * miss_[k]; });
     sums.energy.scale = sum([&](Index k) { return impedance(k) * squared_change(k) + resistive_scale(k); });
-    sums.power.into_field = sum([&](Index k) { return c.cells[k] * flux_change(k); }) * rate;
+    sums.power.into_field = sum([&](Index k) { return c.cells[k] * flux_change[k]; }) * rate;
     sums.power.into_heat = sum([&](Index k) { return c.cells[k] * length[k] * c.electric_field[k]; });
     sums.power.reserve = std::abs(sum([&](Index k) { return c.cells[k] * c.fields.flux[k]; })) * rate / 2;
     return sums;

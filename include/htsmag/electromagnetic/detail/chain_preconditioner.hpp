@@ -9,10 +9,12 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 #include <vector>
 
 #include "htsmag/core/parallel.hpp"
 #include "htsmag/electromagnetic/detail/linearised_network.hpp"
+#include "htsmag/electromagnetic/detail/motion_terms.hpp"
 #include "htsmag/electromagnetic/detail/pancake_chain.hpp"
 
 namespace htsmag::detail {
@@ -28,6 +30,22 @@ class ChainPreconditioner {
         bundles_.emplace_back(magnet, s, p, model);
       }
     }
+  }
+
+  /// Takes the compliance of the tape for the factorisations that follow.
+  void set_motion(const MotionTerms<Scalar>& motion) {
+    if (!std::exchange(moved_, motion.active()) && !moved_) return;
+    each_bundle([&](Bundle& bundle) {
+      const ChainModel& model = models_[bundle.stack];
+      for (Index p = 0; p < bundle.pancakes; ++p) {
+        const auto chain = motion.chain(bundle.stack, bundle.lowest + p);
+        if (p == 0 && chain.nodes != bundle.chain.motion().nodes())
+          bundle.chain = PancakeChain(model, {chain, model.slices(), model.columns()});
+        if (bundle.chain.motion().nodes() == 0) return;
+        bundle.chain.motion().load(p, chain,
+                                   &motion.lever()[bundle.first_cell + p * std::ssize(bundle.cells)]);
+      }
+    });
   }
 
   void factorise(const LinearisedNetwork<Scalar>& system) {
@@ -56,13 +74,14 @@ class ChainPreconditioner {
  private:
   /// Consecutive pancakes of one stack, one in each lane. Lanes that are left over hold zeros.
   struct Bundle {
-    Index stack, pancakes, columns, first_cell, first_group;
+    Index stack, lowest, pancakes, columns, first_cell, first_group;
     std::vector<Lanes> cells, branches, conductance;
     PancakeChain chain;
     [[no_unique_address]] PackMark mark;
 
     [[gnu::cold]] Bundle(const Magnet<Scalar>& magnet, Index s, Index first_pancake, const ChainModel& model)
         : stack(s),
+          lowest(first_pancake),
           pancakes(std::min(lanes<float>, magnet.stack(s).pancakes() - first_pancake)),
           columns(model.columns()),
           first_cell(magnet.first_current(s) + first_pancake * model.slices() * columns),
@@ -117,7 +136,7 @@ class ChainPreconditioner {
     bundle.each_group([&](Index g, Index i, Index p) { z.radial[g] = lane(bundle.branches[i], p) * scale; });
   }
 
-  bool threaded_;
+  bool threaded_, moved_ = false;
   std::vector<ChainModel> models_;  ///< One for each stack.
   std::vector<Bundle> bundles_;
   Scalar dt_ = 0;

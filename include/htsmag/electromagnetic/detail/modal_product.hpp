@@ -60,12 +60,27 @@ class ModalProduct {
   /// Sets `flux`, and both of `br` and `bz` unless they are null.
   template <class Scalar>
   void apply(const Scalar* currents, Scalar* flux, Scalar* br = nullptr, Scalar* bz = nullptr) {
+    run(&Link::load, currents, flux, br, bz);
+  }
+
+  /// The transpose of the product that gives 2π·r·turns·Bz.
+  template <class Scalar>
+  void apply_moved(const Scalar* moments, Scalar* flux) {
+    run<Scalar>(&Link::moved, moments, flux, nullptr, nullptr);
+  }
+
+ private:
+  struct Link;
+  using Load = PaddedMatrix<T> Link::*;
+
+  template <class Scalar>
+  void run(Load load, const Scalar* currents, Scalar* flux, Scalar* br, Scalar* bz) {
     const bool threads = work_ > 200'000;
     const auto each = [&](const std::vector<ModalJob>& jobs, const auto& body) {
       parallel_for(
           std::ssize(jobs), [&](Index k) { body(jobs[k]); }, threads);
     };
-    each(row_jobs_, [&](const ModalJob& job) { to_modes(job, currents); });
+    each(row_jobs_, [&](const ModalJob& job) { to_modes(job, load, currents); });
     each(sweep_jobs_, [&](const ModalJob& job) {
       if (br != nullptr) {
         sweeps_[job.owner].template run<true>(job.first, job.count);
@@ -83,13 +98,12 @@ class ModalProduct {
     });
   }
 
- private:
   using Amplitude = PaddedMatrix<T> ModeAmplitudes<T>::*;
 
   /// Between the columns of one stack and the modes of one panel.
   struct Link {
     Index sweep, member, first_column;
-    PaddedMatrix<T> load, flux, br, bz;
+    PaddedMatrix<T> load, moved, flux, br, bz;
     PaddedMatrix<T> to_shared, from_shared;
   };
 
@@ -108,10 +122,15 @@ class ModalProduct {
       const Index column = ports.first_column + c;
       return -ports.flux(mode, c) / (static_cast<W>(stack.turns_in(column)) * stack.grid().r(column));
     });
+    const Dense<W> moved(ports.bz.cols(), ports.bz.rows(), [&](Index c, Index mode) {
+      const Index column = ports.first_column + c;
+      return ports.bz(mode, c) * static_cast<W>(stack.turns_in(column)) * stack.grid().r(column);
+    });
     return {sweep,
             member,
             ports.first_column,
             PaddedMatrix<T>(ports.flux.transposed(), 1 / slice),
+            PaddedMatrix<T>(moved, 1 / slice),
             PaddedMatrix<T>(ports.flux, 2 * pi<W> * mu0<W> / slice),
             PaddedMatrix<T>(br, mu0<W> / slice),
             PaddedMatrix<T>(ports.bz, mu0<W> / slice),
@@ -163,14 +182,14 @@ class ModalProduct {
   ModeAmplitudes<T>& shared(const ModalJob& job) { return sweeps_.back().amplitudes(job.owner); }
 
   template <class Scalar>
-  void to_modes(const ModalJob& job, const Scalar* currents) {
+  void to_modes(const ModalJob& job, Load load, const Scalar* currents) {
     StackPart& stack = stacks_[job.owner];
     for (Index row = job.first; row < job.first + job.count; ++row) {
       copy_row(stack, row, currents + stack.first_current + row * stack.columns, stack.cells.view()[row]);
     }
     for (const Link& link : stack.links) {
       const Rows<T> source = local(link).source.view();
-      multiply_rows(job, stack.cells.view().from(0, link.first_column), link.load, source, false);
+      multiply_rows(job, stack.cells.view().from(0, link.first_column), link.*load, source, false);
       if (!shares_) continue;
       multiply_rows(job, source, link.to_shared, shared(job).source.view(), &link != &stack.links.front());
     }

@@ -48,6 +48,9 @@ class NetworkSolver {
     pancakes_.each([&](const PancakeRange& pancake) { lumped_.balance(pancake, supply, dt, cells, radial); });
   }
 
+  /// Makes the tape's compliance a part of P from now on.
+  void set_motion(const MotionTerms<Scalar>& motion) { chains_.set_motion(motion); }
+
   /// Builds P for the system, and moves each group's voltage from the system's residual to `group_voltage`.
   StepEstimate<Scalar> prepare(System& system, Vector<Scalar>& group_voltage) {
     BranchVector<Scalar>& r = system.residual;

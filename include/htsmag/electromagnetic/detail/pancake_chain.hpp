@@ -22,12 +22,16 @@
 //
 // With Sᵢ = L·diag(d)·Lᵀ, the code keeps L⁻¹·r̃ᵢ and Kᵢ·L⁻ᵀ in place of r̃ᵢ and Kᵢ. Each sweep then needs only
 // one triangular solve for each column. In the code, a and b count slices, and j and l count states.
+//
+// Moving tape adds states of its own after the magnetic ones (chain_motion.hpp).
 #pragma once
 
 #include <algorithm>
+#include <utility>
 #include <vector>
 
 #include "htsmag/electromagnetic/detail/chain_model.hpp"
+#include "htsmag/electromagnetic/detail/chain_motion.hpp"
 #include "htsmag/electromagnetic/detail/lane_matrix.hpp"
 #include "htsmag/electromagnetic/detail/turn_group.hpp"
 
@@ -37,16 +41,21 @@ namespace htsmag::detail {
 /// the cells are indexed [slice][column], and those of the turn-to-turn branches [column].
 class PancakeChain {
  public:
-  [[gnu::cold]] explicit PancakeChain(const ChainModel& model)
-      : slices_(model.slices()),
-        states_(model.states()),
+  [[gnu::cold]] explicit PancakeChain(const ChainModel& model, ChainMotion motion = {})
+      : motion_(std::move(motion)),
+        slices_(model.slices()),
+        magnetic_(model.states()),
+        states_(magnetic_ + motion_.nodes()),
         column_size_(triangle_size(slices_) + slices_ + 2 + states_ * slices_),
         factors_(model.columns() * column_size_),
         reaction_(states_ * states_),
         reflected_(states_ * slices_),
         state_(states_),
         rhs_(slices_),
-        work_(slices_) {}
+        work_(slices_),
+        moved_(motion_.nodes() * states_) {}
+
+  [[nodiscard]] ChainMotion& motion() { return motion_; }
 
   /// For D in each cell and g in each branch.
   [[gnu::noinline]] void factorise(const ChainModel& model, Rows<const Lanes> diagonal,
@@ -55,6 +64,7 @@ class PancakeChain {
     std::fill(reaction_.begin(), reaction_.end(), Lanes{});
     for (Index i = 0; i < model.columns(); ++i) {
       const Column column = column_at(model, i);
+      if (moves()) motion_.subtract_own(i, reaction().from(magnetic_, magnetic_));
       reflect(column);
       factorise_schur_complement(column, diagonal);
       column.group.connect_branch(conductance[i]);
@@ -104,6 +114,7 @@ class PancakeChain {
             .gain = {gain, slices_}};
   }
 
+  [[nodiscard]] bool moves() const { return states_ > magnetic_; }
   Rows<Lanes> reaction() { return {reaction_.data(), states_}; }
   Rows<Lanes> reflected() { return {reflected_.data(), slices_}; }
 
@@ -112,7 +123,8 @@ class PancakeChain {
     const Rows<Lanes> f = reaction(), fh = reflected();
     for (Index j = 0; j < states_; ++j) {
       std::fill_n(fh[j], slices_, Lanes{});
-      add_rows([&](Index l) { return f[j][l]; }, column.coupling, states_, slices_, fh[j]);
+      add_rows([&](Index l) { return f[j][l]; }, column.coupling, magnetic_, slices_, fh[j]);
+      if (moves()) motion_.add_to_slices(column.index, 1, f[j] + magnetic_, fh[j]);
     }
   }
 
@@ -120,8 +132,13 @@ class PancakeChain {
   void factorise_schur_complement(const Column& column, Rows<const Lanes> diagonal) {
     const Rows<Lanes> fh = reflected();
     const auto inductance = [&](Index a, Lanes* row) {
-      for (Index b = 0; b <= a; ++b) row[b] = in_every_lane(column.own_block[a][b]);
-      add_rows([&](Index j) { return -column.coupling[j][a]; }, fh, states_, a + 1, row);
+      if (moves()) {
+        motion_.set_row(column.index, a, fh.from(magnetic_, 0), row);
+        for (Index b = 0; b <= a; ++b) row[b] += column.own_block[a][b];
+      } else {
+        for (Index b = 0; b <= a; ++b) row[b] = in_every_lane(column.own_block[a][b]);
+      }
+      add_rows([&](Index j) { return -column.coupling[j][a]; }, fh, magnetic_, a + 1, row);
     };
     const auto resistance = [&](Index a) { return diagonal[a][column.index]; };
     column.group.cells.factorise(inductance, resistance, work_.data());
@@ -130,22 +147,39 @@ class PancakeChain {
   /// K = H − Λ·(F·H)
   void find_gain(const Column& column) {
     const Rows<Lanes> fh = reflected();
-    for (Index j = 0; j < states_; ++j) {
+    for (Index j = 0; j < magnetic_; ++j) {
       Lanes* const gain = column.gain[j];
       for (Index a = 0; a < slices_; ++a) gain[a] = column.coupling[j][a] - column.decay[j] * fh[j][a];
-      column.group.cells.forward(gain);
     }
+    if (moves())
+      motion_.transfer_rows(column.index, -1, fh.from(magnetic_, 0), slices_, column.gain.from(magnetic_, 0));
+    for (Index j = 0; j < states_; ++j) column.group.cells.forward(column.gain[j]);
+  }
+
+  /// The diagonal part of Λ.
+  [[nodiscard]] float decay(const Column& column, Index j) const {
+    return j < magnetic_ ? column.decay[j] : 1;
+  }
+
+  /// The rest of F ← Λ·F·Λᵀ, on and below the diagonal.
+  void transfer_reaction(const Column& column) {
+    const Rows<Lanes> f = reaction().from(magnetic_, 0), moved{moved_.data(), states_};
+    motion_.transfer_rows(column.index, 1, f, states_, moved);
+    for (Index j = 0; j < motion_.nodes(); ++j)
+      motion_.pass_outwards(column.index, moved[j] + magnetic_, j + 1);
+    std::copy(moved_.begin(), moved_.end(), f.data);
   }
 
   /// F ← Λ·F·Λ + K·P·Kᵀ, which is symmetric.
   void add_to_reaction(const Column& column) {
+    if (moves()) transfer_reaction(column);
     const Rows<Lanes> f = reaction();
     Lanes* const response = work_.data();
     for (Index j = 0; j < states_; ++j) {
       column.group.share_current(column.gain[j], Lanes{}, response);
       for (Index l = 0; l <= j; ++l) {
         f[j][l] =
-            column.decay[j] * column.decay[l] * f[j][l] + inner_product(response, column.gain[l], slices_);
+            decay(column, j) * decay(column, l) * f[j][l] + inner_product(response, column.gain[l], slices_);
         f[l][j] = f[j][l];
       }
     }
@@ -157,12 +191,16 @@ class PancakeChain {
     Lanes* const y = rhs_.data();
     Lanes* const response = work_.data();
     read(cells, column, y);
-    subtract_transposed(column.coupling, x, y);
+    subtract_transposed(column.coupling, magnetic_, x, y);
+    if (moves()) {
+      motion_.add_to_slices(column.index, -1, x + magnetic_, y);
+      motion_.pass_outwards(column.index, x + magnetic_, motion_.nodes());
+    }
     column.group.cells.forward(y);
     write(y, column, cells);
     column.group.share_current(y, source, response);
     for (Index j = 0; j < states_; ++j) {
-      x[j] = column.decay[j] * x[j] + inner_product(column.gain[j], response, slices_);
+      x[j] = decay(column, j) * x[j] + inner_product(column.gain[j], response, slices_);
     }
   }
 
@@ -171,22 +209,26 @@ class PancakeChain {
     Lanes* const x = state_.data();
     Lanes* const z = rhs_.data();
     read(cells, column, z);
-    subtract_transposed(column.gain, x, z);
+    subtract_transposed(column.gain, states_, x, z);
     const Lanes voltage = column.group.share_current(z, branch, z);
     branch -= voltage * column.group.conductance;
     column.group.cells.backward(z);
     write(z, column, cells);
-    for (Index j = 0; j < states_; ++j) {
+    if (moves()) {
+      motion_.pass_inwards(column.index, x + magnetic_);
+      motion_.add_to_nodes(column.index, z, x + magnetic_);
+    }
+    for (Index j = 0; j < magnetic_; ++j) {
       Lanes sum = column.decay[j] * x[j];
       for (Index a = 0; a < slices_; ++a) sum += column.coupling[j][a] * z[a];
       x[j] = sum;
     }
   }
 
-  /// y ← y − matrixᵀ·x, for a matrix of states × slices.
+  /// y ← y − matrixᵀ·x, for a matrix of rows × slices.
   template <class Entry>
-  void subtract_transposed(Rows<Entry> matrix, const Lanes* x, Lanes* y) const {
-    add_rows([x](Index j) { return -x[j]; }, matrix, states_, slices_, y);
+  void subtract_transposed(Rows<Entry> matrix, Index rows, const Lanes* x, Lanes* y) const {
+    add_rows([x](Index j) { return -x[j]; }, matrix, rows, slices_, y);
   }
 
   void read(Rows<const Lanes> cells, const Column& column, Lanes* to) const {
@@ -206,13 +248,15 @@ class PancakeChain {
 #endif
   }
 
-  Index slices_, states_;
-  Index column_size_;  ///< Of one column's share of `factors_`.
+  ChainMotion motion_;
+  Index slices_, magnetic_, states_;  ///< The states are the magnetic ones, and then the nodes.
+  Index column_size_;                 ///< Of one column's share of `factors_`.
   std::vector<Lanes> factors_;
   std::vector<Lanes> reaction_;    ///< F
   std::vector<Lanes> reflected_;   ///< F·H
   std::vector<Lanes> state_;       ///< x
   std::vector<Lanes> rhs_, work_;  ///< One value for each slice.
+  std::vector<Lanes> moved_;       ///< The nodes' rows of F.
   [[no_unique_address]] PackMark mark_;
 };
 

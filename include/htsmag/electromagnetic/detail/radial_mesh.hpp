@@ -6,9 +6,9 @@
 #include <cmath>
 #include <vector>
 
-#include "htsmag/electromagnetic/detail/quadrature.hpp"
 #include "htsmag/electromagnetic/detail/spectrum.hpp"
 #include "htsmag/geometry/magnet.hpp"
+#include "htsmag/linalg/detail/quadrature.hpp"
 
 namespace htsmag::detail {
 

@@ -1,0 +1,129 @@
+// The stress of one stack within a coupled step, with the loads that the model has switched on.
+#pragma once
+
+#include <algorithm>
+#include <memory>
+#include <string>
+
+#include "htsmag/coupling/detail/winding_peaks.hpp"
+#include "htsmag/coupling/model.hpp"
+
+namespace htsmag::detail {
+
+template <class Scalar>
+class StackStress {
+ public:
+  using State = StackState<Scalar>;
+
+  StackStress(const MagnetModel<Scalar>& model, const Stack<Scalar>& stack, Index index, Scalar tolerance)
+      : name_(stack.name()),
+        thermal_stress_(model.thermal_stress),
+        lorentz_force_(model.lorentz_force),
+        moves_(model.tape_moves(index)),
+        // Tight, since the load of a cool-down or a preload may dwarf the part that changes. The currents
+        // feel any error of a moving tape, however short the step.
+        tolerance_(std::max(moves_ ? 0 : tolerance / 100, default_tolerance<Scalar>())) {
+    const StackModel<Scalar>& mine = model.stacks[index];
+    const Scalar stress_free = model.stress_free_temperature.value_or(model.initial_temperature);
+    StressSetup<Scalar> setup{stack, mine.elastic, {mine.supports, stress_free}, mine.bonding, mine.dry};
+    if (!setup.dry.mandrel.temperature) setup.dry.mandrel.temperature = model.initial_temperature;
+    body_ = make_body(mine.stress_solver, setup);
+    require(
+        !moves_ || body_->has_compliance(), "the tape of stack ", name_,
+        " moves, so its stress solver needs compliance(force_r, displacement); or set moving_tape to false");
+    if (!lorentz_force_) no_force_ = stack.grid().field();
+    if (!thermal_stress_) stress_free_ = stack.grid().field(stress_free);
+  }
+
+  [[nodiscard]] bool moves() const { return moves_; }
+  [[nodiscard]] const Vector<Scalar>& unloaded() const { return body_->unloaded(); }
+  [[nodiscard]] bool remembers() const { return body_->remembers(thermal_stress_); }
+  void reset() { body_->reset(); }
+
+  /// For a step to `end` of this `length` (s) from the solver's `accepted` state.
+  void begin(const Vector<Scalar>& accepted, Scalar end, Scalar length) {
+    accepted_ = accepted;
+    end_ = end;
+    length_ = length;
+  }
+
+  /// Sets the trial's displacement and hoop strain under these forces, N/m³. Returns whether that converged.
+  bool solve(const Field<Scalar>& force_r, const Field<Scalar>& force_z, State& trial) {
+    const SolveReport<Scalar> report =
+        body_->solve(step(force_r, force_z, trial), trial.displacement, trial.hoop_strain, tolerance_);
+    failure_.clear();
+    if (!report.converged()) {
+      failure_ = message("the stress solve of stack ", name_, " ", to_string(report.status),
+                         " at a residual of ", report.residual);
+    }
+    return report.converged();
+  }
+
+  /// Why the last solve failed, or nothing.
+  [[nodiscard]] const std::string& failure() const { return failure_; }
+
+  /// As a MovingTape has them. Without the Lorentz force, the tape does not give way.
+  void motion(const State& state, Field<Scalar>& displacement, Field<Scalar>& tilt) {
+    body_->motion(state.displacement, temperature(state), displacement, tilt);
+  }
+  void comply(const Field<Scalar>& force_r, Field<Scalar>& displacement) {
+    lorentz_force_ ? body_->compliance(force_r, displacement) : void(displacement = no_force_);
+  }
+  ComplianceChain<Wide<Scalar>> compliance_chain(Index pancake) {
+    return lorentz_force_ ? body_->compliance_chain(pancake) : ComplianceChain<Wide<Scalar>>();
+  }
+
+  /// Zero unless the tape moves, J.
+  Scalar elastic_energy(const State& state) {
+    return moves_ ? body_->elastic_energy(state.displacement, temperature(state)) : 0;
+  }
+
+  SupportForces<Scalar> support_forces(const Field<Scalar>& force_r, const Field<Scalar>& force_z,
+                                       const State& state) {
+    return body_->support_forces(state.displacement, step(force_r, force_z, state));
+  }
+
+  WindingPeaks<Scalar> peaks(const Stack<Scalar>& stack, Index s, Scalar time, const State& state) {
+    motion(state, work_, tilt_);
+    body_->radial_stress(state.displacement, temperature(state), work_);
+    return winding_peaks(stack, s, time, tilt_, state.hoop_strain, work_);
+  }
+
+  void hoop_stress(const State& state, Field<Scalar>& out) {
+    body_->hoop_stress(state.displacement, temperature(state), out);
+  }
+
+  DryFields<Scalar> fields(const State& state) {
+    return body_->fields(state.displacement, temperature(state));
+  }
+
+ private:
+  [[nodiscard]] FieldView<Scalar> temperature(const State& state) const {
+    return thermal_stress_ ? FieldView<Scalar>(state.temperature) : FieldView<Scalar>();
+  }
+
+  [[nodiscard]] StressStep<Scalar> step(const Field<Scalar>& force_r, const Field<Scalar>& force_z,
+                                        const State& state) const {
+    return {lorentz_force_ ? force_r : no_force_,
+            lorentz_force_ ? force_z : no_force_,
+            thermal_stress_ ? state.temperature : stress_free_,
+            end_,
+            length_,
+            accepted_,
+            lorentz_force_,
+            thermal_stress_};
+  }
+
+  std::string name_, failure_;
+  bool thermal_stress_, lorentz_force_, moves_;
+  Scalar tolerance_;
+  std::unique_ptr<StressBody<Scalar>> body_;
+  Field<Scalar> no_force_, stress_free_;  ///< Stand in for a load that is switched off.
+  Field<Scalar> work_, tilt_;
+
+  // The step in hand.
+  Vector<Scalar> accepted_;
+  Scalar end_ = 0, length_ = 0;
+};
+
+}  // namespace htsmag::detail

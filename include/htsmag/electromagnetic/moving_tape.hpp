@@ -1,0 +1,39 @@
+// What the currents ask of a winding that gives way to their forces.
+//
+// To first order in the radial displacement u, with ℓ = 2π·r·turns and Dₖⱼ = ∂Mₖⱼ/∂rₖ, cell k
+//
+//   feels the force     Fₖ = ℓₖ·Bzₖ·iₖ
+//   links the flux      (M·i + Φa)ₖ + ℓₖ·Bzₖ·uₖ + Σⱼ Dⱼₖ·iⱼ·uⱼ
+//   sees the field      Br − Bz·∂u/∂z along its normal, and Bz + Br·∂u/∂z along its width.
+//
+// The last term of the flux is that of the neighbours, which move too. Turns move by more than their pitch,
+// so without it each would be dragged through a field that has really moved with it.
+#pragma once
+
+#include <concepts>
+
+#include "htsmag/core/field.hpp"
+#include "htsmag/linalg/compliance_chain.hpp"
+
+namespace htsmag {
+
+/// The mechanics of a magnet's stacks, on their grids. Stacks are numbered from 0, and several may be called
+/// at once from different threads.
+///
+/// - `moves(stack)` tells whether the currents see that stack move. Only then are the others called.
+/// - `displace(stack, force_r, force_z, displacement, tilt)` finds u_r (m) and ∂u_r/∂z in equilibrium with
+/// the
+///   Lorentz forces (N/m³), and returns whether that has converged.
+/// - `comply(stack, force_r, displacement)` gives the further u_r for a further radial force, to first order
+///   about the last `displace`. This compliance must be symmetric, and not negative.
+///
+/// A tape may add `compliance_chain(stack, pancake)`, the same as a ComplianceChain in `double` or wider. It
+/// only speeds up the solve, but by far where turns can part.
+template <class Tape, class Scalar>
+concept MovingTape = requires(Tape& tape, Index stack, const Field<Scalar>& force, Field<Scalar>& result) {
+  { tape.moves(stack) } -> std::convertible_to<bool>;
+  { tape.displace(stack, force, force, result, result) } -> std::convertible_to<bool>;
+  tape.comply(stack, force, result);
+};
+
+}  // namespace htsmag

@@ -1,0 +1,224 @@
+// The pancakes and spacers of a dry stack on its grid: all of DrySolver that does not depend on the material
+// policy. Its state holds the nodes' displacements, pancake by pancake, and then σ_zz of every cell.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "htsmag/core/parallel.hpp"
+#include "htsmag/mechanical/detail/axial_load.hpp"
+#include "htsmag/mechanical/detail/dry_pancake.hpp"
+
+namespace htsmag::detail {
+
+/// A bend dies out along a tube of radius r and wall t within about √(r·t)/1.3. The nodes resolve that at
+/// the bore. More cells across the tape bring more nodes, so that a finer mesh also places the contacts more
+/// finely. They come in fours, to fill vector registers.
+template <class Scalar>
+Index nodes_across_tape(const Stack<Scalar>& stack, const DryRings<DryNumber<Scalar>>& all) {
+  const auto& bore = all.rings[1];
+  const auto wall = std::sqrt(6 * primal(bore.sheet) / primal(bore.half));
+  const auto bends =
+      static_cast<double>(primal(stack.geometry().tape_width) / std::sqrt(primal(bore.r) * wall));
+  const double wanted = std::max({12.0, 6 + bends, 0.75 * static_cast<double>(stack.slices())});
+  return 4 * static_cast<Index>(std::ceil(std::min(wanted, 40.0) / 4));
+}
+
+template <class Scalar>
+class DryStack {
+ public:
+  using N = DryNumber<Scalar>;
+  using T = Primal<N>;
+
+  [[gnu::cold]] DryStack(const Stack<Scalar>& stack, const DryWinding<Scalar>& winding,
+                         const Supports<Scalar>& supports, Index nodes)
+      : stack_(stack),
+        supports_(supports),
+        layout_(make_layout(winding, nodes)),
+        pancakes_(stack.pancakes(), DryPancake<N>(layout_)),
+        period_(stack.grid_row(stack.slices())),
+        spacers_(grid().nr() * (grid().nz() - stack.rows())),
+        reports_(pancakes_.size()) {}
+
+  [[nodiscard]] const Stack<Scalar>& stack() const { return stack_; }
+  [[nodiscard]] const Grid<Scalar>& grid() const { return stack_.grid(); }
+  [[nodiscard]] Index nodes() const { return layout_.nodes.count; }
+  [[nodiscard]] Index size() const { return first_stress() + grid().size(); }
+
+  /// That of the grid. Column −1 is the mandrel.
+  DryCell<N>& cell(Index i, Index j) {
+    const Index p = j / period_, a = j % period_, slices = stack_.slices();
+    if (a < slices) return pancakes_[p].cell(i + 1, a);
+    return spacers_[(j - (p + 1) * slices) * grid().nr() + i];
+  }
+
+  void set_law(Index i, Index j, const Stiffness<Scalar>& stiffness) {
+    cell(i, j).law = DryLaw<N>(stiffness);
+    pancakes_[j / period_].laws_changed();
+  }
+
+  /// With the laws that the cells have now.
+  void wind() {
+    for (DryPancake<N>& pancake : pancakes_) pancake.wind(layout_);
+  }
+
+  /// The report is that of the worst pancake. Either force may be empty.
+  SolveReport<Scalar> solve(std::span<const Scalar> force_r, std::span<const Scalar> force_z,
+                            Vector<Scalar>& state, T tolerance, Index max_iterations) {
+    pass_axial_load(grid(), supports_, force_z, state.data() + first_stress());
+    each_pancake([&](DryPancake<N>& pancake, Index p) {
+      load(state, p);
+      each_cell(p, [&](Index i, Index j, Index k) {
+        pancake.cell(i, j).force = force_r.empty() ? N(0) : N(force_r[k]);
+      });
+      reports_[p] = pancake.solve(layout_, tolerance, max_iterations);
+      if (reports_[p].status == SolveStatus::not_finite) return;
+      Scalar* to = state.data() + p * per_pancake();
+      for (const N& u : pancake.displacement()) *to++ = static_cast<Scalar>(u);
+    });
+    SolveReport<Scalar> all{SolveStatus::converged, 0, 0};
+    for (const SolveReport<T>& report : reports_) {
+      all = {all.converged() ? report.status : all.status, std::max(all.iterations, report.iterations),
+             std::max(static_cast<Primal<Scalar>>(report.residual), all.residual)};
+    }
+    return all;
+  }
+
+  void comply(std::span<const Scalar> force_r, Field<Scalar>& result) {
+    clear(result);
+    each_pancake([&](DryPancake<N>& pancake, Index p) {
+      pancake.comply(
+          layout_, [&](Index i, Index j) { return N(force_r[place(p, i, j)]); },
+          [&](Index i, Index j, const N& u) { result.data()[place(p, i, j)] = static_cast<Scalar>(u); });
+    });
+  }
+
+  ComplianceChain<N> chain(Index p) { return pancakes_.at(p).chain(layout_, stack_.columns()); }
+
+  /// Sets `result` to `(pancake.*value)(layout, i, j)` in the pancakes, and to zero in the spacers.
+  template <class Value>
+  void read(const Vector<Scalar>& state, Value value, Field<Scalar>& result) {
+    clear(result);
+    each_pancake([&](DryPancake<N>& pancake, Index p) {
+      load(state, p);
+      each_cell(p, [&](Index i, Index j, Index k) {
+        result.data()[k] = static_cast<Scalar>((pancake.*value)(layout_, i, j));
+      });
+    });
+  }
+
+  /// What one cell has.
+  struct Result {
+    const DryCell<N>& cell;
+    N displacement, hoop_strain, tilt;
+    DryContact<N> contact;
+
+    [[nodiscard]] N hoop_stress() const {
+      return cell.law.hoop * (hoop_strain - cell.law.s23 * cell.axial) - cell.law.nu * contact.pressure;
+    }
+    /// Of the material, without the gaps.
+    [[nodiscard]] N radial_strain() const {
+      const DryLaw<N>& law = cell.law;
+      return law.s13 * cell.axial - law.radial * contact.pressure -
+             law.nu * (hoop_strain - law.s23 * cell.axial);
+    }
+    [[nodiscard]] N axial_strain() const {
+      return cell.law.s33 * cell.axial + cell.law.s23 * hoop_stress() - cell.law.s13 * contact.pressure;
+    }
+  };
+
+  /// Calls `visit(place in the grid, Result)` for every cell, from several threads. A spacer slides freely,
+  /// so it has its axial stress alone.
+  template <class Visit>
+  void each_result(const Vector<Scalar>& state, const Visit& visit) {
+    each_pancake([&](DryPancake<N>& pancake, Index p) {
+      load(state, p);
+      pancake.each_contact(layout_, [&](Index i, Index j, const DryContact<N>& contact) {
+        visit(place(p, i, j),
+              Result{pancake.cell(i, j), pancake.mean(layout_, i, j), pancake.hoop_strain(layout_, i, j),
+                     pancake.tilt(layout_, i, j), contact});
+      });
+      for (Index j = p * period_ + stack_.slices(); j < std::min((p + 1) * period_, grid().nz()); ++j) {
+        for (Index i = 0; i < grid().nr(); ++i) {
+          DryCell<N>& spacer = cell(i, j);
+          spacer.axial = state[first_stress() + grid().index(i, j)];
+          visit(grid().index(i, j), Result{spacer, spacer.free_hoop() * grid().r(i),
+                                           spacer.law.s23 * spacer.axial, N(0), DryContact<N>()});
+        }
+      }
+    });
+  }
+
+  /// ½·σ:ε is the energy of hoop, contact and bending, and σ_zz·(ε_zz − ½·s₃₃·σ_zz). J.
+  Scalar elastic_energy(const Vector<Scalar>& state) {
+    Field<Scalar> density = grid().field();
+    each_result(state, [&](Index k, const Result& r) {
+      const N& axial = r.cell.axial;
+      density.data()[k] = static_cast<Scalar>(axial * (r.axial_strain() - r.cell.law.s33 * axial / T(2)));
+    });
+    N sum = grid().integral(density);
+    for (const DryPancake<N>& pancake : pancakes_) sum += pancake.energy(layout_);
+    return static_cast<Scalar>(sum);
+  }
+
+  void clear(Field<Scalar>& field) const {
+    if (std::cmp_not_equal(field.shape()[0], grid().nr()) || std::ssize(field) != grid().size())
+      field = grid().field();
+    std::fill_n(field.data(), field.size(), Scalar(0));
+  }
+
+ private:
+  DryLayout<N> make_layout(const DryWinding<Scalar>& winding, Index nodes) const {
+    DryRings<N> rings(stack_, winding);
+    const TapeNodes<T> across(nodes > 0 ? nodes : nodes_across_tape(stack_, rings), stack_.slice_edges());
+    std::vector<T> shares;
+    for (Index j = 0; j < stack_.slices(); ++j)
+      shares.push_back(static_cast<T>(stack_.slice_edges()[j + 1] - stack_.slice_edges()[j]));
+    return {rings,
+            across,
+            shares,
+            stack_.geometry().tape_width,
+            supports_.inner_pressure,
+            supports_.outer_pressure};
+  }
+
+  [[nodiscard]] Index per_pancake() const { return layout_.size() * nodes(); }
+  [[nodiscard]] Index first_stress() const { return stack_.pancakes() * per_pancake(); }
+  [[nodiscard]] Index place(Index p, Index ring, Index j) const {
+    return grid().index(ring - 1, p * period_ + j);
+  }
+
+  template <class Body>
+  void each_pancake(const Body& body) {
+    parallel_for(
+        std::ssize(pancakes_), [&](Index p) { body(pancakes_[p], p); }, grid().size() > 1000);
+  }
+
+  /// Calls `body(ring, cell across the tape, place in the grid)`.
+  template <class Body>
+  void each_cell(Index p, const Body& body) const {
+    for (Index i = 1; i < layout_.size(); ++i) {
+      for (Index j = 0, k = place(p, i, 0); j < stack_.slices(); ++j, ++k) body(i, j, k);
+    }
+  }
+
+  void load(const Vector<Scalar>& state, Index p) {
+    DryPancake<N>& pancake = pancakes_[p];
+    std::copy_n(state.data() + p * per_pancake(), per_pancake(), pancake.displacement().data());
+    const Scalar* const axial = state.data() + first_stress();
+    each_cell(p, [&](Index i, Index j, Index k) { pancake.cell(i, j).axial = axial[k]; });
+  }
+
+  Stack<Scalar> stack_;
+  Supports<Scalar> supports_;
+  DryLayout<N> layout_;
+  std::vector<DryPancake<N>> pancakes_;
+  Index period_;  ///< The grid's rows from one pancake to the next.
+  std::vector<DryCell<N>> spacers_;
+  std::vector<SolveReport<T>> reports_;
+};
+
+}  // namespace htsmag::detail
