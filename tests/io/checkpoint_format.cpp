@@ -1,6 +1,7 @@
 // The files checkpoint_format*.bin must open for ever. Each is the checkpoint of tests/runner/small.toml, run
 // with --set stack.coil.mesh.cells_across_width=1; all but the first also with
-// --set stack.coil.supports.preload_force=-1000, and the fourth with --verify.
+// --set stack.coil.supports.preload_force=-1000, the fourth with --verify, and the fifth with --set
+// stack.coil.bonding=dry.
 #include "io/case_support.hpp"
 
 namespace case_test {
@@ -10,6 +11,7 @@ const std::string fixture = HTSMAG_SOURCE_DIR "/tests/io/checkpoint_format1.bin"
 const std::string fixture2 = HTSMAG_SOURCE_DIR "/tests/io/checkpoint_format2.bin";
 const std::string fixture3 = HTSMAG_SOURCE_DIR "/tests/io/checkpoint_format3.bin";
 const std::string fixture4 = HTSMAG_SOURCE_DIR "/tests/io/checkpoint_format4.bin";
+const std::string fixture5 = HTSMAG_SOURCE_DIR "/tests/io/checkpoint_format5.bin";
 const std::string coarse = "stack.coil.mesh.cells_across_width=1";
 
 std::string resealed(std::string bytes) {
@@ -148,6 +150,21 @@ TEST_CASE("a checkpoint of format 4 opens, with its doubts and its numerical err
   CHECK((after_mesh(again.str()) == as_format5(after_mesh(output_test::contents(fixture4)), saved.state)));
 }
 
+TEST_CASE("a checkpoint of format 5 opens, with the motion of its tape") {
+  const Checkpoint saved = read_checkpoint(fixture5);
+  const Magnet<> magnet = small({coarse}).model.magnet();
+  const CoupledState<>& state = saved.state;
+  REQUIRE(state.currents.motion.displacement.size() == magnet.current_count());
+  // The axial pull draws the turns in.
+  CHECK(state.currents.motion.displacement[0] < 0);
+  CHECK(state.stacks.at(0).elastic_energy > 0);
+  CHECK(saved.record.headlines.max_tilt == state.run_memory.windings.at(0).tilt.size);
+  CHECK(saved.record.headlines.min_hoop_strain == -state.run_memory.windings[0].compression.size);
+  std::ostringstream again;
+  write_checkpoint(again, magnet, state, saved.record);
+  CHECK((after_mesh(again.str()) == after_mesh(output_test::contents(fixture5))));
+}
+
 TEST_CASE("a checkpoint keeps the motion of the tape and the windings' peaks, if they fit the mesh") {
   Checkpoint saved = read_checkpoint(fixture4);
   const Magnet<> magnet = small({coarse}).model.magnet();
@@ -194,7 +211,7 @@ TEST_CASE("a start needs the same mesh, under any name") {
 }
 
 TEST_CASE("a damaged checkpoint is refused") {
-  const std::string whole = output_test::contents(GENERATE(fixture, fixture2, fixture3, fixture4));
+  const std::string whole = output_test::contents(GENERATE(fixture, fixture2, fixture3, fixture4, fixture5));
   Index accepted = 0;
   for (std::size_t k = 0; k < whole.size(); ++k) {
     std::string flipped = whole;

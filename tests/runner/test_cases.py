@@ -34,7 +34,10 @@ def ramp_figures(folder: Path) -> Figures:
 class Ramp(FiguresTest):
     def test_the_40_tesla_ramp_as_shipped_is_converged(self) -> None:
         """The strain and its factor are those of far finer meshes: docs/convergence.md."""
-        self.assertEqual(self.launch("--quiet", case=RAMP).stderr, "")
+        warnings = self.launch("--quiet", case=RAMP).stderr.splitlines()
+        self.assertIn("in stack HTS1", warnings[0])
+        for warning in warnings:
+            self.assertRegex(warning, "^warning: the bonded winding has a radial tension .* radial_strength")
         results = summary(self.out)["results"]
         self.assertClose(results["max_hoop_strain"], 0.483e-2, 0.002)
         self.assertClose(results["min_strain_factor"], 0.407, 0.01)

@@ -33,8 +33,8 @@ struct RunFigures {
   NamedFigures figures;
   double hidden_heat = 0;  ///< J
   bool quenched = false;
-  std::optional<Onset> onset{};   ///< Nothing if there was none, or if it is not known.
-  double strain = 0, stress = 0;  ///< The largest in the hoop direction, in magnitude; a fraction, and Pa.
+  std::optional<Onset> onset{};  ///< Nothing if there was none, or if it is not known.
+  double strain = 0;             ///< The largest in the hoop direction, in magnitude.
 };
 
 inline RunFigures run_figures(const MagnetModel<>& model, const CoupledState<>& state,
@@ -43,7 +43,6 @@ inline RunFigures run_figures(const MagnetModel<>& model, const CoupledState<>& 
   RunFigures run{result_figures(model, state, headlines), all_hidden_heat(notes)};
   run.strain = std::max(headlines.max_hoop_strain,
                         is_finite(headlines.min_hoop_strain) ? -headlines.min_hoop_strain : 0);
-  run.stress = std::abs(headlines.max_hoop_stress);
   run.quenched = notes.quench.happened() ||
                  headlines.max_temperature >= model.initial_temperature + QuenchNote<double>::rise;
   run.figures.insert(run.figures.end(), {{"heat_J", state.ledger.heat}, {"centre_field_T", centre_field}});
@@ -74,13 +73,13 @@ inline std::string other_course(const std::array<RunFigures, 3>& runs) {
   return "";
 }
 
-/// For a figure that is zero in some magnets, the size below which it is the solvers' noise. Otherwise
-/// nothing.
+/// For a figure that is zero in some magnets, the size below which its scatter says nothing of the mesh.
+/// Otherwise nothing.
 inline std::optional<double> noise_level(std::string_view name, const RunFigures& run) {
-  const double strain = std::max(1e-4 * run.strain, 1e-10);
-  if (name == "min_hoop_strain") return strain;
-  if (name == "max_tilt_deg") return strain * degrees_per_radian;
-  if (name == "max_radial_tension_Pa") return std::max(1e-4 * run.stress, 10.0);
+  if (name == "max_hoop_strain" || name == "min_hoop_strain") return std::max(1e-4 * run.strain, 1e-10);
+  if (name == "max_hoop_stress_Pa") return 10;
+  if (name == "max_tilt_deg") return 1e-3;
+  if (name == "max_radial_tension_Pa") return 1e5;
   return std::nullopt;
 }
 
@@ -103,7 +102,8 @@ inline Verification figure_errors(const std::array<RunFigures, 3>& runs) {
     if (name == "heat_J") error += runs[2].hidden_heat;
     const std::optional<double> noise = noise_level(name, runs[0]);
     const auto is_noise = [&](double value) { return std::abs(value) <= noise.value_or(-1); };
-    if (!is_finite(error) && std::ranges::all_of(values, is_noise)) error = 2 * noise.value_or(0);
+    if (std::ranges::all_of(values, is_noise))
+      error = std::max(is_finite(error) ? error : 0, 2 * noise.value_or(0));
     found.errors.push_back({std::string(name), error});
     // A run from an older checkpoint has not recorded it.
     if (noise && !is_finite(values[0])) continue;
