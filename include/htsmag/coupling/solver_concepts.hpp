@@ -73,7 +73,7 @@ struct StressStep {
 ///
 /// These members of ElasticSolver and DrySolver are used if a solver has them: `hoop_strain`, `hoop_stress`,
 /// `radial_stress`, `radial_displacement`, `tilt`, `elastic_energy`, `support_forces`, `compliance_chain`,
-/// `reset` and `stiffness_varies`. Tape that moves needs `compliance`.
+/// the three parts of its `solve`, `reset` and `stiffness_varies`. Tape that moves needs `compliance`.
 template <class Solver, class Scalar>
 concept StackStressSolver = requires(Solver& solver, const StressStep<Scalar>& step, Vector<Scalar>& state,
                                      const Vector<Scalar>& solved, FieldView<Scalar> temperature,

@@ -1,6 +1,7 @@
 // Where a run has left what its stress model can be trusted with.
 #pragma once
 
+#include <cmath>
 #include <concepts>
 #include <numeric>
 #include <string>
@@ -32,13 +33,25 @@ struct StressDoubt {
 
 namespace detail {
 
-/// The hoop strain at which a flat strip, bent in its own plane, buckles at its free edge: k·π²/(12·(1 − ν²))
-/// ·(t/b)², with k = 0.85 and the compressed half b of the width (Timoshenko and Gere, Theory of Elastic
-/// Stability). Curvature and the neighbouring turns raise it.
+/// Without the co-wound strips, m.
+template <class Scalar>
+Scalar tape_thickness(const StackGeometry<Scalar>& geometry, const DryWinding<Scalar>& winding) {
+  return geometry.turn_pitch - std::accumulate(winding.co_wound.begin(), winding.co_wound.end(), Scalar(0));
+}
+
+/// The hoop strain at which a flat strip, bent in its own plane, buckles at its free edge:
+/// k·π²/(12·(1 − ν²))·(t/b)², with k = 0.85 and the compressed half b of the width.
 template <class Scalar>
 Scalar wrinkling_strain(const StackGeometry<Scalar>& geometry, const DryWinding<Scalar>& winding) {
-  const Scalar strips = std::accumulate(winding.co_wound.begin(), winding.co_wound.end(), Scalar(0));
-  return 3 * square((geometry.turn_pitch - strips) / geometry.tape_width);
+  return 3 * square(tape_thickness(geometry, winding) / geometry.tape_width);
+}
+
+/// That at which the innermost turn snaps inwards from those around it: Glock's ring of diameter D in a rigid
+/// cavity, which bears a pressure of E/(1 − ν²)·(t/D)^2.2.
+template <class Scalar>
+Scalar buckling_strain(const StackGeometry<Scalar>& geometry, const DryWinding<Scalar>& winding) {
+  const Scalar slenderness = tape_thickness(geometry, winding) / (2 * geometry.inner_radius);
+  return constant<Scalar>(0.55L) * std::pow(slenderness, constant<Scalar>(1.2L));
 }
 
 }  // namespace detail
@@ -77,13 +90,12 @@ std::vector<StressDoubt<Scalar>> stress_doubts(const MagnetModel<Scalar>& model,
           message("the dry tape has a hoop compression of ", 100 * peaks.compression.size, " %"),
           message(". Its edge may wrinkle from about ", 100 * wrinkling,
                   " % on, but the model keeps it round: buckling is left out"));
-    // A free turn buckles at a strain of about (t/r)²/4, which is next to none. This much is clear of noise.
     if (stack.dry.mandrel.thickness > 0 && !stack.dry.mandrel.removed) continue;
-    check(
-        StressLimit::buckling, peaks.turn_compression, detail::constant<Scalar>(1e-4L),
-        message("whole dry turns have a hoop compression of ", 100 * peaks.turn_compression.size, " %"),
-        ". Without a mandrel they would fold into the bore, but the model keeps them round: buckling is left "
-        "out");
+    check(StressLimit::buckling, peaks.turn_compression,
+          detail::buckling_strain(magnet.stack(s).geometry(), stack.dry),
+          message("whole dry turns have a hoop compression of ", 100 * peaks.turn_compression.size, " %"),
+          ". Without a mandrel they may fold into the bore, but the model keeps them round: buckling is left "
+          "out");
   }
   return doubts;
 }

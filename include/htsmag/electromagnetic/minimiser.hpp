@@ -24,6 +24,7 @@
 
 #include <cmath>
 #include <concepts>
+#include <utility>
 
 #include "htsmag/core/solve_report.hpp"
 #include "htsmag/electromagnetic/currents.hpp"
@@ -106,8 +107,18 @@ class MemepMinimiser {
     detail::add_scaled(Scalar(1), applied.bz.data(), currents.fields.bz.data(), functional.cells());
     currents.motion = {};
     motion_.attach(functional.network().magnet, tape);
-    return !motion_.active() ||
-           motion_.update(functional.network(), functional.inductance(), applied.bz, currents);
+    if (!motion_.active()) return true;
+    const Vector<Scalar> unmoved = currents.fields.flux;
+    for (int revision = 0; revision < 100; ++revision) {
+      currents.fields.flux = unmoved;
+      if (!motion_.update(functional.network(), functional.inductance(), applied.bz, currents)) return false;
+      motion_.revise(currents.motion, jump_);
+      const Vector<Scalar>& flux = currents.motion.flux;
+      if (detail::dot(jump_.data(), jump_.data(), jump_.size()) <=
+          epsilon<Scalar> * detail::dot(flux.data(), flux.data(), flux.size()))
+        return true;
+    }
+    return false;
   }
 
   /// Just after a converged `minimise` of these `currents`: the heat (W) that each cell gains, to first
@@ -163,11 +174,12 @@ class MemepMinimiser {
     enter(supply.first_mode(currents.mode), functional, currents);
 
     MemepReport<Scalar> report;
+    bool revise = false;  // The contacts, which only a whole step or a close iterate tells.
     for (Index iteration = 0;; ++iteration) {
       // Rough products leave the fields in doubt by this much current, A.
       const Scalar doubt =
           update_fields(functional, motion_.active() ? 0 : precision.allowed_doubt, currents);
-      if (motion_.active() && !move_tape(functional, currents)) {
+      if (motion_.active() && !move_tape(functional, revise, currents)) {
         report.status = SolveStatus::breakdown;
         report.worst_cell = functional.network().magnet.first_current(motion_.failed_stack());
         return report;
@@ -183,6 +195,8 @@ class MemepMinimiser {
       const bool converged = error <= (iteration == 0 ? 0 : options.tolerance);
       if (converged && doubt > precision.allowed_doubt) continue;  // Look again, with exact fields.
 
+      if (converged && motion_.active() && !std::exchange(revise, true)) continue;
+
       const SupplyMode mode = supply.next_mode(currents, {iteration, error, converged});
       if (mode != currents.mode) {
         enter(mode, functional, currents);
@@ -193,7 +207,14 @@ class MemepMinimiser {
       if (iteration >= options.max_iterations) return failed(report, SolveStatus::iteration_limit);
 
       report.linear_iterations += find_step(functional.inductance(), here.estimate, precision);
-      take_step(functional, damping.next_length(error), currents);
+      const Scalar length = damping.next_length(error);
+      if (std::getenv("NT"))
+        printf("  it %ld err %.3g len %g cg %ld jump %d  pow %.3g err %.3g goal %.3g cur %.3g\n", iteration,
+               (double)error, (double)length, report.linear_iterations, jump_.size() > 0,
+               (double)here.estimate.power, (double)here.estimate.error, (double)here.estimate.goal,
+               (double)std::sqrt(here.estimate.squared_current / here.squared_change));
+      take_step(functional, length, currents);
+      revise = length == 1;
     }
     report.status = SolveStatus::converged;
     return report;
@@ -233,7 +254,7 @@ class MemepMinimiser {
 
   /// Brings the tape to the iterate. Returns whether its solve converged.
   template <class Functional>
-  bool move_tape(Functional& f, Currents<Scalar>& c) {
+  bool move_tape(Functional& f, bool revise, Currents<Scalar>& c) {
     if (!motion_.update(f.network(), f.inductance(), f.applied().bz, c)) return false;
     seen_br_.resize(f.cells());
     seen_bz_.resize(f.cells());
@@ -242,6 +263,7 @@ class MemepMinimiser {
       seen_br_[k] = c.tape_field(k).r;
       seen_bz_[k] = c.tape_field(k).z;
     });
+    revise ? motion_.revise(c.motion, jump_) : jump_.resize(0);
     return true;
   }
 
@@ -261,12 +283,20 @@ class MemepMinimiser {
     const Scalar imposed_voltage = linearise_supply(f.drive(), c);
     system_.dt = f.dt();
     solver_.set_motion(motion_);
-    const detail::StepEstimate<Scalar> estimate = solver_.prepare(system_, c.group_voltage);
+    detail::StepEstimate<Scalar> estimate = solver_.prepare(system_, c.group_voltage);
+    if (moves) {
+      solver_.refine(system_, jump_, estimate);
+      sums.energy.scale +=
+          std::abs(detail::sum_lanes(
+              0, f.cells(),
+              [&](Index k) { return f.induced_.change()[k] * (c.motion.flux[k] - start_flux_[k]); })) /
+          f.dt();
+    }
     c.voltage = system_.supply_is_free ? imposed_voltage : estimate.voltage;
 
     // The error has two parts: from the curves to the iterate, and from there to the linear solution.
     sums.currents.error += estimate.squared_current;
-    sums.energy.error += estimate.power;
+    sums.energy.error += estimate.error;
     return {.error = detail::relative_error(sums, c.voltage, c.supply),
             .squared_change = sums.currents.scale,
             .estimate = estimate};
@@ -327,7 +357,8 @@ class MemepMinimiser {
   detail::NetworkSolver<Scalar> solver_;
   detail::BranchVector<Scalar> step_;
   detail::MotionTerms<Scalar> motion_;
-  Vector<Scalar> start_flux_, seen_br_, seen_bz_;  ///< Of tape that moves: Wb, and T along its own axes.
+  Vector<Scalar> start_flux_, jump_, seen_br_,
+      seen_bz_;  ///< Of tape that moves: Wb, and T along its own axes.
 };
 
 }  // namespace htsmag

@@ -27,8 +27,12 @@ namespace htsmag {
 /// - `comply(stack, force_r, displacement)` gives the further u_r for a further radial force, to first order
 ///   about the last `displace`. This compliance must be symmetric, and not negative.
 ///
-/// A tape may add `compliance_chain(stack, pancake)`, the same as a ComplianceChain in `double` or wider. It
-/// only speeds up the solve, but by far where turns can part.
+/// Where turns can part, the solve converges well only with two more members, which DrySolver can back:
+///
+/// - `revise(stack, displacement)` takes the closed contacts from the last `displace`. If any has changed, it
+///   sets the displacement under the same forces and returns true. `displace` and `comply` then keep the
+///   contacts as they are, so that those are iterated along with the currents.
+/// - `compliance_chain(stack, pancake)` is the compliance as a ComplianceChain, in `double` or wider.
 template <class Tape, class Scalar>
 concept MovingTape = requires(Tape& tape, Index stack, const Field<Scalar>& force, Field<Scalar>& result) {
   { tape.moves(stack) } -> std::convertible_to<bool>;

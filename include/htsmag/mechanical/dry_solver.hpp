@@ -95,24 +95,39 @@ class DrySolver {
   /// leave it alone.
   SolveReport<Scalar> solve(const ElasticLoads<Scalar>& loads, Vector<Scalar>& state,
                             std::optional<Primal<Scalar>> tolerance = std::nullopt) {
+    const Primal<Scalar> bound = tolerance.value_or(options_.tolerance);
+    detail::require_positive("the stress tolerance", bound);
+    return solve_by(loads, state, [&](auto& rings, const auto& nodes) {
+      return rings.solve(nodes, bound, options_.max_iterations);
+    });
+  }
+
+  /// This and the next two are the parts of `solve`, for a loop that iterates the contacts along with the
+  /// currents. It closes the contacts that touch in `state`, and opens the others.
+  void find_contacts(const Vector<Scalar>& state, FieldView<Scalar> temperature = {}) {
+    prepare(state, temperature);
+    core_.find_contacts(state);
+  }
+
+  /// Updates `state` with the contacts as they are. Turns may then pull or overlap, so it is no result until
+  /// `solve` has been through it.
+  SolveReport<Scalar> solve_linear(const ElasticLoads<Scalar>& loads, Vector<Scalar>& state) {
+    return solve_by(loads, state, [](auto& rings, const auto& nodes) { return rings.solve_linear(nodes); });
+  }
+
+  /// After `solve_linear` of this state: finds its contacts, and solves again under the same loads. Returns
+  /// whether any has changed.
+  bool revise_contacts(Vector<Scalar>& state) {
     require_fit(state);
-    detail::require_positive("the stress tolerance", tolerance.value_or(options_.tolerance));
-    const auto force_r = read(loads.force_r, "force_r", copies_[0]);
-    const auto force_z = read(loads.force_z, "force_z", copies_[1]);
-    const auto temperature = read(loads.temperature, "temperature", copies_[2]);
-    if (!all_finite(force_r) || !all_finite(force_z) || !all_finite(temperature))
-      return {SolveStatus::not_finite};
-    follow(temperature);
-    solved_ = true;
-    return core_.solve(force_r, force_z, state, tolerance.value_or(options_.tolerance),
-                       options_.max_iterations);
+    require_solved();
+    return core_.revise_contacts(state);
   }
 
   /// The mechanical hoop strain of the pancakes. Here and below, `temperature` is the one that was solved
   /// with, or `{}`.
   void hoop_strain(const Vector<Scalar>& state, FieldView<Scalar> temperature, Field<Scalar>& result) {
     prepare(state, temperature);
-    core_.read(state, &detail::DryPancake<N>::hoop_strain, result);
+    core_.hoop_strain(state, result);
   }
 
   /// The hoop stress alone, Pa.
@@ -132,13 +147,13 @@ class DrySolver {
   /// u_r of the pancakes alone, m.
   void radial_displacement(const Vector<Scalar>& state, Field<Scalar>& result) {
     require_fit(state);
-    core_.read(state, &detail::DryPancake<N>::mean, result);
+    core_.displacement(state, result);
   }
 
   /// ∂u_r/∂z of the pancakes alone, rad.
   void tilt(const Vector<Scalar>& state, Field<Scalar>& result) {
     require_fit(state);
-    core_.read(state, &detail::DryPancake<N>::tilt, result);
+    core_.tilt(state, result);
   }
 
   /// Every field of a state that has been solved for.
@@ -158,10 +173,10 @@ class DrySolver {
       put_all(f.total_strain, {strain.r + free.r, strain.theta + free.theta, strain.z + free.z});
       put_all(f.stress, {-r.contact.pressure, r.hoop_stress(), r.cell.axial});
       put(f.displacement_r, k, r.displacement);
-      put(f.tilt, k, r.tilt);
       put(f.contact_pressure, k, primal(r.contact.pressure) > 0 ? r.contact.pressure : N(0));
       put(f.gap, k, r.contact.gap);
     });
+    core_.tilt(state, f.tilt);
     detail::integrate_axial_strain(grid(), options_.supports, f.total_strain.zz, f.displacement_z);
     return f;
   }
@@ -181,13 +196,13 @@ class DrySolver {
 
   /// The further u_r (m) that a further `force_r` (N/m³) would give, with the contacts of the last solve.
   void compliance(FieldView<Scalar> force_r, Field<Scalar>& result) {
-    detail::require(solved_, "the compliance is that of the last solve, and there has been none");
+    require_solved();
     core_.comply(force_r.read(grid().nr(), grid().nz(), "force_r", copies_[0]), result);
   }
 
   /// The same as factors, for the winding of one pancake, counted from 0. They last until the next solve.
   [[nodiscard]] ComplianceChain<N> compliance_chain(Index pancake) requires std::floating_point<Scalar> {
-    detail::require(solved_, "the compliance is that of the last solve, and there has been none");
+    require_solved();
     return core_.chain(pancake);
   }
 
@@ -221,6 +236,8 @@ class DrySolver {
     return std::all_of(values.begin(), values.end(), detail::is_finite<Scalar>);
   }
 
+  void require_solved() const { detail::require(solved_, "this follows a solve, and there has been none"); }
+
   void require_fit(const Vector<Scalar>& state) const {
     detail::require(state.size() == core_.size(), "the state has ", state.size(), " values; it must have ",
                     core_.size(), ", as zero_displacement() has");
@@ -229,6 +246,20 @@ class DrySolver {
   std::span<const Scalar> read(FieldView<Scalar> view, std::string_view name,
                                std::vector<Scalar>& copy) const {
     return view.given() ? view.read(grid().nr(), grid().nz(), name, copy) : std::span<const Scalar>();
+  }
+
+  template <class Method>
+  SolveReport<Scalar> solve_by(const ElasticLoads<Scalar>& loads, Vector<Scalar>& state,
+                               const Method& method) {
+    require_fit(state);
+    const auto force_r = read(loads.force_r, "force_r", copies_[0]);
+    const auto force_z = read(loads.force_z, "force_z", copies_[1]);
+    const auto temperature = read(loads.temperature, "temperature", copies_[2]);
+    if (!all_finite(force_r) || !all_finite(force_z) || !all_finite(temperature))
+      return {SolveStatus::not_finite};
+    follow(temperature);
+    solved_ = true;
+    return core_.solve(force_r, force_z, state, method);
   }
 
   void prepare(const Vector<Scalar>& state, FieldView<Scalar> temperature) {

@@ -50,6 +50,11 @@ class AssumedTape {
     }
   }
 
+  void assume_strain(const StackState<Scalar>& state) {
+    for (Index k = 0; k < std::ssize(places_); ++k)
+      strain_factor_[k] = state.strain_factor.data()[places_[k]];
+  }
+
   /// The stack's part of the ConductorPolicy.
   void conductor(const ConductorBatch<Scalar>& batch) const {
     const Index first = batch.first - first_;

@@ -30,9 +30,12 @@ struct TrialTape {
   [[nodiscard]] bool moves(Index s) const { return stacks[s].stress() && stacks[s].stress()->moves(); }
   bool displace(Index s, const Field<Scalar>& force_r, const Field<Scalar>& force_z,
                 Field<Scalar>& displacement, Field<Scalar>& tilt) const {
-    if (!stacks[s].stress()->solve(force_r, force_z, states[s])) return false;
-    stacks[s].stress()->motion(states[s], displacement, tilt);
-    return true;
+    return stacks[s].stress()->displace(force_r, force_z, states[s], displacement, tilt);
+  }
+  /// The iterate is then close enough for its strain to act on Kc, which saves passes.
+  bool revise(Index s, Field<Scalar>& displacement) const {
+    stacks[s].assume_strain(states[s]);
+    return stacks[s].stress()->revise(states[s], displacement);
   }
   void comply(Index s, const Field<Scalar>& force_r, Field<Scalar>& displacement) const {
     stacks[s].stress()->comply(force_r, displacement);
@@ -208,8 +211,13 @@ class CoupledFields {
     return [this](const ConductorBatch<Scalar>& batch) { stacks_[batch.stack].tape().conductor(batch); };
   }
 
+  /// With the contacts of the instant's displacements.
   TrialTape<Scalar>& tape_of(Instant<Scalar>& instant) {
-    return tape_ = {stacks_.data(), instant.stacks.data()};
+    tape_ = {stacks_.data(), instant.stacks.data()};
+    each_stack([&](CoupledStack<Scalar>& stack, Index s) {
+      if (tape_.moves(s)) stack.stress()->find_contacts(instant.stacks[s]);
+    });
+    return tape_;
   }
 
   /// Of the first stack whose last stress solve has failed, or nothing.

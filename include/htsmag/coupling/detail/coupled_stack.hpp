@@ -133,6 +133,13 @@ class CoupledStack {
             .flows = flows};
   }
 
+  /// Lets the currents see the strain of the trial's displacement.
+  void assume_strain(State& trial) {
+    stress_->find_hoop_strain(trial);
+    update_strain_factor(trial);
+    tape_.assume_strain(trial);
+  }
+
   /// Null without the thermal model.
   [[nodiscard]] HeatBody<Scalar>* heat() { return heat_.get(); }
 

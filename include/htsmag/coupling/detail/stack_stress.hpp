@@ -49,22 +49,31 @@ class StackStress {
 
   /// Sets the trial's displacement and hoop strain under these forces, N/m³. Returns whether that converged.
   bool solve(const Field<Scalar>& force_r, const Field<Scalar>& force_z, State& trial) {
-    const SolveReport<Scalar> report =
-        body_->solve(step(force_r, force_z, trial), trial.displacement, trial.hoop_strain, tolerance_);
-    failure_.clear();
-    if (!report.converged()) {
-      failure_ = message("the stress solve of stack ", name_, " ", to_string(report.status),
-                         " at a residual of ", report.residual);
-    }
-    return report.converged();
+    return noted(
+        body_->solve(step(force_r, force_z, trial), trial.displacement, trial.hoop_strain, tolerance_));
   }
 
   /// Why the last solve failed, or nothing.
   [[nodiscard]] const std::string& failure() const { return failure_; }
 
+  /// For the state of a trial within the solve of the currents.
+  void find_contacts(const State& trial) { body_->find_contacts(trial.displacement, temperature(trial)); }
+  void find_hoop_strain(State& trial) {
+    body_->hoop_strain(trial.displacement, temperature(trial), trial.hoop_strain);
+  }
+
   /// As a MovingTape has them. Without the Lorentz force, the tape does not give way.
-  void motion(const State& state, Field<Scalar>& displacement, Field<Scalar>& tilt) {
-    body_->motion(state.displacement, temperature(state), displacement, tilt);
+  bool displace(const Field<Scalar>& force_r, const Field<Scalar>& force_z, State& trial,
+                Field<Scalar>& displacement, Field<Scalar>& tilt) {
+    if (!noted(body_->solve_linear(step(force_r, force_z, trial), trial.displacement, tolerance_)))
+      return false;
+    body_->motion(trial.displacement, temperature(trial), displacement, &tilt);
+    return true;
+  }
+  bool revise(State& trial, Field<Scalar>& displacement) {
+    if (!body_->revise_contacts(trial.displacement)) return false;
+    body_->motion(trial.displacement, temperature(trial), displacement, nullptr);
+    return true;
   }
   void comply(const Field<Scalar>& force_r, Field<Scalar>& displacement) {
     lorentz_force_ ? body_->compliance(force_r, displacement) : void(displacement = no_force_);
@@ -84,7 +93,7 @@ class StackStress {
   }
 
   WindingPeaks<Scalar> peaks(const Stack<Scalar>& stack, Index s, Scalar time, const State& state) {
-    motion(state, work_, tilt_);
+    body_->motion(state.displacement, temperature(state), work_, &tilt_);
     body_->radial_stress(state.displacement, temperature(state), work_);
     return winding_peaks(stack, s, time, tilt_, state.hoop_strain, work_);
   }
@@ -98,6 +107,15 @@ class StackStress {
   }
 
  private:
+  bool noted(const SolveReport<Scalar>& report) {
+    failure_.clear();
+    if (!report.converged()) {
+      failure_ = message("the stress solve of stack ", name_, " ", to_string(report.status),
+                         " at a residual of ", report.residual);
+    }
+    return report.converged();
+  }
+
   [[nodiscard]] FieldView<Scalar> temperature(const State& state) const {
     return thermal_stress_ ? FieldView<Scalar>(state.temperature) : FieldView<Scalar>();
   }

@@ -35,15 +35,21 @@ struct StressBody {
   [[nodiscard]] virtual const Vector<Scalar>& unloaded() const = 0;
   /// Sets the hoop strain too, if the solve converged.
   virtual SolveReport<Scalar> solve(const StressStep<Scalar>& step, Vector<Scalar>& state,
-                                    Field<Scalar>& hoop_strain, Scalar tolerance) = 0;
+                                    Field<Scalar>& strain, Scalar tolerance) = 0;
   virtual void hoop_stress(const Vector<Scalar>& state, FieldView<Scalar> temperature,
                            Field<Scalar>& out) = 0;
   virtual void radial_stress(const Vector<Scalar>& state, FieldView<Scalar> temperature,
                              Field<Scalar>& out) = 0;
   virtual void motion(const Vector<Scalar>& state, FieldView<Scalar> temperature, Field<Scalar>& displacement,
-                      Field<Scalar>& tilt) = 0;
+                      Field<Scalar>* tilt) = 0;
   virtual DryFields<Scalar> fields(const Vector<Scalar>& state, FieldView<Scalar> temperature) = 0;
   virtual Scalar elastic_energy(const Vector<Scalar>& state, FieldView<Scalar> temperature) = 0;
+  virtual void hoop_strain(const Vector<Scalar>& state, FieldView<Scalar> temperature,
+                           Field<Scalar>& out) = 0;
+  virtual void find_contacts(const Vector<Scalar>& state, FieldView<Scalar> temperature) = 0;
+  virtual bool revise_contacts(Vector<Scalar>& state) = 0;
+  virtual SolveReport<Scalar> solve_linear(const StressStep<Scalar>& step, Vector<Scalar>& state,
+                                           Scalar tolerance) = 0;
   [[nodiscard]] virtual bool has_compliance() const = 0;
   virtual void compliance(const Field<Scalar>& force_r, Field<Scalar>& out) = 0;
   virtual ComplianceChain<Wide<Scalar>> compliance_chain(Index pancake) = 0;
@@ -66,20 +72,23 @@ class StressBodyOf final : public StressBody<Scalar> {
 
   [[nodiscard]] const Vector<Scalar>& unloaded() const override { return unloaded_; }
 
-  SolveReport<Scalar> solve(const StressStep<Scalar>& step, Vector<Scalar>& state, Field<Scalar>& hoop_strain,
+  SolveReport<Scalar> solve(const StressStep<Scalar>& step, Vector<Scalar>& state, Field<Scalar>& strain,
                             Scalar tolerance) override {
     SolveReport<Scalar> report = solver_.solve(step, state, tolerance);
     check_.require_size(state, unloaded_);
     if (!report.converged()) return report;
-    const FieldView<Scalar> temperature = ElasticLoads<Scalar>(step).temperature;
-    if constexpr (requires { solver_.hoop_strain(state, temperature, hoop_strain); }) {
-      solver_.hoop_strain(state, temperature, hoop_strain);
-    } else {
-      hoop_strain = solver_.fields(state, temperature).mechanical_strain.hoop;
-    }
-    check_.require_shape(hoop_strain, "a hoop strain");
-    if (!check_.finite(hoop_strain) || !check_.finite(state)) report.status = SolveStatus::not_finite;
+    hoop_strain(state, ElasticLoads<Scalar>(step).temperature, strain);
+    if (!check_.finite(strain) || !check_.finite(state)) report.status = SolveStatus::not_finite;
     return report;
+  }
+
+  void hoop_strain(const Vector<Scalar>& state, FieldView<Scalar> temperature, Field<Scalar>& out) override {
+    if constexpr (requires { solver_.hoop_strain(state, temperature, out); }) {
+      solver_.hoop_strain(state, temperature, out);
+    } else {
+      out = solver_.fields(state, temperature).mechanical_strain.hoop;
+    }
+    check_.require_shape(out, "a hoop strain");
   }
 
   void hoop_stress(const Vector<Scalar>& state, FieldView<Scalar> temperature, Field<Scalar>& out) override {
@@ -102,18 +111,19 @@ class StressBodyOf final : public StressBody<Scalar> {
   }
 
   void motion(const Vector<Scalar>& state, FieldView<Scalar> temperature, Field<Scalar>& displacement,
-              Field<Scalar>& tilt) override {
+              Field<Scalar>* tilt) override {
     if constexpr (requires { solver_.radial_displacement(state, displacement); }) {
       solver_.radial_displacement(state, displacement);
     } else {
       displacement = solver_.fields(state, temperature).displacement_r;
     }
     check_.require_field(displacement, "a displacement");
-    if constexpr (requires { solver_.tilt(state, tilt); }) {
-      solver_.tilt(state, tilt);
-      check_.require_field(tilt, "a tilt");
+    if (tilt == nullptr) return;
+    if constexpr (requires { solver_.tilt(state, *tilt); }) {
+      solver_.tilt(state, *tilt);
+      check_.require_field(*tilt, "a tilt");
     } else {
-      find_tilt(setup_.stack, displacement, tilt);
+      find_tilt(setup_.stack, displacement, *tilt);
     }
   }
 
@@ -149,6 +159,29 @@ class StressBodyOf final : public StressBody<Scalar> {
     return setup_.stack.grid().integral(density);
   }
 
+  void find_contacts([[maybe_unused]] const Vector<Scalar>& state,
+                     [[maybe_unused]] FieldView<Scalar> temperature) override {
+    if constexpr (has_contacts) solver_.find_contacts(state, temperature);
+  }
+
+  bool revise_contacts([[maybe_unused]] Vector<Scalar>& state) override {
+    if constexpr (has_contacts) return solver_.revise_contacts(state);
+    return false;
+  }
+
+  SolveReport<Scalar> solve_linear(const StressStep<Scalar>& step, Vector<Scalar>& state,
+                                   [[maybe_unused]] Scalar tolerance) override {
+    SolveReport<Scalar> report;
+    if constexpr (has_contacts) {
+      report = solver_.solve_linear(step, state);
+    } else {
+      report = solver_.solve(step, state, tolerance);
+    }
+    check_.require_size(state, unloaded_);
+    if (report.converged() && !check_.finite(state)) report.status = SolveStatus::not_finite;
+    return report;
+  }
+
   [[nodiscard]] bool has_compliance() const override { return complies; }
 
   void compliance([[maybe_unused]] const Field<Scalar>& force_r,
@@ -180,6 +213,12 @@ class StressBodyOf final : public StressBody<Scalar> {
  private:
   static constexpr bool resets = requires(Solver & solver) { solver.reset(); };
 
+  static constexpr bool has_contacts =
+      requires(Solver & solver, const StressStep<Scalar>& step, Vector<Scalar>& state) {
+    solver.find_contacts(state, FieldView<Scalar>());
+    solver.solve_linear(step, state);
+    solver.revise_contacts(state);
+  };
   static constexpr bool complies = requires(Solver & solver, const Field<Scalar>& force, Field<Scalar>& out) {
     solver.compliance(force, out);
   };

@@ -29,8 +29,8 @@ class ChainMotion {
         slices_(slices),
         columns_(columns),
         shape_(nodes_ * slices),
-        own_(columns * nodes_ * nodes_),
-        transfer_(own_.size()),
+        own_((columns + 1) * nodes_ * nodes_),
+        pull_((columns + 1) * nodes_),
         lever_(columns * slices),
         work_(std::max(slices, nodes_)) {
     require_fit(chain);
@@ -48,12 +48,10 @@ class ChainMotion {
     for (Index i = 0; i < columns_; ++i) {
       for (Index a = 0; a < slices_; ++a)
         lane(lever_[i * slices_ + a], p) = float(lever[a * columns_ + i] * Scalar(unit));
+      for (Index k = i * m; k < (i + 1) * m; ++k) lane(pull_[k], p) = float(chain.pull[k] * T(unit * unit));
       const T* const own = i == 0 ? chain.first.data() : &chain.own[i * m * m];
-      for (Index k = 0; k < m * m; ++k) lane(own_[i * m * m + k], p) = float(own[k] * T(1 / (unit * unit)));
-      for (Index j = 0; i > 0 && j < m; ++j) {
-        for (Index l = 0; l < m; ++l)
-          lane(transfer_[((i - 1) * m + j) * m + l], p) = float(own[j * m + l] * chain.pull[i * m + l]);
-      }
+      Lanes* const to = &own_[i * m * m];
+      for (Index k = 0; k < m * m; ++k) lane(to[k], p) = float(own[k] * T(1 / (unit * unit)));
     }
   }
 
@@ -93,21 +91,20 @@ class ChainMotion {
   void transfer_rows(Index i, float sign, Rows<Lanes> from, Index count, Rows<Lanes> to) const {
     for (Index j = 0; j < nodes_; ++j) {
       std::fill_n(to[j], count, Lanes{});
-      add_rows([&](Index l) { return sign * transfer(i)[j][l]; }, from, nodes_, count, to[j]);
+      add_rows([&](Index l) { return sign * next(i)[j][l] * pull(i)[l]; }, from, nodes_, count, to[j]);
     }
   }
 
   /// x ← Tᵢ·x, in its first `count` entries.
   void pass_outwards(Index i, Lanes* x, Index count) {
-    std::copy_n(x, nodes_, work_.data());
-    for (Index j = 0; j < count; ++j) x[j] = inner_product(transfer(i)[j], work_.data(), nodes_);
+    for (Index l = 0; l < nodes_; ++l) work_[l] = pull(i)[l] * x[l];
+    for (Index j = 0; j < count; ++j) x[j] = inner_product(next(i)[j], work_.data(), nodes_);
   }
 
   /// x ← Tᵢᵀ·x
   void pass_inwards(Index i, Lanes* x) {
     std::copy_n(x, nodes_, work_.data());
-    std::fill_n(x, nodes_, Lanes{});
-    add_rows([&](Index j) { return work_[j]; }, transfer(i), nodes_, nodes_, x);
+    for (Index l = 0; l < nodes_; ++l) x[l] = pull(i)[l] * inner_product(next(i)[l], work_.data(), nodes_);
   }
 
  private:
@@ -121,13 +118,13 @@ class ChainMotion {
   }
 
   [[nodiscard]] Rows<const float> shape() const { return {shape_.data(), slices_}; }
-  [[nodiscard]] Rows<const Lanes> transfer(Index i) const {
-    return {&transfer_[i * nodes_ * nodes_], nodes_};
-  }
+  /// The two factors of Tᵢ. They are zero after the last column.
+  [[nodiscard]] Rows<const Lanes> next(Index i) const { return {&own_[(i + 1) * nodes_ * nodes_], nodes_}; }
+  [[nodiscard]] const Lanes* pull(Index i) const { return &pull_[(i + 1) * nodes_]; }
 
   Index nodes_ = 0, slices_ = 0, columns_ = 0;
   std::vector<float> shape_;  ///< Nodes × slices.
-  std::vector<Lanes> own_, transfer_, lever_, work_;
+  std::vector<Lanes> own_, pull_, lever_, work_;
   [[no_unique_address]] PackMark mark_;
 };
 

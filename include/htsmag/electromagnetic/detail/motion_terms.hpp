@@ -4,8 +4,14 @@
 // C and the diagonal lever L = ℓ·Bz. In a high field that is several times M, and thousands of times for
 // opposed currents in neighbouring turns. Left out of it are the terms of relative size tilt, and how the
 // step's own field changes the force.
+//
+// Contacts are iterated along with the currents. Solved alone, a contact that pulls a little would fly open,
+// since nothing then tells it that the trapped flux holds the turns together. So an iterate has the
+// displacement of the last set of contacts. The "jump" from there to the next set is only a part of the next
+// linear system, whose solution takes most of it back.
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <vector>
 
@@ -33,6 +39,11 @@ class MotionTerms {
       return tape.displace(s, p.force_r, p.force_z, p.displacement, p.tilt);
     };
     comply_ = [&tape](Index s, Part& p) { tape.comply(s, p.force_r, p.displacement); };
+    revise_ = [&tape]([[maybe_unused]] Index s, [[maybe_unused]] Part& p) -> bool {
+      if constexpr (requires { tape.revise(s, p.displacement); }) return tape.revise(s, p.displacement);
+      static_cast<void>(tape);
+      return false;
+    };
     chain_ = [&tape]([[maybe_unused]] Index s, [[maybe_unused]] Index pancake) -> Chain {
       if constexpr (requires { tape.compliance_chain(s, pancake); }) return tape.compliance_chain(s, pancake);
       static_cast<void>(tape);
@@ -47,6 +58,23 @@ class MotionTerms {
       if (part.moves && part.places.empty()) set_up(magnet, s, part);
     }
     threaded_ = magnet.current_count() > 1000;
+  }
+
+  /// After `update`, goes on to the next set of contacts. `jump` is the flux that this gives each cell, Wb,
+  /// or empty if no contact has changed.
+  void revise(const TapeMotion<Scalar>& motion, Vector<Scalar>& jump) {
+    jump.setZero(lever_.size());
+    each_moving([&](Part& part, Index s) {
+      part.changed = revise_(s, part);
+      if (!part.changed) return;
+      part.require_fit();
+      part.each_cell([&](Index k, Index at, Scalar) {
+        jump[k] = lever_[k] * (part.displacement.data()[at] - motion.displacement[k]);
+      });
+    });
+    if (std::none_of(parts_.begin(), parts_.end(),
+                     [](const Part& part) { return part.moves && part.changed; }))
+      jump.resize(0);
   }
 
   /// Displaces the tape under the currents and the field of `c`, sets its motion, and adds to its flux what
@@ -115,7 +143,7 @@ class MotionTerms {
  private:
   /// One stack, on its grid.
   struct Part {
-    bool moves = false, converged = true;
+    bool moves = false, converged = true, changed = false;
     Index first = 0;                   ///< Its first current cell.
     std::vector<Index> places{};       ///< In the grid, of each current cell.
     std::vector<Scalar> per_volume{};  ///< 1/m³
@@ -151,7 +179,7 @@ class MotionTerms {
   }
 
   bool active_ = false, threaded_ = false;
-  std::function<bool(Index, Part&)> displace_;
+  std::function<bool(Index, Part&)> displace_, revise_;
   std::function<void(Index, Part&)> comply_;
   std::function<Chain(Index, Index)> chain_;
   std::vector<Part> parts_;

@@ -25,6 +25,8 @@ struct StepEstimate {
   Scalar power = 0;            ///< |r·z|, the square of the step in the energy norm, W.
   Scalar squared_current = 0;  ///< Σz² over the cells, A².
   Scalar voltage = 0;          ///< Across all groups, V.
+  Scalar error = power;        ///< That of the iterate, in the same norm, W.
+  Scalar goal = power;         ///< What the linear solve reduces its error from, W.
 };
 
 template <class Scalar>
@@ -66,6 +68,29 @@ class NetworkSolver {
             .voltage = voltage};
   }
 
+  /// After `prepare`, where tape moves. Adds the flux `jump` (Wb) to the residual unless it is empty. Most of
+  /// r·z may be the tape's swinging back, so the error counts only what the step does to the currents.
+  void refine(System& system, const Vector<Scalar>& jump, StepEstimate<Scalar>& estimate) {
+    BranchVector<Scalar>& r = system.residual;
+    const Scalar before = estimate.power;
+    if (jump.size() > 0) {
+      add_scaled(1 / system.dt, jump.data(), r.cells.data(), jump.size());
+      r.supply += pancakes_.sum([&](const PancakeRange& pancake) {
+        return lumped_.remove_common_voltage(pancake, r, common_voltage_);
+      });
+      typical_residual_ = mean_magnitude(r);
+      estimate.power = std::abs(precondition(system));
+      estimate.squared_current = dot(z_.cells.data(), z_.cells.data(), z_.cells.size());
+    }
+    const Scalar own = pancakes_.sum([&](const PancakeRange& pancake) {
+      return pancake.sum_cells([&](Index k) {
+        return (system.self_inductance[k] / system.dt + system.resistance[k]) * square(z_.cells[k]);
+      }) + pancake.sum_groups([&](Index g) { return system.radial_resistance[g] * square(z_.radial[g]); });
+    });
+    estimate.goal = std::min(estimate.power, own);
+    estimate.error = std::max(before, estimate.goal);
+  }
+
   /// Between `prepare` and `solve`, the estimate of the step in each cell, A.
   [[nodiscard]] const Vector<Scalar>& estimated_step() const { return z_.cells; }
 
@@ -78,7 +103,7 @@ class NetworkSolver {
     constexpr Index most_iterations = 500;
     start(step);
     if (estimate.power == 0) return 0;
-    const Scalar goal = estimate.power * reduction * reduction;
+    const Scalar goal = estimate.goal * reduction * reduction;
     Scalar rho = estimate.power;
     Scalar beta = 0;
     for (Index iteration = 1;; ++iteration) {

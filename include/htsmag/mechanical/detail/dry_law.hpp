@@ -59,7 +59,6 @@ struct DryCell {
   DryLaw<N> law{};
   Axes<N> thermal{};  ///< The free thermal strain.
   N axial{0};         ///< σ_zz, Pa.
-  N force{0};         ///< Radial, N/m³.
 
   /// The strains without hoop and radial stress.
   [[nodiscard]] N free_hoop() const { return thermal.theta + law.s23 * axial; }

@@ -48,11 +48,11 @@ class DryPancake {
         wound_strain_(layout.size(), N(0)),
         wound_gap_(wound_strain_),
         work_(contact_.u),
-        first_(nodes_ * nodes_, N(0)) {}
+        first_(nodes_ * nodes_, N(0)),
+        across_(slices_, N(0)) {}
 
   /// Ring 0, the mandrel, has cells too.
   DryCell<N>& cell(Index i, Index j) { return cells_[i * slices_ + j]; }
-  [[nodiscard]] std::vector<N>& displacement() { return contact_.u; }
   void laws_changed() { fresh_ = false; }
 
   /// Winds it with the laws that its cells have now. Its shape is then that of no displacement.
@@ -70,11 +70,19 @@ class DryPancake {
     }
   }
 
-  /// Takes the loads of its cells, and updates its displacement.
-  SolveReport<T> solve(const Layout& layout, T tolerance, Index max_iterations) {
-    follow_cells(layout);
-    to_nodes(
-        layout, [&](Index i, Index j) { return cell(i, j).force; }, contact_.force);
+  [[nodiscard]] RingContact<N>& rings() { return contact_; }
+
+  /// Gives the rings the laws and the free strains of the cells.
+  void follow_cells(const Layout& layout) {
+    if (!fresh_) set_springs(layout);
+    fresh_ = true;
+    set_free_strains(layout);
+  }
+
+  /// After that, gives them the pressures and the radial `force(i, j)`, N/m³.
+  template <class Force>
+  void load(const Layout& layout, const Force& force) {
+    to_nodes(layout, force, contact_.force);
     const Index last = layout.size() - 1;
     const DryRing<N>&bore = layout.rings[1], &rim = layout.rings[last];
     const N outwards = layout.inner_pressure * bore.inner() * contact_.springs.beta[1];
@@ -83,7 +91,6 @@ class DryPancake {
       contact_.force[nodes_ + a] += outwards * strip(layout, a);
       contact_.force[last * nodes_ + a] -= inwards * strip(layout, a);
     }
-    return contact_.solve(layout.nodes, tolerance, max_iterations);
   }
 
   /// After a solve, with its contacts: calls `take(i, j, displacement)` for a further `force(i, j)`, N/m³.
@@ -91,9 +98,7 @@ class DryPancake {
   void comply(const Layout& layout, const Force& force, const Take& take) {
     to_nodes(layout, force, work_);
     contact_.stiffness.solve(work_.data());
-    for (Index i = 1; i < layout.size(); ++i) {
-      for (Index j = 0; j < slices_; ++j) take(i, j, to_cell(layout.nodes.mean, &work_[i * nodes_], j));
-    }
+    to_cells(layout.nodes.mean, work_.data(), take);
   }
 
   /// The same as factors, for the first `columns` of the grid.
@@ -107,40 +112,46 @@ class DryPancake {
       const N through = pull[m + c] * mandrel[k] * pull[m + d];
       for (Index a = 0; a < m; ++a) add_scaled<N>(bore[a * m + c] * through, bore + d * m, &first_[a * m], m);
     }
-    return {m, layout.nodes.mean, first_, std::span(own).subspan(m * m, columns * m * m),
+    return {m, layout.nodes.shape, first_, std::span(own).subspan(m * m, columns * m * m),
             std::span(pull).subspan(m, columns * m)};
   }
 
-  /// Cell means for a displacement that is given: u_r in m, ∂u_r/∂z, and the mechanical hoop strain.
-  [[nodiscard]] N mean(const Layout& layout, Index i, Index j) const {
-    return to_cell(layout.nodes.mean, &contact_.u[i * nodes_], j);
-  }
-  [[nodiscard]] N tilt(const Layout& layout, Index i, Index j) const {
-    return to_cell(layout.nodes.slope, &contact_.u[i * nodes_], j) / layout.width;
-  }
-  [[nodiscard]] N hoop_strain(const Layout& layout, Index i, Index j) {
-    return mean(layout, i, j) / layout.rings[i].r + wound_strain_[i] - cell(i, j).thermal.theta;
+  /// Calls `take(i, j, value)` with TapeNodes' `mean` or `slope` of the displacements `u` of the nodes.
+  template <class Take>
+  void to_cells(const std::vector<T>& matrix, const N* u, const Take& take) {
+    for (Index i = 1; i < std::ssize(wound_strain_); ++i) {
+      std::fill(across_.begin(), across_.end(), N(0));
+      add_transposed(matrix.data(), u + i * nodes_, nodes_, slices_, across_.data());
+      for (Index j = 0; j < slices_; ++j) take(i, j, across_[j]);
+    }
   }
 
-  /// Calls `visit(i, j, DryContact)` for every cell of the grid's columns.
+  /// The mechanical one of a cell with this displacement, m.
+  [[nodiscard]] N hoop_strain(const Layout& layout, Index i, Index j, const N& u) {
+    return u / layout.rings[i].r + wound_strain_[i] - cell(i, j).thermal.theta;
+  }
+
+  /// Calls `visit(i, j, displacement, DryContact)` for every cell of the grid's columns.
   template <class Visit>
   void each_contact(const Layout& layout, const Visit& visit) {
     follow_cells(layout);
     contact_.find_contacts();
-    std::vector<DryContact<N>> across(slices_);
-    for (Index i = 1; i < layout.size(); ++i) {
-      std::fill(across.begin(), across.end(), DryContact<N>());
-      for (const auto& part : layout.nodes.overlaps) {
-        const DryContact<N> node = at_node(layout, i, part.node);
-        across[part.slice].pressure += part.of_slice * node.pressure;
-        across[part.slice].gap += part.of_slice * node.gap;
+    std::vector<DryContact<N>> nodes(nodes_), cells(slices_);
+    to_cells(layout.nodes.mean, contact_.u.data(), [&](Index i, Index j, const N& u) {
+      if (j == 0) {
+        find_node_contacts(layout, i, nodes);
+        std::fill(cells.begin(), cells.end(), DryContact<N>());
+        for (const auto& part : layout.nodes.overlaps) {
+          cells[part.slice].pressure += part.of_slice * nodes[part.node].pressure;
+          cells[part.slice].gap += part.of_slice * nodes[part.node].gap;
+        }
       }
-      for (Index j = 0; j < slices_; ++j) visit(i, j, across[j]);
-    }
+      visit(i, j, u, cells[j]);
+    });
   }
 
   /// After `each_contact`: that of hoop, contact and bending, J.
-  [[nodiscard]] N energy(const Layout& layout) const { return contact_.energy(layout.nodes); }
+  [[nodiscard]] N energy(const Layout& layout) { return contact_.energy(layout.nodes); }
 
  private:
   /// The area of a node's strip, over its radius, m.
@@ -154,23 +165,13 @@ class DryPancake {
     return law;
   }
 
-  [[nodiscard]] N to_cell(const std::vector<T>& matrix, const N* values, Index j) const {
-    N sum(0);
-    for (Index a = 0; a < nodes_; ++a) sum += matrix[j * nodes_ + a] * values[a];
-    return sum;
-  }
-
   template <class Density>
-  void to_nodes(const Layout& layout, const Density& density, std::vector<N>& forces) const {
+  void to_nodes(const Layout& layout, const Density& density, std::vector<N>& forces) {
     std::fill(forces.begin(), forces.end(), N(0));
     for (Index i = 1; i < layout.size(); ++i) {
       const N volume = 4 * pi<T> * layout.rings[i].r * layout.rings[i].half * layout.width;
-      N* const ring = &forces[i * nodes_];
-      for (Index j = 0; j < slices_; ++j) {
-        const N force = density(i, j) * volume * layout.shares[j];
-        const T* const shape = &layout.nodes.mean[j * nodes_];
-        for_lanes(0, nodes_, [&](Index a) { ring[a] += force * shape[a]; });
-      }
+      for (Index j = 0; j < slices_; ++j) across_[j] = density(i, j) * volume * layout.shares[j];
+      add_transposed(layout.nodes.shape.data(), across_.data(), slices_, nodes_, &forces[i * nodes_]);
     }
   }
 
@@ -188,12 +189,13 @@ class DryPancake {
           2 * pi<T> * ring.r * mean.plate * ring.sheet / (layout.width * layout.width * layout.width);
       s.alpha[i] = inside.alpha(inside_mean);
       s.beta[i] = ring.beta(mean);
-      s.welded[i] = i > 1 && primal(ring.pitch) == 0 && primal(inside.pitch) == 0 ? 1 : 0;
+      const bool solid = i > 1 && primal(ring.pitch) == 0 && primal(inside.pitch) == 0;
       for (Index a = 0, k = i * nodes_; a < nodes_; ++a, ++k) {
         const N area = strip(layout, a);
         s.hoop[k] = i == 0 ? N(area * ring.r / layout.mandrel_compliance(laws[a]))
                            : N(2 * area * laws[a].hoop * ring.half / ring.r);
         if (i < (layout.mandrel_stays ? 1 : 2)) continue;
+        s.holds[k] = solid ? 2 : 1;
         s.contact[k] =
             area * ring.inner() / (laws[a].radial * ring.half + inside_laws[a].radial * inside.half);
       }
@@ -209,9 +211,7 @@ class DryPancake {
 
   /// A ring that is free of stress moves by its free hoop strain, and its faces by its free radial strain
   /// more.
-  void follow_cells(const Layout& layout) {
-    if (!fresh_) set_springs(layout);
-    fresh_ = true;
+  void set_free_strains(const Layout& layout) {
     const RingSprings<N>& s = contact_.springs;
     std::vector<N>&rest = contact_.rest, &swell = work_;
     std::fill(rest.begin(), rest.end(), N(0));
@@ -234,23 +234,24 @@ class DryPancake {
   }
 
   /// The means over the two faces of a ring. A face's gap is shared among the turns between two middles.
-  [[nodiscard]] DryContact<N> at_node(const Layout& layout, Index i, Index a) const {
+  void find_node_contacts(const Layout& layout, Index i, std::vector<DryContact<N>>& nodes) const {
     const DryRing<N>& ring = layout.rings[i];
-    const auto turns = [](const DryRing<N>& r) { return primal(r.pitch) > 0 ? N(r.half / r.pitch) : N(0); };
-    N load(0), gap(0);
-    if (i == 1) load += layout.inner_pressure * ring.inner();
-    if (i + 1 == layout.size()) load += layout.outer_pressure * ring.outer();
-    T faces = 0;
-    for (Index f = i; f <= i + 1 && f < layout.size(); ++f) {
-      load += contact_.pressing(f * nodes_ + a) / strip(layout, a);
-      if (primal(ring.pitch) == 0 || (f == 1 && !layout.mandrel_stays)) continue;
+    N outside(0);
+    if (i == 1) outside += layout.inner_pressure * ring.inner();
+    if (i + 1 == layout.size()) outside += layout.outer_pressure * ring.outer();
+    std::fill(nodes.begin(), nodes.end(), DryContact<N>{outside / (2 * ring.r)});
+    const Index first = i > 1 || layout.mandrel_stays ? i : 2, last = std::min(i + 1, layout.size() - 1);
+    for (Index f = first; f <= last; ++f) {
+      const DryRing<N>&inner = layout.rings[f - 1], &outer = layout.rings[f];
+      N share(primal(ring.pitch) > 0 ? 1 / static_cast<T>(last - first + 1) : 0);
       // What opens at a solid face is one gap.
-      const bool solid = primal(layout.rings[f - 1].pitch) == 0 || primal(layout.rings[f].pitch) == 0;
-      const N gaps = solid ? N(1) : N(turns(layout.rings[f - 1]) + turns(layout.rings[f]));
-      gap += contact_.opening(f * nodes_ + a) / gaps;
-      faces += 1;
+      if (primal(inner.pitch) > 0 && primal(outer.pitch) > 0)
+        share /= inner.half / inner.pitch + outer.half / outer.pitch;
+      for (Index a = 0; a < nodes_; ++a) {
+        nodes[a].pressure += contact_.pressing(f * nodes_ + a) / (2 * ring.r * strip(layout, a));
+        nodes[a].gap += contact_.opening(f * nodes_ + a) * share;
+      }
     }
-    return {load / (2 * ring.r), gap / std::max<T>(faces, 1)};
   }
 
   Index slices_, nodes_;
@@ -259,7 +260,7 @@ class DryPancake {
   bool fresh_ = false;           ///< The springs are those of the cells' laws.
   std::vector<N> wound_strain_;  ///< e_θ of each ring as it was wound.
   std::vector<N> wound_gap_;     ///< At its inner face then, m. It is negative under pressure.
-  std::vector<N> work_, first_;
+  std::vector<N> work_, first_, across_;
 };
 
 }  // namespace htsmag::detail

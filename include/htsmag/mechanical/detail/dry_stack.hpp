@@ -65,19 +65,18 @@ class DryStack {
     for (DryPancake<N>& pancake : pancakes_) pancake.wind(layout_);
   }
 
-  /// The report is that of the worst pancake. Either force may be empty.
+  /// `method(rings, nodes)` solves one pancake. The report is that of the worst. Either force may be empty.
+  template <class Method>
   SolveReport<Scalar> solve(std::span<const Scalar> force_r, std::span<const Scalar> force_z,
-                            Vector<Scalar>& state, T tolerance, Index max_iterations) {
+                            Vector<Scalar>& state, const Method& method) {
     pass_axial_load(grid(), supports_, force_z, state.data() + first_stress());
     each_pancake([&](DryPancake<N>& pancake, Index p) {
       load(state, p);
-      each_cell(p, [&](Index i, Index j, Index k) {
-        pancake.cell(i, j).force = force_r.empty() ? N(0) : N(force_r[k]);
-      });
-      reports_[p] = pancake.solve(layout_, tolerance, max_iterations);
-      if (reports_[p].status == SolveStatus::not_finite) return;
-      Scalar* to = state.data() + p * per_pancake();
-      for (const N& u : pancake.displacement()) *to++ = static_cast<Scalar>(u);
+      pancake.follow_cells(layout_);
+      pancake.load(layout_,
+                   [&](Index i, Index j) { return force_r.empty() ? N(0) : N(force_r[place(p, i, j)]); });
+      reports_[p] = method(pancake.rings(), layout_.nodes);
+      if (reports_[p].status != SolveStatus::not_finite) store(p, state);
     });
     SolveReport<Scalar> all{SolveStatus::converged, 0, 0};
     for (const SolveReport<T>& report : reports_) {
@@ -85,6 +84,25 @@ class DryStack {
              std::max(static_cast<Primal<Scalar>>(report.residual), all.residual)};
     }
     return all;
+  }
+
+  void find_contacts(const Vector<Scalar>& state) {
+    each_pancake([&](DryPancake<N>& pancake, Index p) {
+      load(state, p);
+      pancake.follow_cells(layout_);
+      pancake.rings().find_contacts();
+    });
+  }
+
+  /// Goes on from the rings as the last solve left them. Returns whether any contact has changed.
+  bool revise_contacts(Vector<Scalar>& state) {
+    std::vector<char> changed(pancakes_.size());
+    each_pancake([&](DryPancake<N>& pancake, Index p) {
+      if (!pancake.rings().find_contacts()) return;
+      changed[p] = 1;
+      if (pancake.rings().solve_linear(layout_.nodes).converged()) store(p, state);
+    });
+    return std::find(changed.begin(), changed.end(), 1) != changed.end();
   }
 
   void comply(std::span<const Scalar> force_r, Field<Scalar>& result) {
@@ -98,22 +116,24 @@ class DryStack {
 
   ComplianceChain<N> chain(Index p) { return pancakes_.at(p).chain(layout_, stack_.columns()); }
 
-  /// Sets `result` to `(pancake.*value)(layout, i, j)` in the pancakes, and to zero in the spacers.
-  template <class Value>
-  void read(const Vector<Scalar>& state, Value value, Field<Scalar>& result) {
-    clear(result);
-    each_pancake([&](DryPancake<N>& pancake, Index p) {
-      load(state, p);
-      each_cell(p, [&](Index i, Index j, Index k) {
-        result.data()[k] = static_cast<Scalar>((pancake.*value)(layout_, i, j));
-      });
-    });
+  /// u_r in m, ∂u_r/∂z and the mechanical hoop strain. Each is zero in the spacers.
+  void displacement(const Vector<Scalar>& state, Field<Scalar>& result) {
+    read(state, layout_.nodes.mean, result, [](auto&, Index, Index, const N& u) { return u; });
+  }
+  void tilt(const Vector<Scalar>& state, Field<Scalar>& result) {
+    const N per_width = 1 / layout_.width;
+    read(state, layout_.nodes.slope, result,
+         [&](auto&, Index, Index, const N& slope) -> N { return slope * per_width; });
+  }
+  void hoop_strain(const Vector<Scalar>& state, Field<Scalar>& result) {
+    read(state, layout_.nodes.mean, result,
+         [&](auto& pancake, Index i, Index j, const N& u) { return pancake.hoop_strain(layout_, i, j, u); });
   }
 
   /// What one cell has.
   struct Result {
     const DryCell<N>& cell;
-    N displacement, hoop_strain, tilt;
+    N displacement, hoop_strain;
     DryContact<N> contact;
 
     [[nodiscard]] N hoop_stress() const {
@@ -136,17 +156,15 @@ class DryStack {
   void each_result(const Vector<Scalar>& state, const Visit& visit) {
     each_pancake([&](DryPancake<N>& pancake, Index p) {
       load(state, p);
-      pancake.each_contact(layout_, [&](Index i, Index j, const DryContact<N>& contact) {
-        visit(place(p, i, j),
-              Result{pancake.cell(i, j), pancake.mean(layout_, i, j), pancake.hoop_strain(layout_, i, j),
-                     pancake.tilt(layout_, i, j), contact});
+      pancake.each_contact(layout_, [&](Index i, Index j, const N& u, const DryContact<N>& contact) {
+        visit(place(p, i, j), Result{pancake.cell(i, j), u, pancake.hoop_strain(layout_, i, j, u), contact});
       });
       for (Index j = p * period_ + stack_.slices(); j < std::min((p + 1) * period_, grid().nz()); ++j) {
         for (Index i = 0; i < grid().nr(); ++i) {
           DryCell<N>& spacer = cell(i, j);
           spacer.axial = state[first_stress() + grid().index(i, j)];
           visit(grid().index(i, j), Result{spacer, spacer.free_hoop() * grid().r(i),
-                                           spacer.law.s23 * spacer.axial, N(0), DryContact<N>()});
+                                           spacer.law.s23 * spacer.axial, DryContact<N>()});
         }
       }
     });
@@ -160,7 +178,7 @@ class DryStack {
       density.data()[k] = static_cast<Scalar>(axial * (r.axial_strain() - r.cell.law.s33 * axial / T(2)));
     });
     N sum = grid().integral(density);
-    for (const DryPancake<N>& pancake : pancakes_) sum += pancake.energy(layout_);
+    for (DryPancake<N>& pancake : pancakes_) sum += pancake.energy(layout_);
     return static_cast<Scalar>(sum);
   }
 
@@ -197,19 +215,35 @@ class DryStack {
         std::ssize(pancakes_), [&](Index p) { body(pancakes_[p], p); }, grid().size() > 1000);
   }
 
-  /// Calls `body(ring, cell across the tape, place in the grid)`.
-  template <class Body>
-  void each_cell(Index p, const Body& body) const {
-    for (Index i = 1; i < layout_.size(); ++i) {
-      for (Index j = 0, k = place(p, i, 0); j < stack_.slices(); ++j, ++k) body(i, j, k);
-    }
+  template <class Value>
+  void read(const Vector<Scalar>& state, const std::vector<T>& matrix, Field<Scalar>& result,
+            const Value& value) {
+    clear(result);
+    each_pancake([&](DryPancake<N>& pancake, Index p) {
+      pancake.to_cells(matrix, load_displacement(state, p), [&](Index i, Index j, const N& found) {
+        result.data()[place(p, i, j)] = static_cast<Scalar>(value(pancake, i, j, found));
+      });
+    });
+  }
+
+  const N* load_displacement(const Vector<Scalar>& state, Index p) {
+    N* const u = pancakes_[p].rings().u.data();
+    std::copy_n(state.data() + p * per_pancake(), per_pancake(), u);
+    return u;
   }
 
   void load(const Vector<Scalar>& state, Index p) {
-    DryPancake<N>& pancake = pancakes_[p];
-    std::copy_n(state.data() + p * per_pancake(), per_pancake(), pancake.displacement().data());
-    const Scalar* const axial = state.data() + first_stress();
-    each_cell(p, [&](Index i, Index j, Index k) { pancake.cell(i, j).axial = axial[k]; });
+    load_displacement(state, p);
+    for (Index i = 1; i < layout_.size(); ++i) {
+      const Scalar* const axial = state.data() + first_stress() + place(p, i, 0);
+      for (Index j = 0; j < layout_.slices(); ++j) pancakes_[p].cell(i, j).axial = axial[j];
+    }
+  }
+
+  void store(Index p, Vector<Scalar>& state) {
+    const std::vector<N>& u = pancakes_[p].rings().u;
+    std::transform(u.begin(), u.end(), state.data() + p * per_pancake(),
+                   [](const N& x) { return static_cast<Scalar>(x); });
   }
 
   Stack<Scalar> stack_;

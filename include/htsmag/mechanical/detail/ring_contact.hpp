@@ -10,6 +10,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 #include "htsmag/core/solve_report.hpp"
@@ -41,12 +42,26 @@ class RingContact {
         gap_(rest),
         before_(rest),
         step_(rest),
-        residual_(rest) {}
+        residual_(rest),
+        work_(2 * nodes, N(0)) {}
 
-  /// Sets the gaps and the closed contacts from `u`. Rings that only just touch count as closed.
-  void find_contacts() {
+  /// Sets the gaps and the closed contacts from `u`. Rings that only just touch count as closed. Returns
+  /// whether the set has changed.
+  bool find_contacts() {
     find_gaps();
-    for (Index k = nodes_; k < size(); ++k) closed_[k] = holds(k, primal(gap_[k]) <= rounding(k));
+    bool changed = false;
+    for (Index k = nodes_; k < size(); ++k) {
+      const char closed = holds(k, primal(gap_[k]) <= rounding(k));
+      changed |= std::exchange(closed_[k], closed) != closed;
+    }
+    return changed;
+  }
+
+  /// Updates `u` with the contacts as they were last found, whether they then press or pull.
+  SolveReport<T> solve_linear(const Nodes& nodes) {
+    find_gaps();
+    whole_step(nodes);
+    return {is_finite(norm(u)) ? SolveStatus::converged : SolveStatus::not_finite, 1, stiffness.rounding()};
   }
 
   /// After `find_contacts` or a solve: the gap (m) and the pressing force (N) of a contact.
@@ -56,12 +71,15 @@ class RingContact {
   }
 
   /// Likewise, the energy of all springs, J.
-  [[nodiscard]] N energy(const Nodes& nodes) const {
+  [[nodiscard]] N energy(const Nodes& nodes) {
     N twice(0);
-    for (Index k = 0; k < size(); ++k) {
-      const N stretch = u[k] - rest[k], bend = curvature(nodes, k);
-      twice += springs.hoop[k] * stretch * stretch - pressing(k) * gap_[k] +
-               springs.bending[k / nodes_] * bend * bend * nodes.weight[k % nodes_];
+    for (Index i = 0, k = 0; i < rings_; ++i) {
+      const N* const bend = curvature(nodes, i);
+      for (Index a = 0; a < nodes_; ++a, ++k) {
+        const N stretch = u[k] - rest[k];
+        twice += springs.hoop[k] * stretch * stretch - pressing(k) * gap_[k] +
+                 springs.bending[i] * bend[a] * bend[a] * nodes.weight[a];
+      }
     }
     return twice / T(2);
   }
@@ -74,12 +92,7 @@ class RingContact {
     seen_.clear();
     bool cycles = false;
     for (Index iteration = 1;; ++iteration) {
-      stiffness.factorise(nodes, springs, closed_);
-      find_residual(nodes);
-      step_ = residual_;
-      stiffness.solve(step_.data());
-      before_.swap(gap_);
-      move(1);
+      whole_step(nodes);
       const T stride = norm(step_);
       const T residual =
           misfit() + (stride > 0 ? stiffness.rounding() * stride / (stride + norm(u) + norm(rest)) : 0);
@@ -102,7 +115,7 @@ class RingContact {
   }
 
   [[nodiscard]] char holds(Index k, bool pressed) const {
-    return primal(springs.contact[k]) > 0 && (pressed || springs.welded[k / nodes_] != 0) ? 1 : 0;
+    return static_cast<char>(springs.holds[k] + (pressed ? 1 : 0) > 1);
   }
 
   /// A gap within this of zero has no sign, m.
@@ -118,30 +131,40 @@ class RingContact {
     }
   }
 
+  void whole_step(const Nodes& nodes) {
+    stiffness.factorise(nodes, springs, closed_);
+    find_residual(nodes);
+    step_ = residual_;
+    stiffness.solve(step_.data());
+    before_.swap(gap_);
+    move(1);
+  }
+
   void move(T share) {
     for_lanes(0, size(), [&](Index k) { u[k] += share * step_[k]; });
     find_gaps();
   }
 
-  /// u″ at a node, times the square of the width.
-  [[nodiscard]] N curvature(const Nodes& nodes, Index k) const {
-    const Index first = k / nodes_ * nodes_;
-    const T* const row = nodes.curvature.data() + (k - first) * nodes_;
-    N sum(0);
-    for (Index b = 0; b < nodes_; ++b) sum += row[b] * (u[first + b] - u[first]);
-    return sum;
+  /// u″ at the nodes of ring i, times the square of the width.
+  N* curvature(const Nodes& nodes, Index i) {
+    N *const bend = work_.data(), *const relative = bend + nodes_;
+    for_lanes(0, nodes_, [&](Index a) {
+      relative[a] = u[i * nodes_ + a] - u[i * nodes_];
+      bend[a] = N(0);
+    });
+    add_transposed(nodes.curvature.data(), relative, nodes_, nodes_, bend);
+    return bend;
   }
 
   /// Bending goes through the curvature, whose rounding then gives forces that are in balance.
   void find_residual(const Nodes& nodes) {
     for_lanes(0, size(), [&](Index k) { residual_[k] = force[k] - springs.hoop[k] * (u[k] - rest[k]); });
-    for (Index i = 0, k = 0; i < rings_; ++i) {
-      N* const ring = residual_.data() + i * nodes_;
-      for (Index a = 0; a < nodes_; ++a, ++k) {
-        const N moment = springs.bending[i] * curvature(nodes, k) * nodes.weight[a];
-        for_lanes(0, nodes_, [&](Index b) { ring[b] -= moment * nodes.curvature[a * nodes_ + b]; });
-        if (closed_[k] == 0) continue;
-        const N pull = springs.contact[k] * gap_[k];
+    for (Index i = 0; i < rings_; ++i) {
+      N* const bend = curvature(nodes, i);
+      for_lanes(0, nodes_, [&](Index a) { bend[a] *= -springs.bending[i]; });
+      add_transposed(nodes.moment.data(), bend, nodes_, nodes_, &residual_[i * nodes_]);
+      for (Index k = i * nodes_; i > 0 && k < (i + 1) * nodes_; ++k) {
+        const N pull = springs.contact[k] * gap_[k] * static_cast<T>(closed_[k]);
         residual_[k] -= springs.beta[i] * pull;
         residual_[k - nodes_] += springs.alpha[i] * pull;
       }
@@ -191,7 +214,7 @@ class RingContact {
   Index rings_, nodes_;
   std::vector<char> closed_;
   std::vector<N> gap_, before_;  ///< Now, and before the last step, m.
-  std::vector<N> step_, residual_;
+  std::vector<N> step_, residual_, work_;
   std::vector<std::uint64_t> seen_;
 };
 

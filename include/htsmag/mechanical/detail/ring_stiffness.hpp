@@ -19,7 +19,8 @@ template <class N>
 struct RingSprings {
   std::vector<N> hoop, contact;         ///< At the nodes, N/m.
   std::vector<N> bending, alpha, beta;  ///< For each ring. The first is a factor on TapeNodes', N/m.
-  std::vector<char> welded;             ///< For each ring: its contacts hold in tension too.
+  std::vector<char>
+      holds;  ///< At the nodes: 0 for no contact, 1 for one that can press, 2 if it can pull too.
 
   RingSprings(Index rings, Index nodes)
       : hoop(rings * nodes, N(0)),
@@ -27,7 +28,7 @@ struct RingSprings {
         bending(rings, N(0)),
         alpha(bending),
         beta(bending),
-        welded(rings) {}
+        holds(hoop.size()) {}
 };
 
 template <class N>
@@ -76,14 +77,19 @@ class RingStiffness {
   /// From forces (N) to displacements (m), in place.
   void solve(N* x) {
     const Index m = nodes_;
+    N* const force = work_.data();
     for (Index i = rings_ - 1; i >= 0; --i) {
-      std::copy_n(x + i * m, m, work_.data());
-      std::fill_n(x + i * m, m, N(0));
-      for (Index a = 0; a < m; ++a) add_scaled(work_[a], block(i) + a * m, x + i * m, m);
-      for (Index k = i * m; i > 0 && k < (i + 1) * m; ++k) x[k - m] += pull_[k] * x[k];
+      N* const ring = x + i * m;
+      for_lanes(0, m, [&](Index a) {
+        force[a] = ring[a];
+        ring[a] = N(0);
+      });
+      add_transposed(block(i), force, m, m, ring);
+      if (i > 0) for_lanes(0, m, [&](Index a) { ring[a - m] += pull_[i * m + a] * ring[a]; });
     }
-    for (Index k = m; k < rings_ * m; ++k) {
-      if (closed_[k] != 0) add_scaled<N>(pull_[k] * x[k - m], own_.data() + k * m, x + k / m * m, m);
+    for (Index i = 1; i < rings_; ++i) {
+      for_lanes(0, m, [&](Index a) { force[a] = pull_[i * m + a] * x[(i - 1) * m + a]; });
+      add_transposed(block(i), force, m, m, x + i * m);
     }
   }
 

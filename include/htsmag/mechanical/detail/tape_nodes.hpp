@@ -4,12 +4,30 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <vector>
 
 #include "htsmag/linalg/detail/quadrature.hpp"
 
 namespace htsmag::detail {
+
+/// y += matrixᵀ·x for a small matrix of rows × columns, four columns at a time.
+template <class T, class N>
+void add_transposed(const T* matrix, const N* x, Index rows, Index columns, N* y) {
+  Index b = 0;
+  for (; b + 4 <= columns; b += 4) {
+    std::array<N, 4> sum{y[b], y[b + 1], y[b + 2], y[b + 3]};
+    for (Index a = 0; a < rows; ++a) {
+#pragma GCC unroll 4
+      for (Index k = 0; k < 4; ++k) sum[k] += matrix[a * columns + b + k] * x[a];
+    }
+    std::copy(sum.begin(), sum.end(), y + b);
+  }
+  for (; b < columns; ++b) {
+    for (Index a = 0; a < rows; ++a) y[b] += matrix[a * columns + b] * x[a];
+  }
+}
 
 template <class T>
 struct TapeNodes {
@@ -21,8 +39,10 @@ struct TapeNodes {
 
   Index count;
   std::vector<T> place, weight;  ///< The weights are the widths of the strips.
-  std::vector<T> mean, slope;    ///< Slices × nodes: each cell's mean of u and of u′.
-  std::vector<T> curvature;      ///< Nodes × nodes: u″ at the nodes.
+  std::vector<T> shape;          ///< Slices × nodes: each cell's mean of u.
+  std::vector<T> mean, slope;    ///< Nodes × slices: the same, and each cell's mean of u′.
+  std::vector<T> curvature;      ///< Nodes × nodes: from u to u″.
+  std::vector<T> moment;         ///< Nodes × nodes: from u″ to ∫ φ″·u″.
   std::vector<T> bending;        ///< Nodes × nodes: ∫ φₐ″·φᵦ″.
   std::vector<Overlap> overlaps;
 
@@ -32,9 +52,19 @@ struct TapeNodes {
     find_curvature();
     for (Index j = 0; j + 1 < std::ssize(edges); ++j)
       add_slice(j, static_cast<T>(edges[j]), static_cast<T>(edges[j + 1]));
+    mean = transposed(shape);
+    slope = transposed(slope);
   }
 
  private:
+  /// Of a matrix with a column for each node.
+  [[nodiscard]] std::vector<T> transposed(const std::vector<T>& matrix) const {
+    const Index rows = std::ssize(matrix) / count;
+    std::vector<T> result(matrix.size());
+    for (Index k = 0; k < rows * count; ++k) result[k % count * rows + k / count] = matrix[k];
+    return result;
+  }
+
   /// The edges and the roots of P′ₙ, by Newton's method from Chebyshev's nodes.
   void find_nodes() {
     const Index degree = count - 1;
@@ -67,15 +97,16 @@ struct TapeNodes {
         first[q * count + q] -= first[q * count + a];
       }
     }
-    const auto product = [&](const auto& left, const std::vector<T>& right) {
+    const auto product = [&](const std::vector<T>& left, const std::vector<T>& right) {
       std::vector<T> result(count * count);
-      for (Index k = 0; k < count * count; ++k) {
-        for (Index q = 0; q < count; ++q) result[k] += left(k / count, q) * right[q * count + k % count];
-      }
+      for (Index a = 0; a < count; ++a)
+        add_transposed(right.data(), &left[a * count], count, count, &result[a * count]);
       return result;
     };
-    curvature = product([&](Index a, Index q) { return first[a * count + q]; }, first);
-    bending = product([&](Index a, Index q) { return weight[q] * curvature[q * count + a]; }, curvature);
+    moment = product(first, first);
+    curvature = transposed(moment);
+    for (Index k = 0; k < count * count; ++k) moment[k] *= weight[k / count];
+    bending = product(curvature, moment);
   }
 
   void add_slice(Index j, T from, T to) {
@@ -84,7 +115,7 @@ struct TapeNodes {
     for (Index a = 0; a < count; strip += weight[a++]) {
       T sum = 0;
       for (const GaussPoint<T>& point : rule) sum += point.weight * basis(a, from + point.x * (to - from));
-      mean.push_back(sum);
+      shape.push_back(sum);
       slope.push_back((basis(a, to) - basis(a, from)) / (to - from));
       const T shared = std::min(to, a + 1 < count ? strip + weight[a] : 1) - std::max(from, strip);
       if (shared > 0) overlaps.push_back({j, a, shared / (to - from), shared / weight[a]});
