@@ -123,7 +123,9 @@ def write_table(table: Path, points: dict[str, Settings], keys: list[str], quenc
                      **quench(table.parent / folder / "history.csv", quench_temperature),
                      **summary["results"], "warnings": len(summary["warnings"]), "folder": folder})
     with table.open("w", newline="", encoding="utf-8") as stream:
-        writer = csv.DictWriter(stream, list(rows[0]), lineterminator="\n")
+        # A point that an earlier version ran has fewer figures.
+        columns = list(dict.fromkeys(key for row in rows for key in row))
+        writer = csv.DictWriter(stream, columns, lineterminator="\n")
         writer.writeheader()
         writer.writerows(rows)
         stream.flush()

@@ -114,4 +114,59 @@ inline SeededRun varied_magnet(unsigned seed) {
   return run;
 }
 
+/// A dry coil near the end of an outsert, which is charged, discharged and reversed. By its seed, it has a
+/// co-wound strip, a mandrel, winding tension, an overband and a cool-down. Its current strains it by 0.1 to
+/// 0.5 %, or is up to 1.2 times the critical one. Its supply has 0.3 V.
+inline SeededRun dry_magnet(unsigned seed) {
+  Draws draw(seed);
+  const double bath = draw(4.2, 30), ramp = draw(30, 1000), field = draw(8, 30), radius = draw(0.007, 0.1);
+  const Index turns = seed % 10 == 9 ? draw.count(1, 4) : draw.count(8, 200);
+  const EllipticKc<> kc({.kc0 = draw(1.5e5, 3e5),
+                         .b0 = draw(3, 12),
+                         .exponent = draw(0.5, 1),
+                         .anisotropy = draw(0.08, 0.3),
+                         .t_decay = draw(20, 40)});
+  StackModel<> stack{
+      .geometry = {.inner_radius = radius,
+                   .turns = turns,
+                   .tape_width = draw(3e-3, 12e-3),
+                   .pancakes = draw.count(1, 3),
+                   .spacer_thickness = draw(2e-4, 6e-4),
+                   .z_centre = draw.even(0.05, 0.2),
+                   .overband_thickness = seed % 3 == 0 ? draw(5e-4, 3e-3) : 0,
+                   .mesh = {.turns_per_cell = std::max<Index>(turns / draw.count(3, 8), 1),
+                            .cells_across_width = draw.count(5, 12),
+                            .turn_growth = seed % 4 == 1 ? 3.0 : 0}},
+      .contact_resistivity = seed % 5 == 0 ? infinity<double> : draw(1e-9, 1e-4),
+      .tape = {.critical_current = kc, .n_value = draw(15, 50), .strain_law = ParabolicWeibull<>::general()},
+      .bonding = Bonding::dry};
+  if (seed % 7 != 0) stack.cooling = ThermalBoundaries<>::all(Convection<>{draw(100, 3000), bath});
+  StackMaterials<> materials{.layers = {{rebco<double>(), 2e-6},
+                                        {hastelloy<double>(), draw(30e-6, 100e-6)},
+                                        {copper<double>(), draw(10e-6, 40e-6)}},
+                             .spacer = g10<double>(),
+                             .overband = stainless_steel<double>(),
+                             .mandrel = seed % 4 < 2 ? copper<double>() : stainless_steel<double>()};
+  if (seed % 2 == 0) materials.layers.push_back({stainless_steel<double>(), draw(10e-6, 50e-6), true});
+  set_materials(stack, materials);
+  if (seed % 6 == 0) stack.dry.overband_turns = draw.count(5, 40);
+  if (seed % 12 == 0) stack.dry.overband_tension = draw(5, 50);
+  if (seed % 5 < 3) stack.dry.mandrel.thickness = radius * draw(0.1, 1);
+  if (seed % 5 < 2) stack.dry.tension = draw(1, 30);
+
+  const StackGeometry<>& g = stack.geometry;
+  const double outer = radius + static_cast<double>(turns) * g.turn_pitch;
+  const double current = g.tape_width * std::min(draw(1e-3, 5e-3) * 170e9 * g.turn_pitch / (field * outer),
+                                                 draw(0.4, 1.2) * kc({field / 10, field}, bath));
+  const Solenoid<> outsert({0.15, 0.25, -0.2, 0.2}, field);
+  SeededRun run{
+      {.stacks = {stack},
+       .background = seed % 4 < 2 ? Background<>(outsert, {{0, 0}, {ramp, 1}}) : Background<>(outsert),
+       .supply = {{{0, 0}, {ramp, current}, {2 * ramp, 0}, {2.5 * ramp, -current / 2}, {3 * ramp, 0}}, 0.3},
+       .initial_temperature = bath},
+      3.2 * ramp};
+  if (seed % 2 == 1) run.model.stress_free_temperature = 293;
+  return run;
+}
+
 }  // namespace htsmag::testing

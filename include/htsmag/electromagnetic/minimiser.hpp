@@ -89,7 +89,8 @@ class MemepMinimiser {
     motion_.attach(functional.network().magnet, tape);
     if (!motion_.active()) return minimise(functional, conductor, currents, options);
     detail::require_cell_values("the flux of the tape's motion", start_flux, functional.cells());
-    start_flux_ = start_flux;
+    motion_.start_from(start_flux);
+    functional.induced_.reset();  // The flux of the motion starts afresh, and must be rough only where Bz is.
     return iterate(functional, conductor, currents, options);
   }
 
@@ -107,18 +108,8 @@ class MemepMinimiser {
     detail::add_scaled(Scalar(1), applied.bz.data(), currents.fields.bz.data(), functional.cells());
     currents.motion = {};
     motion_.attach(functional.network().magnet, tape);
-    if (!motion_.active()) return true;
-    const Vector<Scalar> unmoved = currents.fields.flux;
-    for (int revision = 0; revision < 100; ++revision) {
-      currents.fields.flux = unmoved;
-      if (!motion_.update(functional.network(), functional.inductance(), applied.bz, currents)) return false;
-      motion_.revise(currents.motion, jump_);
-      const Vector<Scalar>& flux = currents.motion.flux;
-      if (detail::dot(jump_.data(), jump_.data(), jump_.size()) <=
-          epsilon<Scalar> * detail::dot(flux.data(), flux.data(), flux.size()))
-        return true;
-    }
-    return false;
+    return !motion_.active() ||
+           motion_.place(functional.network(), functional.inductance(), applied.bz, currents);
   }
 
   /// Just after a converged `minimise` of these `currents`: the heat (W) that each cell gains, to first
@@ -174,12 +165,13 @@ class MemepMinimiser {
     enter(supply.first_mode(currents.mode), functional, currents);
 
     MemepReport<Scalar> report;
-    bool revise = false;  // The contacts, which only a whole step or a close iterate tells.
+    bool revise =
+        false;  // Only a whole step, or an iterate that has converged, tells which contacts are closed.
     for (Index iteration = 0;; ++iteration) {
       // Rough products leave the fields in doubt by this much current, A.
-      const Scalar doubt =
-          update_fields(functional, motion_.active() ? 0 : precision.allowed_doubt, currents);
-      if (motion_.active() && !move_tape(functional, revise, currents)) {
+      const Scalar doubt = update_fields(functional, precision.allowed_doubt, currents);
+      if (motion_.active() &&
+          !motion_.follow(functional, doubt > 0, revise, currents, tangents_.flux_change)) {
         report.status = SolveStatus::breakdown;
         report.worst_cell = functional.network().magnet.first_current(motion_.failed_stack());
         return report;
@@ -194,8 +186,7 @@ class MemepMinimiser {
       // An extrapolated guess that passed unimproved would let noise grow from step to step.
       const bool converged = error <= (iteration == 0 ? 0 : options.tolerance);
       if (converged && doubt > precision.allowed_doubt) continue;  // Look again, with exact fields.
-
-      if (converged && motion_.active() && !std::exchange(revise, true)) continue;
+      if (converged && motion_.active() && !std::exchange(revise, true)) continue;  // And at the contacts.
 
       const SupplyMode mode = supply.next_mode(currents, {iteration, error, converged});
       if (mode != currents.mode) {
@@ -208,11 +199,6 @@ class MemepMinimiser {
 
       report.linear_iterations += find_step(functional.inductance(), here.estimate, precision);
       const Scalar length = damping.next_length(error);
-      if (std::getenv("NT"))
-        printf("  it %ld err %.3g len %g cg %ld jump %d  pow %.3g err %.3g goal %.3g cur %.3g\n", iteration,
-               (double)error, (double)length, report.linear_iterations, jump_.size() > 0,
-               (double)here.estimate.power, (double)here.estimate.error, (double)here.estimate.goal,
-               (double)std::sqrt(here.estimate.squared_current / here.squared_change));
       take_step(functional, length, currents);
       revise = length == 1;
     }
@@ -241,7 +227,11 @@ class MemepMinimiser {
   /// A.
   template <class Functional>
   Scalar update_fields(Functional& f, Scalar allowed_doubt, Currents<Scalar>& c) {
-    f.induced_.update(f.inductance(), f.start(), c.cells, allowed_doubt);
+    constexpr bool moves_roughly = requires {
+      f.inductance().moved_flux_roughly(c.cells, c.cells);
+    };
+    f.induced_.update(f.inductance(), f.start(), c.cells,
+                      moves_roughly || !motion_.active() ? allowed_doubt : 0);
     const CellFields<Scalar>& induced = f.induced_.fields();
     detail::for_cells(f.cells(), [&](Index k) {
       c.fields.flux[k] = f.start_fields().flux[k] + induced.flux[k];
@@ -252,28 +242,14 @@ class MemepMinimiser {
     return f.induced_.doubt();
   }
 
-  /// Brings the tape to the iterate. Returns whether its solve converged.
-  template <class Functional>
-  bool move_tape(Functional& f, bool revise, Currents<Scalar>& c) {
-    if (!motion_.update(f.network(), f.inductance(), f.applied().bz, c)) return false;
-    seen_br_.resize(f.cells());
-    seen_bz_.resize(f.cells());
-    detail::for_cells(f.cells(), [&](Index k) {
-      tangents_.flux_change[k] += c.motion.flux[k] - start_flux_[k];
-      seen_br_[k] = c.tape_field(k).r;
-      seen_bz_[k] = c.tape_field(k).z;
-    });
-    revise ? motion_.revise(c.motion, jump_) : jump_.resize(0);
-    return true;
-  }
-
   /// Sets up the linear system at the iterate, with Kc in its field. It also sets the iterate's voltages.
   template <class Functional, class Conductor>
   Linearisation linearise(Functional& f, const Conductor& conductor, Currents<Scalar>& c) {
     // Each cell will meet its curve on the side of its reach, so Kc is needed in that direction only.
     const Vector<Scalar>& reach = tangents_.draw_load_lines(f, system_, c);
     const bool moves = motion_.active();
-    f.set_conductor(conductor, moves ? seen_br_ : c.fields.br, moves ? seen_bz_ : c.fields.bz, reach);
+    f.set_conductor(conductor, moves ? motion_.normal_field() : c.fields.br,
+                    moves ? motion_.width_field() : c.fields.bz, reach);
     detail::ErrorSums<Scalar> sums = tangents_.linearise(f, f.induced_, c, system_);
 
     const Scalar contact_heat = linearise_contacts(f.network(), c);
@@ -285,12 +261,8 @@ class MemepMinimiser {
     solver_.set_motion(motion_);
     detail::StepEstimate<Scalar> estimate = solver_.prepare(system_, c.group_voltage);
     if (moves) {
-      solver_.refine(system_, jump_, estimate);
-      sums.energy.scale +=
-          std::abs(detail::sum_lanes(
-              0, f.cells(),
-              [&](Index k) { return f.induced_.change()[k] * (c.motion.flux[k] - start_flux_[k]); })) /
-          f.dt();
+      solver_.refine(system_, motion_.jump(), estimate);
+      sums.energy.scale += motion_.energy_of(f.induced_.change(), c) / f.dt();
     }
     c.voltage = system_.supply_is_free ? imposed_voltage : estimate.voltage;
 
@@ -357,8 +329,6 @@ class MemepMinimiser {
   detail::NetworkSolver<Scalar> solver_;
   detail::BranchVector<Scalar> step_;
   detail::MotionTerms<Scalar> motion_;
-  Vector<Scalar> start_flux_, jump_, seen_br_,
-      seen_bz_;  ///< Of tape that moves: Wb, and T along its own axes.
 };
 
 }  // namespace htsmag

@@ -16,34 +16,11 @@
 #include "htsmag/coupling/agreement.hpp"
 #include "htsmag/coupling/detail/coupled_stack.hpp"
 #include "htsmag/coupling/detail/feedback_probe.hpp"
+#include "htsmag/coupling/detail/trial_tape.hpp"
 #include "htsmag/electromagnetic/applied_field.hpp"
 #include "htsmag/electromagnetic/minimiser.hpp"
 
 namespace htsmag::detail {
-
-/// The stacks of a trial, as a MovingTape.
-template <class Scalar>
-struct TrialTape {
-  CoupledStack<Scalar>* stacks = nullptr;
-  StackState<Scalar>* states = nullptr;
-
-  [[nodiscard]] bool moves(Index s) const { return stacks[s].stress() && stacks[s].stress()->moves(); }
-  bool displace(Index s, const Field<Scalar>& force_r, const Field<Scalar>& force_z,
-                Field<Scalar>& displacement, Field<Scalar>& tilt) const {
-    return stacks[s].stress()->displace(force_r, force_z, states[s], displacement, tilt);
-  }
-  /// The iterate is then close enough for its strain to act on Kc, which saves passes.
-  bool revise(Index s, Field<Scalar>& displacement) const {
-    stacks[s].assume_strain(states[s]);
-    return stacks[s].stress()->revise(states[s], displacement);
-  }
-  void comply(Index s, const Field<Scalar>& force_r, Field<Scalar>& displacement) const {
-    stacks[s].stress()->comply(force_r, displacement);
-  }
-  [[nodiscard]] auto compliance_chain(Index s, Index pancake) const {
-    return stacks[s].stress()->compliance_chain(pancake);
-  }
-};
 
 template <class Scalar, class Inductance, class Law>
 class CoupledFields {
@@ -220,12 +197,12 @@ class CoupledFields {
     return tape_;
   }
 
-  /// Of the first stack whose last stress solve has failed, or nothing.
+  /// Of the first stack whose last stress solve has failed.
   std::string stress_failure() {
     for (CoupledStack<Scalar>& stack : stacks_) {
       if (stack.stress() && !stack.stress()->failure().empty()) return stack.stress()->failure();
     }
-    return {};
+    return "the contacts of the moving tape did not settle";
   }
 
   /// −i·∂Φa/∂t where the tape is, W.

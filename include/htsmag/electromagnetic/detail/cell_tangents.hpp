@@ -27,14 +27,9 @@
 #include "htsmag/electromagnetic/detail/induced_fields.hpp"
 #include "htsmag/electromagnetic/detail/linearised_network.hpp"
 #include "htsmag/electromagnetic/detail/newton_error.hpp"
+#include "htsmag/electromagnetic/detail/pancake_loops.hpp"
 
 namespace htsmag::detail {
-
-/// Calls `body(k)` for each of `cells`, on threads and vector lanes.
-template <class Body>
-void for_cells(Index cells, const Body& body) {
-  parallel_ranges(cells, 2048, [&](Index begin, Index end) { for_lanes(begin, end, body); });
-}
 
 /// Throughout, `f` is the MemepFunctional and `c` the iterate.
 template <class Scalar>

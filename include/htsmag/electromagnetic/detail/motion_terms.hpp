@@ -12,12 +12,12 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <functional>
 #include <vector>
 
-#include "htsmag/core/parallel.hpp"
-#include "htsmag/core/simd.hpp"
 #include "htsmag/electromagnetic/currents.hpp"
+#include "htsmag/electromagnetic/detail/pancake_loops.hpp"
 #include "htsmag/electromagnetic/moving_tape.hpp"
 #include "htsmag/linalg/detail/quadrature.hpp"
 
@@ -58,59 +58,69 @@ class MotionTerms {
       if (part.moves && part.places.empty()) set_up(magnet, s, part);
     }
     threaded_ = magnet.current_count() > 1000;
+    if (!active_) return;
+    for (Vector<Scalar>* v : {&lever_, &moments_, &correction_, &normal_field_, &width_field_})
+      v->setZero(magnet.current_count());
   }
 
-  /// After `update`, goes on to the next set of contacts. `jump` is the flux that this gives each cell, Wb,
-  /// or empty if no contact has changed.
-  void revise(const TapeMotion<Scalar>& motion, Vector<Scalar>& jump) {
-    jump.setZero(lever_.size());
-    each_moving([&](Part& part, Index s) {
-      part.changed = revise_(s, part);
-      if (!part.changed) return;
-      part.require_fit();
-      part.each_cell([&](Index k, Index at, Scalar) {
-        jump[k] = lever_[k] * (part.displacement.data()[at] - motion.displacement[k]);
-      });
-    });
-    if (std::none_of(parts_.begin(), parts_.end(),
-                     [](const Part& part) { return part.moves && part.changed; }))
-      jump.resize(0);
-  }
-
-  /// Displaces the tape under the currents and the field of `c`, sets its motion, and adds to its flux what
-  /// is not the background's, whose field is `applied_bz`. Returns false if the tape's solve has failed.
+  /// Brings the tape to equilibrium under `c`, in the background's `applied_bz`. Here and below, false means
+  /// that the tape's solve has failed.
   template <class Inductance>
-  bool update(const Network<Scalar>& network, Inductance& inductance, const Vector<Scalar>& applied_bz,
-              Currents<Scalar>& c) {
-    TapeMotion<Scalar>& motion = c.motion;
-    for (Vector<Scalar>* v : {&motion.displacement, &motion.tilt, &moments_, &lever_})
-      v->setZero(c.cells.size());
-    each_moving([&](Part& part, Index s) {
-      part.each_cell([&](Index k, Index at, Scalar per_volume) {
-        lever_[k] = network.length[k] * c.fields.bz[k];
-        part.force_r.data()[at] = c.cells[k] * lever_[k] * per_volume;
-        part.force_z.data()[at] = -c.cells[k] * network.length[k] * c.fields.br[k] * per_volume;
-      });
-      part.converged = displace_(s, part);
-      if (!part.converged) return;
-      part.require_fit();
-      part.each_cell([&](Index k, Index at, Scalar) {
-        motion.displacement[k] = part.displacement.data()[at];
-        motion.tilt[k] = part.tilt.data()[at];
-        moments_[k] = c.cells[k] * motion.displacement[k];
-      });
-    });
-    if (failed_stack() >= 0) return false;
-    if constexpr (requires { inductance.moved_flux(moments_, motion.flux); }) {
-      inductance.moved_flux(moments_, motion.flux);
-    } else {
-      require(false, "the tape moves, so the inductance operator needs moved_flux");
+  bool place(const Network<Scalar>& network, Inductance& inductance, const Vector<Scalar>& applied_bz,
+             Currents<Scalar>& c) {
+    // Turns that only just touch open and close by rounding, which moves nothing.
+    const auto settled = [&](Index s) {
+      const Scalar slight = default_tolerance<Scalar>() * network.magnet.stack(s).geometry().turn_pitch;
+      const Part& part = parts_[s];
+      bool still = true;
+      if (part.moves)
+        part.each_cell([&](Index k, Index at, Scalar) {
+          still = still && std::abs(part.displacement.data()[at] - c.motion.displacement[k]) <= slight;
+        });
+      return still;
+    };
+    const Vector<Scalar> unmoved = c.fields.flux;
+    for (int revision = 0; revision < 1000; ++revision) {
+      if (!displace(network, c)) return false;
+      c.fields.flux = unmoved;
+      find_flux(network, inductance, applied_bz, false, c);
+      revise(c.motion);
+      Index s = 0;
+      while (s < std::ssize(parts_) && settled(s)) ++s;
+      if (s == std::ssize(parts_)) return true;
     }
-    for_lanes(0, c.cells.size(), [&](Index k) {
-      motion.flux[k] += lever_[k] * motion.displacement[k];
-      c.fields.flux[k] += motion.flux[k] - network.length[k] * applied_bz[k] * motion.displacement[k];
+    return false;
+  }
+
+  /// The TapeMotion::flux at the start of the time step, Wb.
+  void start_from(const Vector<Scalar>& flux) { start_flux_ = flux; }
+
+  /// Brings the tape to the iterate `c` of the functional `f`, and adds its part to the step's `flux_change`.
+  /// `rough` says that the iterate's field was corrected roughly since the last call.
+  template <class Functional>
+  bool follow(Functional& f, bool rough, bool next_contacts, Currents<Scalar>& c,
+              Vector<Scalar>& flux_change) {
+    if (!displace(f.network(), c)) return false;
+    find_flux(f.network(), f.inductance(), f.applied().bz, rough, c);
+    for_cells(f.cells(), [&](Index k) {
+      flux_change[k] += c.motion.flux[k] - start_flux_[k];
+      normal_field_[k] = c.tape_field(k).r;
+      width_field_[k] = c.tape_field(k).z;
     });
+    next_contacts ? revise(c.motion) : jump_.resize(0);
     return true;
+  }
+
+  /// After `follow`: the field along the tape's own axes, T.
+  [[nodiscard]] const Vector<Scalar>& normal_field() const { return normal_field_; }
+  [[nodiscard]] const Vector<Scalar>& width_field() const { return width_field_; }
+  /// The flux that the next set of contacts would give each cell, Wb. Empty if that is the same set.
+  [[nodiscard]] const Vector<Scalar>& jump() const { return jump_; }
+
+  /// The size of the tape's part in the energy norm of a time step's `change` of currents, J.
+  [[nodiscard]] Scalar energy_of(const Vector<Scalar>& change, const Currents<Scalar>& c) const {
+    return std::abs(sum_lanes(0, change.size(),
+                              [&](Index k) { return change[k] * (c.motion.flux[k] - start_flux_[k]); }));
   }
 
   /// The first stack whose last solve has failed, or −1.
@@ -170,6 +180,76 @@ class MotionTerms {
     part.force_r = part.force_z = part.displacement = part.tilt = grid.field();
   }
 
+  /// Sets the displacement and the tilt of `c`, and the levers.
+  bool displace(const Network<Scalar>& network, Currents<Scalar>& c) {
+    TapeMotion<Scalar>& motion = c.motion;
+    if (motion.flux.size() == 0) {
+      for (Vector<Scalar>* v : {&motion.displacement, &motion.tilt, &motion.flux}) v->setZero(c.cells.size());
+    }
+    each_moving([&](Part& part, Index s) {
+      part.each_cell([&](Index k, Index at, Scalar per_volume) {
+        lever_[k] = network.length[k] * c.fields.bz[k];
+        part.force_r.data()[at] = c.cells[k] * lever_[k] * per_volume;
+        part.force_z.data()[at] = -c.cells[k] * network.length[k] * c.fields.br[k] * per_volume;
+      });
+      part.converged = displace_(s, part);
+      if (!part.converged) return;
+      part.require_fit();
+      part.each_cell([&](Index k, Index at, Scalar) {
+        motion.displacement[k] = part.displacement.data()[at];
+        motion.tilt[k] = part.tilt.data()[at];
+      });
+    });
+    return failed_stack() < 0;
+  }
+
+  /// Goes on to the next set of contacts, and sets the jump.
+  void revise(const TapeMotion<Scalar>& motion) {
+    jump_.setZero(lever_.size());
+    each_moving([&](Part& part, Index s) {
+      part.changed = revise_(s, part);
+      if (!part.changed) return;
+      part.require_fit();
+      part.each_cell([&](Index k, Index at, Scalar) {
+        jump_[k] = lever_[k] * (part.displacement.data()[at] - motion.displacement[k]);
+      });
+    });
+    const auto changed = [](const Part& part) { return part.moves && part.changed; };
+    if (std::none_of(parts_.begin(), parts_.end(), changed)) jump_.resize(0);
+  }
+
+  /// Sets the flux of the motion, and adds what is not the background's to the cells' own.
+  template <class Inductance>
+  void find_flux(const Network<Scalar>& network, Inductance& inductance, const Vector<Scalar>& applied_bz,
+                 bool rough, Currents<Scalar>& c) {
+    const Vector<Scalar>& u = c.motion.displacement;
+    for_cells(u.size(), [&](Index k) {
+      correction_[k] = c.cells[k] * u[k] - moments_[k];
+      moments_[k] = c.cells[k] * u[k];
+    });
+    find_neighbours(inductance, rough);
+    for_cells(u.size(), [&](Index k) {
+      c.motion.flux[k] = neighbours_[k] + lever_[k] * u[k];
+      c.fields.flux[k] += c.motion.flux[k] - network.length[k] * applied_bz[k] * u[k];
+    });
+  }
+
+  /// Dᵀ·(i·u). It nearly cancels ℓ·Bz·u, so it must be rough exactly where Bz is.
+  template <class Inductance>
+  void find_neighbours(Inductance& inductance, [[maybe_unused]] bool rough) {
+    if constexpr (requires { inductance.moved_flux_roughly(correction_, addition_); }) {
+      if (rough) {
+        inductance.moved_flux_roughly(correction_, addition_);
+        return add_scaled(Scalar(1), addition_.data(), neighbours_.data(), addition_.size());
+      }
+    }
+    if constexpr (requires { inductance.moved_flux(moments_, neighbours_); }) {
+      inductance.moved_flux(moments_, neighbours_);
+    } else {
+      require(false, "the tape moves, so the inductance operator needs moved_flux");
+    }
+  }
+
   template <class Body>
   void each_moving(const Body& body) {
     const auto one = [&](Index s) {
@@ -183,7 +263,9 @@ class MotionTerms {
   std::function<void(Index, Part&)> comply_;
   std::function<Chain(Index, Index)> chain_;
   std::vector<Part> parts_;
-  Vector<Scalar> lever_, moments_;
+  Vector<Scalar> lever_, start_flux_, jump_, normal_field_, width_field_;
+  Vector<Scalar> moments_, neighbours_;   ///< i·u in A·m, and Dᵀ·(i·u) in Wb.
+  Vector<Scalar> correction_, addition_;  ///< The same for their change since the last iterate.
 };
 
 }  // namespace htsmag::detail

@@ -10,6 +10,12 @@
 
 namespace htsmag::detail {
 
+/// Calls `body(k)` for each of `cells`, on threads and vector lanes.
+template <class Body>
+void for_cells(Index cells, const Body& body) {
+  parallel_ranges(cells, 2048, [&](Index begin, Index end) { for_lanes(begin, end, body); });
+}
+
 /// Where one pancake lies in the numbering of the magnet. A cell is called k, and a turn group g.
 struct PancakeRange {
   Index first_cell, first_group, slices, columns;

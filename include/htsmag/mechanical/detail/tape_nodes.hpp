@@ -12,21 +12,27 @@
 
 namespace htsmag::detail {
 
-/// y += matrixᵀ·x for a small matrix of rows × columns, four columns at a time.
+/// y += matrixᵀ·x for a small matrix of rows × columns. The sums of several columns stay in registers.
 template <class T, class N>
 void add_transposed(const T* matrix, const N* x, Index rows, Index columns, N* y) {
   Index b = 0;
-  for (; b + 4 <= columns; b += 4) {
-    std::array<N, 4> sum{y[b], y[b + 1], y[b + 2], y[b + 3]};
-    for (Index a = 0; a < rows; ++a) {
-#pragma GCC unroll 4
-      for (Index k = 0; k < 4; ++k) sum[k] += matrix[a * columns + b + k] * x[a];
+  const auto strips = [&]<Index Width>() {
+    for (; b + Width <= columns; b += Width) {
+      std::array<N, Width> sum;
+#pragma GCC unroll 12
+      for (Index k = 0; k < Width; ++k) sum[k] = y[b + k];
+      for (Index a = 0; a < rows; ++a) {
+#pragma GCC unroll 12
+        for (Index k = 0; k < Width; ++k) sum[k] += matrix[a * columns + b + k] * x[a];
+      }
+#pragma GCC unroll 12
+      for (Index k = 0; k < Width; ++k) y[b + k] = sum[k];
     }
-    std::copy(sum.begin(), sum.end(), y + b);
-  }
-  for (; b < columns; ++b) {
-    for (Index a = 0; a < rows; ++a) y[b] += matrix[a * columns + b] * x[a];
-  }
+  };
+  strips.template operator()<12>();
+  strips.template operator()<4>();
+  strips.template operator()<2>();
+  strips.template operator()<1>();
 }
 
 template <class T>
