@@ -55,12 +55,6 @@ class FastInductance {
     exact_.apply_moved(moments.data(), flux.data());
   }
 
-  /// Like `moved_flux`, from the modes of `fields_roughly`, so that the errors of the two nearly cancel.
-  void moved_flux_roughly(const Vector<Scalar>& moments, Vector<Scalar>& flux) {
-    fit(moments, flux);
-    rough_.apply_moved(moments.data(), flux.data());
-  }
-
   /// The multiply-adds of one `apply`, sweeps aside.
   [[nodiscard]] Index work() const { return exact_.work(); }
 

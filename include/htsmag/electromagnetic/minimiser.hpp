@@ -90,7 +90,6 @@ class MemepMinimiser {
     if (!motion_.active()) return minimise(functional, conductor, currents, options);
     detail::require_cell_values("the flux of the tape's motion", start_flux, functional.cells());
     motion_.start_from(start_flux);
-    functional.induced_.reset();  // The flux of the motion starts afresh, and must be rough only where Bz is.
     return iterate(functional, conductor, currents, options);
   }
 
@@ -170,8 +169,7 @@ class MemepMinimiser {
     for (Index iteration = 0;; ++iteration) {
       // Rough products leave the fields in doubt by this much current, A.
       const Scalar doubt = update_fields(functional, precision.allowed_doubt, currents);
-      if (motion_.active() &&
-          !motion_.follow(functional, doubt > 0, revise, currents, tangents_.flux_change)) {
+      if (motion_.active() && !motion_.follow(functional, revise, currents, tangents_.flux_change)) {
         report.status = SolveStatus::breakdown;
         report.worst_cell = functional.network().magnet.first_current(motion_.failed_stack());
         return report;
@@ -227,11 +225,8 @@ class MemepMinimiser {
   /// A.
   template <class Functional>
   Scalar update_fields(Functional& f, Scalar allowed_doubt, Currents<Scalar>& c) {
-    constexpr bool moves_roughly = requires {
-      f.inductance().moved_flux_roughly(c.cells, c.cells);
-    };
-    f.induced_.update(f.inductance(), f.start(), c.cells,
-                      moves_roughly || !motion_.active() ? allowed_doubt : 0);
+    // The error of a rough Bz would be multiplied by the displacement over the cell size.
+    f.induced_.update(f.inductance(), f.start(), c.cells, motion_.active() ? 0 : allowed_doubt);
     const CellFields<Scalar>& induced = f.induced_.fields();
     detail::for_cells(f.cells(), [&](Index k) {
       c.fields.flux[k] = f.start_fields().flux[k] + induced.flux[k];
@@ -262,7 +257,7 @@ class MemepMinimiser {
     detail::StepEstimate<Scalar> estimate = solver_.prepare(system_, c.group_voltage);
     if (moves) {
       solver_.refine(system_, motion_.jump(), estimate);
-      sums.energy.scale += motion_.energy_of(f.induced_.change(), c) / f.dt();
+      sums = sums + motion_.scales(f, system_.self_inductance, f.induced_.change(), c);
     }
     c.voltage = system_.supply_is_free ? imposed_voltage : estimate.voltage;
 

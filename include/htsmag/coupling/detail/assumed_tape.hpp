@@ -6,6 +6,7 @@
 #include <array>
 #include <cmath>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "htsmag/core/simd.hpp"
@@ -42,6 +43,7 @@ class AssumedTape {
       strain_factor_[k] = state.strain_factor.data()[places_[k]];
     }
     relaxation_.restart(std::ssize(places_));
+    strain_moved_ = false;
     for (const Defect<Scalar>& defect : defects_)
       for_each_in(stack, defect.where, [&](Index k, Index) { defect_[k] = 1; });
     for (const Defect<Scalar>& defect : defects_) {
@@ -50,9 +52,13 @@ class AssumedTape {
     }
   }
 
-  void assume_strain(const StackState<Scalar>& state) {
-    for (Index k = 0; k < std::ssize(places_); ++k)
-      strain_factor_[k] = state.strain_factor.data()[places_[k]];
+  /// Moves the strain factor alone. In a dry winding, whole moves can swing ever wider.
+  void move_towards_strain(const StackState<Scalar>& found) {
+    if (!std::exchange(strain_moved_, true)) strain_relaxation_.restart(std::ssize(places_));
+    for (Index k = 0; k < std::ssize(places_); ++k) {
+      const Scalar move = found.strain_factor.data()[places_[k]] - strain_factor_[k];
+      strain_factor_[k] += strain_relaxation_.share(k, move) * move;
+    }
   }
 
   /// The stack's part of the ConductorPolicy.
@@ -156,7 +162,8 @@ class AssumedTape {
   // Per current cell.
   std::vector<Index> places_;
   std::vector<Scalar> widths_, temperature_, strain_factor_, defect_;
-  SecantRelaxation<Scalar> relaxation_;
+  SecantRelaxation<Scalar> relaxation_, strain_relaxation_;
+  bool strain_moved_ = false;  ///< In this iteration.
 };
 
 }  // namespace htsmag::detail

@@ -137,7 +137,7 @@ class CoupledStack {
   void assume_strain(State& trial) {
     stress_->find_hoop_strain(trial);
     update_strain_factor(trial);
-    tape_.assume_strain(trial);
+    tape_.move_towards_strain(trial);
   }
 
   /// Null without the thermal model.

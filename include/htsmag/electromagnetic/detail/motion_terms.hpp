@@ -17,6 +17,7 @@
 #include <vector>
 
 #include "htsmag/electromagnetic/currents.hpp"
+#include "htsmag/electromagnetic/detail/newton_error.hpp"
 #include "htsmag/electromagnetic/detail/pancake_loops.hpp"
 #include "htsmag/electromagnetic/moving_tape.hpp"
 #include "htsmag/linalg/detail/quadrature.hpp"
@@ -59,7 +60,7 @@ class MotionTerms {
     }
     threaded_ = magnet.current_count() > 1000;
     if (!active_) return;
-    for (Vector<Scalar>* v : {&lever_, &moments_, &correction_, &normal_field_, &width_field_})
+    for (Vector<Scalar>* v : {&lever_, &moments_, &normal_field_, &width_field_})
       v->setZero(magnet.current_count());
   }
 
@@ -83,7 +84,7 @@ class MotionTerms {
     for (int revision = 0; revision < 1000; ++revision) {
       if (!displace(network, c)) return false;
       c.fields.flux = unmoved;
-      find_flux(network, inductance, applied_bz, false, c);
+      find_flux(network, inductance, applied_bz, c);
       revise(c.motion);
       Index s = 0;
       while (s < std::ssize(parts_) && settled(s)) ++s;
@@ -96,12 +97,10 @@ class MotionTerms {
   void start_from(const Vector<Scalar>& flux) { start_flux_ = flux; }
 
   /// Brings the tape to the iterate `c` of the functional `f`, and adds its part to the step's `flux_change`.
-  /// `rough` says that the iterate's field was corrected roughly since the last call.
   template <class Functional>
-  bool follow(Functional& f, bool rough, bool next_contacts, Currents<Scalar>& c,
-              Vector<Scalar>& flux_change) {
+  bool follow(Functional& f, bool next_contacts, Currents<Scalar>& c, Vector<Scalar>& flux_change) {
     if (!displace(f.network(), c)) return false;
-    find_flux(f.network(), f.inductance(), f.applied().bz, rough, c);
+    find_flux(f.network(), f.inductance(), f.applied().bz, c);
     for_cells(f.cells(), [&](Index k) {
       flux_change[k] += c.motion.flux[k] - start_flux_[k];
       normal_field_[k] = c.tape_field(k).r;
@@ -117,10 +116,28 @@ class MotionTerms {
   /// The flux that the next set of contacts would give each cell, Wb. Empty if that is the same set.
   [[nodiscard]] const Vector<Scalar>& jump() const { return jump_; }
 
-  /// The size of the tape's part in the energy norm of a time step's `change` of currents, J.
-  [[nodiscard]] Scalar energy_of(const Vector<Scalar>& change, const Currents<Scalar>& c) const {
-    return std::abs(sum_lanes(0, change.size(),
-                              [&](Index k) { return change[k] * (c.motion.flux[k] - start_flux_[k]); }));
+  /// What the tape adds to the scales of the error: its energy in the time step's `change` of currents, and a
+  /// trace of the current that links as much flux as a displacement does, whose rounding no solve can undo.
+  template <class Functional>
+  [[nodiscard]] ErrorSums<Scalar> scales(const Functional& f, const Vector<Scalar>& self_inductance,
+                                         const Vector<Scalar>& change, const Currents<Scalar>& c) const {
+    const Magnet<Scalar>& magnet = f.network().magnet;
+    ErrorSums<Scalar> sums;
+    for (Index s = 0; s < magnet.stack_count(); ++s) {
+      const Scalar pitch = magnet.stack(s).geometry().turn_pitch;
+      const auto trace = [&](Index k) {  // A²
+        return epsilon<Scalar> *
+               square(lever_[k] * (std::abs(c.motion.displacement[k]) + pitch) / self_inductance[k]);
+      };
+      const auto sum = [&](const auto& body) {
+        return sum_lanes(magnet.first_current(s), magnet.first_current(s + 1), body);
+      };
+      const Scalar energy = sum([&](Index k) { return change[k] * (c.motion.flux[k] - start_flux_[k]); });
+      sums.currents.scale += sum(trace);
+      sums.energy.scale +=
+          (std::abs(energy) + sum([&](Index k) { return self_inductance[k] * trace(k); })) / f.dt();
+    }
+    return sums;
   }
 
   /// The first stack whose last solve has failed, or −1.
@@ -221,33 +238,18 @@ class MotionTerms {
   /// Sets the flux of the motion, and adds what is not the background's to the cells' own.
   template <class Inductance>
   void find_flux(const Network<Scalar>& network, Inductance& inductance, const Vector<Scalar>& applied_bz,
-                 bool rough, Currents<Scalar>& c) {
+                 Currents<Scalar>& c) {
     const Vector<Scalar>& u = c.motion.displacement;
-    for_cells(u.size(), [&](Index k) {
-      correction_[k] = c.cells[k] * u[k] - moments_[k];
-      moments_[k] = c.cells[k] * u[k];
-    });
-    find_neighbours(inductance, rough);
-    for_cells(u.size(), [&](Index k) {
-      c.motion.flux[k] = neighbours_[k] + lever_[k] * u[k];
-      c.fields.flux[k] += c.motion.flux[k] - network.length[k] * applied_bz[k] * u[k];
-    });
-  }
-
-  /// Dᵀ·(i·u). It nearly cancels ℓ·Bz·u, so it must be rough exactly where Bz is.
-  template <class Inductance>
-  void find_neighbours(Inductance& inductance, [[maybe_unused]] bool rough) {
-    if constexpr (requires { inductance.moved_flux_roughly(correction_, addition_); }) {
-      if (rough) {
-        inductance.moved_flux_roughly(correction_, addition_);
-        return add_scaled(Scalar(1), addition_.data(), neighbours_.data(), addition_.size());
-      }
-    }
-    if constexpr (requires { inductance.moved_flux(moments_, neighbours_); }) {
-      inductance.moved_flux(moments_, neighbours_);
+    for_cells(u.size(), [&](Index k) { moments_[k] = c.cells[k] * u[k]; });
+    if constexpr (requires { inductance.moved_flux(moments_, c.motion.flux); }) {
+      inductance.moved_flux(moments_, c.motion.flux);
     } else {
       require(false, "the tape moves, so the inductance operator needs moved_flux");
     }
+    for_cells(u.size(), [&](Index k) {
+      c.motion.flux[k] += lever_[k] * u[k];
+      c.fields.flux[k] += c.motion.flux[k] - network.length[k] * applied_bz[k] * u[k];
+    });
   }
 
   template <class Body>
@@ -264,8 +266,7 @@ class MotionTerms {
   std::function<Chain(Index, Index)> chain_;
   std::vector<Part> parts_;
   Vector<Scalar> lever_, start_flux_, jump_, normal_field_, width_field_;
-  Vector<Scalar> moments_, neighbours_;   ///< i·u in A·m, and Dᵀ·(i·u) in Wb.
-  Vector<Scalar> correction_, addition_;  ///< The same for their change since the last iterate.
+  Vector<Scalar> moments_;  ///< i·u, A·m.
 };
 
 }  // namespace htsmag::detail
