@@ -132,7 +132,7 @@ struct MagnetModel {
     };
     for (const Defect<Scalar>& defect : defects) split("a defect", defect.where);
     for (const Heater<Scalar>& heater : heaters) split("a heater", heater.where);
-    if (geometry.mesh.automatic) geometry.mesh = choose_mesh(geometry, stacks[s].tape);
+    if (geometry.mesh.automatic) geometry.mesh = choose_mesh(geometry, stacks[s]);
     return geometry;
   }
 
@@ -146,7 +146,8 @@ struct MagnetModel {
 
  private:
   [[nodiscard]] [[gnu::cold]] StackMesh choose_mesh(const StackGeometry<Scalar>& geometry,
-                                                    const Tape<Scalar>& tape) const {
+                                                    const StackModel<Scalar>& own) const {
+    const Tape<Scalar>& tape = own.tape;
     const AutoMesh& wanted = *geometry.mesh.automatic;
     const std::string name = "stack " + geometry.name;
     detail::require(wanted.accuracy >= AutoMesh::finest && wanted.accuracy <= AutoMesh::coarsest, name,
@@ -164,7 +165,8 @@ struct MagnetModel {
     const Waveform<Scalar> current =
         wanted.current > 0 ? Waveform<Scalar>(static_cast<Scalar>(wanted.current)) : supply.current;
     const detail::FluxFronts<Scalar> fronts(all, current, background, wanted.until);
-    return detail::chosen_mesh(geometry, fronts.in(geometry, tape, initial_temperature));
+    return detail::chosen_mesh(geometry, mechanics && own.bonding == Bonding::dry,
+                               fronts.in(geometry, tape, initial_temperature));
   }
 
   void validate_supply() const {

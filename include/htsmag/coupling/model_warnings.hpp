@@ -109,6 +109,18 @@ std::vector<std::string> model_warnings(const MagnetModel<Scalar>& model) {
                                        given == pitch ? " m" : " m, which has replaced it",
                                        "; give set_materials a layer for all that is co-wound"));
   }
+  for (const StackModel<Scalar>& stack : model.stacks) {
+    if (!model.mechanics || stack.bonding != Bonding::dry) continue;
+    const std::string start = "stack " + stack.geometry.name + " is dry, so ";
+    const Supports<Scalar>& s = stack.supports;
+    if (s.bottom == Support::clamped || s.top == Support::clamped)
+      warnings.push_back(start + "its pancakes slide, and its clamped face acts as a roller");
+    if (s.bottom != Support::free && s.top != Support::free) {
+      warnings.push_back(start +
+                         "it is a loose fit between its two held faces, which never clamp it, even if it "
+                         "expands; for a preload, free one face and press on it");
+    }
+  }
   for (Index k = 0; k < std::ssize(model.heaters); ++k) {
     const auto fires = [k](const MagnetEvent<Scalar>& event) {
       return std::count(event.action.fire_heaters.begin(), event.action.fire_heaters.end(), k) > 0;

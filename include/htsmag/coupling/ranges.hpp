@@ -149,6 +149,12 @@ std::vector<RangeExcursion<Scalar>> range_excursions(const MagnetModel<Scalar>& 
       e.max_temperature = model.thermal_stress ? std::max(e.max_temperature, stress_free) : stress_free;
       if (model.mechanics) detail::add_excursions(found, stack.elastic.stated_ranges(where), e, name);
     }
+    if (!model.mechanics || stack.dry.mandrel.thickness == 0) continue;
+    const Scalar wound = model.stress_free_temperature.value_or(model.initial_temperature);
+    const Scalar cooled =
+        model.thermal_stress ? stack.dry.mandrel.temperature.value_or(model.initial_temperature) : wound;
+    detail::add_excursions(found, stack.elastic.stated_ranges(region::mandrel),
+                           {std::min(wound, cooled), std::max(wound, cooled), 0, 0}, name);
   }
   return found;
 }

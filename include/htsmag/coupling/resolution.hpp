@@ -17,7 +17,7 @@ namespace htsmag {
 /// What a run has not resolved.
 enum class Unresolved {
   flux_front,        ///< It lay within too few cells, which leave out more than 5 % of the heat.
-  strain_peak,       ///< A cell that lumps turns hides more than 1 % of it.
+  strain_peak,       ///< A cell that lumps turns hides over 1 % of it, or one on a dry edge over 3 %.
   temperature_peak,  ///< Such a cell hid over 5 % of the largest rise, or a quench started in one.
   stability,         ///< The case is marginal: it came close to a quench, or only just had one.
   earlier_part,      ///< The run was resumed from a checkpoint whose format has no notes on its resolution.
@@ -119,6 +119,16 @@ std::vector<ResolutionDoubt<Scalar>> resolution_doubts(const Magnet<Scalar>& mag
     add_peak(Unresolved::strain_peak, notes.hidden_strain, "hoop strain",
              message("have about ", rounded(100 * notes.hidden_strain.size / notes.strain),
                      " % more of it, and so a lower strain factor and an earlier quench"));
+  }
+  for (const detail::WindingPeaks<Scalar>& winding : state.run_memory.windings) {
+    const detail::Spot<Scalar>& edge = winding.edge_strain;
+    if (edge.size < notes.strain * detail::constant<Scalar>(1.03L) + detail::constant<Scalar>(1e-6L))
+      continue;
+    doubts.push_back(
+        {Unresolved::strain_peak, edge.stack, edge.size - notes.strain,
+         message("the mesh does not resolve the peak of hoop strain: it lies on the edge of tilted tape, in ",
+                 place(edge), ". The edge has about ", rounded(100 * (edge.size / notes.strain - 1)),
+                 " % more of it than any cell; ", detail::finer_mesh, ", or raise mesh.width_grading")});
   }
   if (notes.hidden_rise.size > std::max<Scalar>(notes.rise / 20, detail::constant<Scalar>(0.5L))) {
     add_peak(

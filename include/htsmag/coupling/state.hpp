@@ -111,11 +111,12 @@ struct WindingPeaks {
   Spot<Scalar> tilt{};              ///< |∂u_r/∂z|
   Spot<Scalar> compression{};       ///< Of the mechanical hoop strain in a cell.
   Spot<Scalar> turn_compression{};  ///< Of its mean across the tape.
-  Spot<Scalar> radial_tension{};    ///< Pa
+  Spot<Scalar> tension{};      ///< σ_rr if it is bonded; if dry, the mean σ_zz between two pancakes. Pa.
+  Spot<Scalar> edge_strain{};  ///< The hoop strain on an edge of a dry tape, from the two cells there.
 
   void take(const WindingPeaks& more) {
     for (const auto peak : {&WindingPeaks::tilt, &WindingPeaks::compression, &WindingPeaks::turn_compression,
-                            &WindingPeaks::radial_tension}) {
+                            &WindingPeaks::tension, &WindingPeaks::edge_strain}) {
       if ((more.*peak).size > (this->*peak).size) this->*peak = more.*peak;
     }
   }

@@ -19,6 +19,7 @@ enum class StressLimit {
   tilt,            ///< Dry tape has tilted by more than 10°, where terms of second order reach 3 %.
   wrinkling,       ///< Hoop compression may wrinkle the edge of a dry tape.
   buckling,        ///< Whole dry turns are compressed, and have no mandrel to lie on.
+  axial_tension,   ///< Dry pancakes pull on each other with more than 1 MPa.
 };
 
 /// The farthest that one stack has gone past one limit.
@@ -74,9 +75,8 @@ std::vector<StressDoubt<Scalar>> stress_doubts(const MagnetModel<Scalar>& model,
                                 peak.time, " s", consequence)});
     };
     if (stack.bonding == Bonding::bonded) {
-      check(StressLimit::radial_tension, peaks.radial_tension, stack.radial_strength,
-            message("the bonded winding has a radial tension of ", peaks.radial_tension.size / 1'000'000,
-                    " MPa"),
+      check(StressLimit::radial_tension, peaks.tension, stack.radial_strength,
+            message("the bonded winding has a radial tension of ", peaks.tension.size / 1'000'000, " MPa"),
             message(", above its radial_strength of ", stack.radial_strength / 1'000'000,
                     " MPa. It would delaminate, and then have other strains and screening currents; if it is "
                     "not glued, give the stack bonding = \"dry\""));
@@ -85,6 +85,9 @@ std::vector<StressDoubt<Scalar>> stress_doubts(const MagnetModel<Scalar>& model,
     check(StressLimit::tilt, peaks.tilt, 10 * degree,
           message("the dry tape tilts by ", peaks.tilt.size / degree, " degrees"),
           ". The model is of first order in the tilt, and is not to be trusted beyond 10 degrees");
+    check(StressLimit::axial_tension, peaks.tension, 1'000'000,
+          message("a dry pancake pulls on the one below with ", peaks.tension.size / 1'000'000, " MPa"),
+          ". They would lift apart, but the model keeps them together; add a preload");
     const Scalar wrinkling = detail::wrinkling_strain(magnet.stack(s).geometry(), stack.dry);
     check(StressLimit::wrinkling, peaks.compression, wrinkling,
           message("the dry tape has a hoop compression of ", 100 * peaks.compression.size, " %"),

@@ -50,9 +50,20 @@ double mean_over(const std::vector<FluxFront>& fronts, const Of& of) {
   return widths;
 }
 
+/// Tilted tape has its peak strain on an edge, and its strain varies by about twice that across the width. So
+/// a cell there hides about its own share of the width, which `limit` bounds roughly, m.
+[[gnu::cold]] inline void split_edges(std::vector<double>& widths, double limit) {
+  if (widths.front() < 1.2 * limit) return;
+  const double edge = std::min(limit, widths.front() / 2);
+  widths.front() = widths.back() = widths.front() - edge;
+  widths.insert(widths.begin(), edge);
+  widths.push_back(edge);
+}
+
 /// For a stack with an automatic mesh, whose dimensions are sound.
 template <class Scalar>
-[[gnu::cold]] StackMesh chosen_mesh(const StackGeometry<Scalar>& g, const std::vector<FluxFront>& fronts) {
+[[gnu::cold]] StackMesh chosen_mesh(const StackGeometry<Scalar>& g, bool dry,
+                                    const std::vector<FluxFront>& fronts) {
   const AutoMesh& wanted = *g.mesh.automatic;
   const double fine = std::sqrt(wanted.accuracy);
   const auto cells = [&](double at_unit_accuracy) {
@@ -70,6 +81,7 @@ template <class Scalar>
     mesh.turn_growth = 1 + 3 * fine;
   }
   if (wanted.width) mesh.cell_widths = widths_for(fronts, wanted.accuracy, width, thinnest);
+  if (wanted.width && dry) split_edges(mesh.cell_widths, std::max(wanted.accuracy * width, 2 * thinnest));
   if (wanted.spacer) mesh.cells_across_spacer = cells(0.35);
   if (wanted.overband) mesh.cells_across_overband = cells(0.7);
   return mesh;

@@ -153,9 +153,9 @@ class CoupledStack {
   [[nodiscard]] Exposure<Scalar> exposure(const Magnet<Scalar>& magnet, const Instant<Scalar>& instant) {
     const State& state = instant.stacks[index_];
     Exposure<Scalar> found{extremes_of(magnet, index_, instant, loads_.flux_density)};
-    if (!stress_) return found;
-    found.supports = stress_->support_forces(loads_.force_r, loads_.force_z, state);
-    found.winding = stress_->peaks(stack_, index_, instant.time, state);
+    if (stress_)
+      stress_->expose(stress_->peaks(stack_, index_, instant.time, state), loads_.force_r, loads_.force_z,
+                      state, found);
     return found;
   }
 

@@ -32,9 +32,9 @@ class Readout {
     physics.each_stack([&](CoupledStack<Scalar>& stack, Index s) {
       if (StackStress<Scalar>* const stress = stack.stress()) {
         stress->hoop_stress(now.stacks[s], stress_[s]);
-        const WindingPeaks<Scalar> peaks = stress->peaks(magnet.stack(s), s, now.time, now.stacks[s]);
+        const WindingPeaks<Scalar> peaks = stress->peaks(magnet.stack(s), s, now.time, now.stacks[s]).peaks;
         parts[s].max_tilt = peaks.tilt.size;
-        parts[s].max_radial_tension = peaks.radial_tension.size;
+        parts[s].max_radial_tension = peaks.tension.size;
       }
       all.pancakes[s] = scan(magnet, s, now, parts[s]);
     });

@@ -20,6 +20,8 @@ class StackStress {
         thermal_stress_(model.thermal_stress),
         lorentz_force_(model.lorentz_force),
         moves_(model.tape_moves(index)),
+        dry_(model.stacks[index].bonding == Bonding::dry),
+        supports_(model.stacks[index].supports),
         // Tight, since the load of a cool-down or a preload may dwarf the part that changes. The currents
         // feel any error of a moving tape, however short the step.
         tolerance_(std::max(moves_ ? 0 : tolerance / 100, default_tolerance<Scalar>())) {
@@ -87,15 +89,27 @@ class StackStress {
     return moves_ ? body_->elastic_energy(state.displacement, temperature(state)) : 0;
   }
 
-  SupportForces<Scalar> support_forces(const Field<Scalar>& force_r, const Field<Scalar>& force_z,
-                                       const State& state) {
-    return body_->support_forces(state.displacement, step(force_r, force_z, state));
+  /// The peaks that a Summary has.
+  PeakSearch<Scalar> peaks(const Stack<Scalar>& stack, Index s, Scalar time, const State& state) {
+    PeakSearch<Scalar> search{stack, s, time};
+    body_->motion(state.displacement, temperature(state), work_, &tilt_);
+    search.take_shape(tilt_, state.hoop_strain);
+    if (dry_) return search;
+    body_->radial_stress(state.displacement, temperature(state), work_);
+    search.take_radial_stress(work_);
+    return search;
   }
 
-  WindingPeaks<Scalar> peaks(const Stack<Scalar>& stack, Index s, Scalar time, const State& state) {
-    body_->motion(state.displacement, temperature(state), work_, &tilt_);
-    body_->radial_stress(state.displacement, temperature(state), work_);
-    return winding_peaks(stack, s, time, tilt_, state.hoop_strain, work_);
+  /// Completes `found` with all peaks and with the supports' forces, under the forces that were solved with.
+  void expose(PeakSearch<Scalar> search, const Field<Scalar>& force_r, const Field<Scalar>& force_z,
+              const State& state, Exposure<Scalar>& found) {
+    const StressStep<Scalar> loads = step(force_r, force_z, state);
+    found.supports = body_->support_forces(state.displacement, loads);
+    if (dry_) {
+      search.take_edges(state.hoop_strain);
+      search.take_axial_load(supports_, std::span(loads.force_z.data(), loads.force_z.size()));
+    }
+    found.winding = search.peaks;
   }
 
   void hoop_stress(const State& state, Field<Scalar>& out) {
@@ -133,7 +147,8 @@ class StackStress {
   }
 
   std::string name_, failure_;
-  bool thermal_stress_, lorentz_force_, moves_;
+  bool thermal_stress_, lorentz_force_, moves_, dry_;
+  Supports<Scalar> supports_;
   Scalar tolerance_;
   std::unique_ptr<StressBody<Scalar>> body_;
   Field<Scalar> no_force_, stress_free_;  ///< Stand in for a load that is switched off.

@@ -60,7 +60,7 @@ class MotionTerms {
     }
     threaded_ = magnet.current_count() > 1000;
     if (!active_) return;
-    for (Vector<Scalar>* v : {&lever_, &moments_, &normal_field_, &width_field_})
+    for (Vector<Scalar>* v : {&lever_, &jump_, &moments_, &normal_field_, &width_field_})
       v->setZero(magnet.current_count());
   }
 
@@ -106,38 +106,37 @@ class MotionTerms {
       normal_field_[k] = c.tape_field(k).r;
       width_field_[k] = c.tape_field(k).z;
     });
-    next_contacts ? revise(c.motion) : jump_.resize(0);
+    jumps_ = false;
+    if (next_contacts) revise(c.motion);
     return true;
   }
 
   /// After `follow`: the field along the tape's own axes, T.
   [[nodiscard]] const Vector<Scalar>& normal_field() const { return normal_field_; }
   [[nodiscard]] const Vector<Scalar>& width_field() const { return width_field_; }
-  /// The flux that the next set of contacts would give each cell, Wb. Empty if that is the same set.
-  [[nodiscard]] const Vector<Scalar>& jump() const { return jump_; }
+  /// The flux that the next set of contacts would give each cell, Wb. Null if that is the same set.
+  [[nodiscard]] const Scalar* jump() const { return jumps_ ? jump_.data() : nullptr; }
 
   /// What the tape adds to the scales of the error: its energy in the time step's `change` of currents, and a
   /// trace of the current that links as much flux as a displacement does, whose rounding no solve can undo.
   template <class Functional>
   [[nodiscard]] ErrorSums<Scalar> scales(const Functional& f, const Vector<Scalar>& self_inductance,
                                          const Vector<Scalar>& change, const Currents<Scalar>& c) const {
-    const Magnet<Scalar>& magnet = f.network().magnet;
-    ErrorSums<Scalar> sums;
-    for (Index s = 0; s < magnet.stack_count(); ++s) {
-      const Scalar pitch = magnet.stack(s).geometry().turn_pitch;
+    const auto range = [&](Index begin, Index end) {
       const auto trace = [&](Index k) {  // A²
-        return epsilon<Scalar> *
-               square(lever_[k] * (std::abs(c.motion.displacement[k]) + pitch) / self_inductance[k]);
+        const Scalar moved = std::abs(c.motion.displacement[k]) + least_displacement;
+        return epsilon<Scalar> * square(lever_[k] * moved / self_inductance[k]);
       };
-      const auto sum = [&](const auto& body) {
-        return sum_lanes(magnet.first_current(s), magnet.first_current(s + 1), body);
-      };
-      const Scalar energy = sum([&](Index k) { return change[k] * (c.motion.flux[k] - start_flux_[k]); });
-      sums.currents.scale += sum(trace);
-      sums.energy.scale +=
-          (std::abs(energy) + sum([&](Index k) { return self_inductance[k] * trace(k); })) / f.dt();
-    }
-    return sums;
+      ErrorSums<Scalar> sums;
+      sums.currents.scale = sum_lanes(begin, end, trace);
+      const Scalar energy =
+          sum_lanes(begin, end, [&](Index k) { return change[k] * (c.motion.flux[k] - start_flux_[k]); });
+      sums.energy.scale =
+          (std::abs(energy) + sum_lanes(begin, end, [&](Index k) { return self_inductance[k] * trace(k); })) /
+          f.dt();
+      return sums;
+    };
+    return parallel_reduce(f.cells(), 2048, ErrorSums<Scalar>{}, range, std::plus<>());
   }
 
   /// The first stack whose last solve has failed, or −1.
@@ -168,6 +167,9 @@ class MotionTerms {
   }
 
  private:
+  /// A tape that stays in place under a prestress is rounded as if it had moved by about this, m.
+  static constexpr Scalar least_displacement = constant<Scalar>(1e-4L);
+
   /// One stack, on its grid.
   struct Part {
     bool moves = false, converged = true, changed = false;
@@ -222,17 +224,15 @@ class MotionTerms {
 
   /// Goes on to the next set of contacts, and sets the jump.
   void revise(const TapeMotion<Scalar>& motion) {
-    jump_.setZero(lever_.size());
     each_moving([&](Part& part, Index s) {
       part.changed = revise_(s, part);
-      if (!part.changed) return;
       part.require_fit();
       part.each_cell([&](Index k, Index at, Scalar) {
-        jump_[k] = lever_[k] * (part.displacement.data()[at] - motion.displacement[k]);
+        jump_[k] = part.changed ? lever_[k] * (part.displacement.data()[at] - motion.displacement[k]) : 0;
       });
     });
     const auto changed = [](const Part& part) { return part.moves && part.changed; };
-    if (std::none_of(parts_.begin(), parts_.end(), changed)) jump_.resize(0);
+    jumps_ = std::any_of(parts_.begin(), parts_.end(), changed);
   }
 
   /// Sets the flux of the motion, and adds what is not the background's to the cells' own.
@@ -260,7 +260,7 @@ class MotionTerms {
     parallel_for(std::ssize(parts_), one, threaded_);
   }
 
-  bool active_ = false, threaded_ = false;
+  bool active_ = false, jumps_ = false, threaded_ = false;
   std::function<bool(Index, Part&)> displace_, revise_;
   std::function<void(Index, Part&)> comply_;
   std::function<Chain(Index, Index)> chain_;

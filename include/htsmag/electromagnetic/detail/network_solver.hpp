@@ -68,23 +68,23 @@ class NetworkSolver {
             .voltage = voltage};
   }
 
-  /// After `prepare`, where tape moves. Adds the flux `jump` (Wb) to the residual unless it is empty. Most of
+  /// After `prepare`, where tape moves. Adds the flux `jump` (Wb) to the residual unless it is null. Most of
   /// r·z may be the tape's swinging back, so the error counts only what the step does to the currents.
-  void refine(System& system, const Vector<Scalar>& jump, StepEstimate<Scalar>& estimate) {
+  void refine(System& system, const Scalar* jump, StepEstimate<Scalar>& estimate) {
     BranchVector<Scalar>& r = system.residual;
     const Scalar before = estimate.power;
-    if (jump.size() > 0) {
-      add_scaled(1 / system.dt, jump.data(), r.cells.data(), jump.size());
-      r.supply += pancakes_.sum([&](const PancakeRange& pancake) {
+    if (jump != nullptr) {
+      r.supply += pancakes_.sum([&, rate = 1 / system.dt](const PancakeRange& pancake) {
+        pancake.each_cell([&](Index k) { r.cells[k] += jump[k] * rate; });
         return lumped_.remove_common_voltage(pancake, r, common_voltage_);
       });
       typical_residual_ = mean_magnitude(r);
       estimate.power = std::abs(precondition(system));
       estimate.squared_current = dot(z_.cells.data(), z_.cells.data(), z_.cells.size());
     }
-    const Scalar own = pancakes_.sum([&](const PancakeRange& pancake) {
+    const Scalar own = pancakes_.sum([&, rate = 1 / system.dt](const PancakeRange& pancake) {
       return pancake.sum_cells([&](Index k) {
-        return (system.self_inductance[k] / system.dt + system.resistance[k]) * square(z_.cells[k]);
+        return (system.self_inductance[k] * rate + system.resistance[k]) * square(z_.cells[k]);
       }) + pancake.sum_groups([&](Index g) { return system.radial_resistance[g] * square(z_.radial[g]); });
     });
     estimate.goal = std::min(estimate.power, own);

@@ -23,7 +23,7 @@ Index nodes_across_tape(const Stack<Scalar>& stack, const DryRings<DryNumber<Sca
   const auto wall = std::sqrt(6 * primal(bore.sheet) / primal(bore.half));
   const auto bends =
       static_cast<double>(primal(stack.geometry().tape_width) / std::sqrt(primal(bore.r) * wall));
-  const double wanted = std::max({12.0, 6 + bends, static_cast<double>(2 * stack.slices()) / 3});
+  const double wanted = std::max({12.0, 6 + bends, static_cast<double>(3 * stack.slices()) / 5});
   return 4 * static_cast<Index>(std::ceil(std::min(wanted, 40.0) / 4));
 }
 

@@ -4,36 +4,13 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <vector>
 
 #include "htsmag/linalg/detail/quadrature.hpp"
+#include "htsmag/linalg/detail/small_product.hpp"
 
 namespace htsmag::detail {
-
-/// y += matrixᵀ·x for a small matrix of rows × columns. The sums of several columns stay in registers.
-template <class T, class N>
-void add_transposed(const T* matrix, const N* x, Index rows, Index columns, N* y) {
-  Index b = 0;
-  const auto strips = [&]<Index Width>() {
-    for (; b + Width <= columns; b += Width) {
-      std::array<N, Width> sum;
-#pragma GCC unroll 12
-      for (Index k = 0; k < Width; ++k) sum[k] = y[b + k];
-      for (Index a = 0; a < rows; ++a) {
-#pragma GCC unroll 12
-        for (Index k = 0; k < Width; ++k) sum[k] += matrix[a * columns + b + k] * x[a];
-      }
-#pragma GCC unroll 12
-      for (Index k = 0; k < Width; ++k) y[b + k] = sum[k];
-    }
-  };
-  strips.template operator()<12>();
-  strips.template operator()<4>();
-  strips.template operator()<2>();
-  strips.template operator()<1>();
-}
 
 template <class T>
 struct TapeNodes {
