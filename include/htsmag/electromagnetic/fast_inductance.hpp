@@ -55,6 +55,12 @@ class FastInductance {
     exact_.apply_moved(moments.data(), flux.data());
   }
 
+  /// Like `moved_flux`, from the modes of `fields_roughly`, so that the errors of the two partly cancel.
+  void moved_flux_roughly(const Vector<Scalar>& moments, Vector<Scalar>& flux) {
+    fit(moments, flux);
+    rough_.apply_moved(moments.data(), flux.data());
+  }
+
   /// The multiply-adds of one `apply`, sweeps aside.
   [[nodiscard]] Index work() const { return exact_.work(); }
 

@@ -90,6 +90,7 @@ class MemepMinimiser {
     if (!motion_.active()) return minimise(functional, conductor, currents, options);
     detail::require_cell_values("the flux of the tape's motion", start_flux, functional.cells());
     motion_.start_from(start_flux);
+    functional.induced_.reset();  // The first flux of the motion is exact, and so must its field be.
     return iterate(functional, conductor, currents, options);
   }
 
@@ -169,7 +170,8 @@ class MemepMinimiser {
     for (Index iteration = 0;; ++iteration) {
       // Rough products leave the fields in doubt by this much current, A.
       const Scalar doubt = update_fields(functional, precision.allowed_doubt, currents);
-      if (motion_.active() && !motion_.follow(functional, revise, currents, tangents_.flux_change)) {
+      if (motion_.active() &&
+          !motion_.follow(functional, doubt > 0, revise, currents, tangents_.flux_change)) {
         report.status = SolveStatus::breakdown;
         report.worst_cell = functional.network().magnet.first_current(motion_.failed_stack());
         return report;
@@ -180,6 +182,8 @@ class MemepMinimiser {
       report.residual = error;
       if (!detail::is_finite(error)) return failed(report, SolveStatus::not_finite);
       precision = detail::precision_after(iteration, error, options.tolerance, here.squared_change);
+      if (motion_.active() && !motion_.may_be_rough(functional, iteration, error / options.tolerance))
+        precision.allowed_doubt = 0;
 
       // An extrapolated guess that passed unimproved would let noise grow from step to step.
       const bool converged = error <= (iteration == 0 ? 0 : options.tolerance);
@@ -225,8 +229,7 @@ class MemepMinimiser {
   /// A.
   template <class Functional>
   Scalar update_fields(Functional& f, Scalar allowed_doubt, Currents<Scalar>& c) {
-    // The error of a rough Bz would be multiplied by the displacement over the cell size.
-    f.induced_.update(f.inductance(), f.start(), c.cells, motion_.active() ? 0 : allowed_doubt);
+    f.induced_.update(f.inductance(), f.start(), c.cells, allowed_doubt);
     const CellFields<Scalar>& induced = f.induced_.fields();
     detail::for_cells(f.cells(), [&](Index k) {
       c.fields.flux[k] = f.start_fields().flux[k] + induced.flux[k];

@@ -60,7 +60,8 @@ class MotionTerms {
     }
     threaded_ = magnet.current_count() > 1000;
     if (!active_) return;
-    for (Vector<Scalar>* v : {&lever_, &jump_, &moments_, &normal_field_, &width_field_})
+    for (Vector<Scalar>* v :
+         {&lever_, &jump_, &moments_, &correction_, &neighbours_, &normal_field_, &width_field_})
       v->setZero(magnet.current_count());
   }
 
@@ -84,7 +85,7 @@ class MotionTerms {
     for (int revision = 0; revision < 1000; ++revision) {
       if (!displace(network, c)) return false;
       c.fields.flux = unmoved;
-      find_flux(network, inductance, applied_bz, c);
+      find_flux(network, inductance, applied_bz, false, c);
       revise(c.motion);
       Index s = 0;
       while (s < std::ssize(parts_) && settled(s)) ++s;
@@ -97,10 +98,12 @@ class MotionTerms {
   void start_from(const Vector<Scalar>& flux) { start_flux_ = flux; }
 
   /// Brings the tape to the iterate `c` of the functional `f`, and adds its part to the step's `flux_change`.
+  /// `rough` says that the iterate's field was corrected roughly since the last call.
   template <class Functional>
-  bool follow(Functional& f, bool next_contacts, Currents<Scalar>& c, Vector<Scalar>& flux_change) {
+  bool follow(Functional& f, bool rough, bool next_contacts, Currents<Scalar>& c,
+              Vector<Scalar>& flux_change) {
     if (!displace(f.network(), c)) return false;
-    find_flux(f.network(), f.inductance(), f.applied().bz, c);
+    find_flux(f.network(), f.inductance(), f.applied().bz, rough, c);
     for_cells(f.cells(), [&](Index k) {
       flux_change[k] += c.motion.flux[k] - start_flux_[k];
       normal_field_[k] = c.tape_field(k).r;
@@ -109,6 +112,17 @@ class MotionTerms {
     jumps_ = false;
     if (next_contacts) revise(c.motion);
     return true;
+  }
+
+  /// Whether the iterate after this one may have rough fields. Their error is multiplied by the displacement
+  /// over the cell size, which the doubt leaves out. So they serve only the first iterations, far from the
+  /// solution: `excess` is the error over the tolerance.
+  template <class Functional>
+  static bool may_be_rough(Functional& f, Index iteration, Scalar excess) {
+    constexpr bool able = requires(Vector<Scalar> & x) {
+      f.inductance().moved_flux_roughly(x, x);
+    };
+    return able && iteration < 4 && excess > 5;
   }
 
   /// After `follow`: the field along the tape's own axes, T.
@@ -238,16 +252,23 @@ class MotionTerms {
   /// Sets the flux of the motion, and adds what is not the background's to the cells' own.
   template <class Inductance>
   void find_flux(const Network<Scalar>& network, Inductance& inductance, const Vector<Scalar>& applied_bz,
-                 Currents<Scalar>& c) {
+                 bool rough, Currents<Scalar>& c) {
     const Vector<Scalar>& u = c.motion.displacement;
-    for_cells(u.size(), [&](Index k) { moments_[k] = c.cells[k] * u[k]; });
+    for_cells(u.size(), [&](Index k) {
+      correction_[k] = c.cells[k] * u[k] - moments_[k];
+      moments_[k] = c.cells[k] * u[k];
+    });
+    if constexpr (requires { inductance.moved_flux_roughly(correction_, c.motion.flux); }) {
+      if (rough) inductance.moved_flux_roughly(correction_, c.motion.flux);
+    }
     if constexpr (requires { inductance.moved_flux(moments_, c.motion.flux); }) {
-      inductance.moved_flux(moments_, c.motion.flux);
+      if (!rough) inductance.moved_flux(moments_, c.motion.flux);
     } else {
       require(false, "the tape moves, so the inductance operator needs moved_flux");
     }
     for_cells(u.size(), [&](Index k) {
-      c.motion.flux[k] += lever_[k] * u[k];
+      neighbours_[k] = c.motion.flux[k] + (rough ? neighbours_[k] : 0);
+      c.motion.flux[k] = neighbours_[k] + lever_[k] * u[k];
       c.fields.flux[k] += c.motion.flux[k] - network.length[k] * applied_bz[k] * u[k];
     });
   }
@@ -266,7 +287,8 @@ class MotionTerms {
   std::function<Chain(Index, Index)> chain_;
   std::vector<Part> parts_;
   Vector<Scalar> lever_, start_flux_, jump_, normal_field_, width_field_;
-  Vector<Scalar> moments_;  ///< i·u, A·m.
+  Vector<Scalar> moments_, correction_;  ///< i·u, and its change since the last iterate, A·m.
+  Vector<Scalar> neighbours_;            ///< Dᵀ·(i·u), Wb.
 };
 
 }  // namespace htsmag::detail

@@ -182,10 +182,15 @@ class DryStack {
     return static_cast<Scalar>(sum);
   }
 
+  /// Gives a field the shape of the grid, and zero in the spacers.
   void clear(Field<Scalar>& field) const {
     if (std::cmp_not_equal(field.shape()[0], grid().nr()) || std::ssize(field) != grid().size())
       field = grid().field();
-    std::fill_n(field.data(), field.size(), Scalar(0));
+    for (Index i = 0; i < grid().nr(); ++i) {
+      for (Index j = stack_.slices(); j < grid().nz(); j += period_) {
+        for (Index k = j; k < j + period_ - stack_.slices(); ++k) field(i, k) = Scalar(0);
+      }
+    }
   }
 
  private:
