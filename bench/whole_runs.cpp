@@ -3,6 +3,7 @@
 //   units         the wall time in dense products
 //   units_per_1M  the same per million current cells
 //   MB            the largest resident size
+//   of_ramp       the wall time over that of the first job, the bonded ramp, if that has run
 #include <benchmark/benchmark.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
@@ -45,6 +46,8 @@ struct Job {
   std::string threads{};  ///< All, unless given.
 };
 
+double ramp_seconds = 0;
+
 void whole_run(benchmark::State& state, const Job& job) {
   const auto folder = std::filesystem::temp_directory_path() / ("htsmag-bench-" + std::to_string(getpid()));
   std::vector<std::string> words{HTSMAG_RUN, HTSMAG_SOURCE_DIR "/examples/cases/" + job.file + ".toml",
@@ -72,6 +75,8 @@ void whole_run(benchmark::State& state, const Job& job) {
     std::filesystem::remove_all(folder);
     if (status != 0) return state.SkipWithError("the run did not reach its end");
     state.SetIterationTime(time);
+    if (job.file == "nested_40t" && job.settings.empty() && job.threads.empty()) ramp_seconds = time;
+    if (ramp_seconds > 0) state.counters["of_ramp"] = time / ramp_seconds;
     state.counters["units"] = time / dense;
     state.counters["units_per_1M"] = time / dense / job.cells * 1e6;
     state.counters["MB"] = static_cast<double>(usage.ru_maxrss) * 1024 / 1e6;
@@ -114,6 +119,7 @@ void once(benchmark::internal::Benchmark* run) {
 
 BENCHMARK(dense_product)->Apply(once);
 BENCHMARK_CAPTURE(whole_run, ramp, Job{})->Apply(once);
+BENCHMARK_CAPTURE(whole_run, dry_ramp, Job{.file = "nested_40t_dry"})->Apply(once);
 BENCHMARK_CAPTURE(whole_run, ramp_on_one_thread, Job{.threads = "1"})->Apply(once);
 BENCHMARK_CAPTURE(whole_run, quench, Job{.file = "nested_40t_quench"})->Apply(once);
 BENCHMARK_CAPTURE(whole_run, twelve_across, meshed(10, 12))->Apply(once);

@@ -61,11 +61,11 @@ std::string as_format4(std::string bytes) {
   return bytes.insert(bytes.find("format") - 16, notes) + std::string(16, '\0');
 }
 
-/// What format 5 makes of those: three energies and no motion in each instant, one stack's four empty peaks
+/// What format 5 makes of those: three energies and no motion in each instant, one stack's six empty peaks
 /// before the record, and three unbounded headlines after it.
 std::string as_format5(const std::string& earlier, const CoupledState<>& state) {
   std::string bytes = padded_instants(earlier, state, 48);
-  bytes.insert(bytes.find("format") - 16, '\1' + std::string(7 + 128, '\0'));
+  bytes.insert(bytes.find("format") - 16, '\1' + std::string(7 + 192, '\0'));
   for (const char* top : {"\xF0\x7F", "\xF0\xFF", "\xF0\x7F"}) bytes += std::string(6, '\0') + top;
   return bytes;
 }

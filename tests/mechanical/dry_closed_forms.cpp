@@ -161,8 +161,13 @@ TEST_CASE("A cool-down shrinks the winding onto its mandrel, and the overband on
         lame_compliance(bore, 0.017, 110e9, 0.34) + lame_compliance(bore, outer, modulus, poisson);
     const double pressure = (9e-6 - 5e-6) * drop * bore / give;
     CHECK(cooled().contact_pressure(0, 0) == within(1e-4, pressure * ring(0.02005, bore, outer)));
-    options.winding.mandrel.temperature = 293;
-    CHECK(cooled().contact_pressure(0, 0) == within(1e-4, pressure * 9 / 4 * ring(0.02005, bore, outer)));
+    options.winding.mandrel.max_temperature = 293;
+    CHECK(cooled().contact_pressure(0, 0) == within(1e-4, pressure * ring(0.02005, bore, outer)));
+    // A winding that is heated leaves a mandrel that is not.
+    const Stack<> stack(geometry);
+    const auto heated =
+        DrySolver(stack, dry_parts(), options).solve({.temperature = stack.grid().field(393)});
+    CHECK(heated.gap(0, 0) == within(1e-9, 9e-6 * 100 * bore));
   }
   SECTION("under an overband") {
     geometry.overband_thickness = 3e-3;

@@ -163,7 +163,8 @@ struct StressSetup {
   AnyElasticMaterial<Scalar> material;  ///< The stack's `elastic`, which may be empty.
   ElasticOptions<Scalar> options;       ///< The stack's supports, and the stress-free temperature.
   Bonding bonding = Bonding::bonded;    ///< The stack's.
-  DryWinding<Scalar> dry{};  ///< The stack's. Its mandrel has the initial temperature, unless it had one.
+  DryWinding<Scalar>
+      dry{};  ///< The stack's. Its mandrel's `max_temperature` is the initial one, unless it had one.
 
   /// All this as DrySolver takes it.
   [[nodiscard]] DryOptions<Scalar> dry_options() const {

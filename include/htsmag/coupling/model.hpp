@@ -83,6 +83,14 @@ struct MagnetModel {
     return mechanics && moving_tape.value_or(stacks.at(s).bonding == Bonding::dry);
   }
 
+  /// The same for any of the stacks.
+  [[nodiscard]] bool any_tape_moves() const {
+    for (Index s = 0; s < std::ssize(stacks); ++s) {
+      if (tape_moves(s)) return true;
+    }
+    return false;
+  }
+
   /// Throws InvalidInput for whatever can be seen to be wrong without solving.
   void validate() const {
     detail::require_positive("initial_temperature", initial_temperature);

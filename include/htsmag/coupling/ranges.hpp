@@ -151,8 +151,7 @@ std::vector<RangeExcursion<Scalar>> range_excursions(const MagnetModel<Scalar>& 
     }
     if (!model.mechanics || stack.dry.mandrel.thickness == 0) continue;
     const Scalar wound = model.stress_free_temperature.value_or(model.initial_temperature);
-    const Scalar cooled =
-        model.thermal_stress ? stack.dry.mandrel.temperature.value_or(model.initial_temperature) : wound;
+    const Scalar cooled = model.thermal_stress ? extremes[region::winding].min_temperature : wound;
     detail::add_excursions(found, stack.elastic.stated_ranges(region::mandrel),
                            {std::min(wound, cooled), std::max(wound, cooled), 0, 0}, name);
   }

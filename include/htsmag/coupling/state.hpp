@@ -113,10 +113,11 @@ struct WindingPeaks {
   Spot<Scalar> turn_compression{};  ///< Of its mean across the tape.
   Spot<Scalar> tension{};      ///< σ_rr if it is bonded; if dry, the mean σ_zz between two pancakes. Pa.
   Spot<Scalar> edge_strain{};  ///< The hoop strain on an edge of a dry tape, from the two cells there.
+  Spot<Scalar> axial_load{};   ///< −σ_zz·r² in a dry winding, N.
 
   void take(const WindingPeaks& more) {
     for (const auto peak : {&WindingPeaks::tilt, &WindingPeaks::compression, &WindingPeaks::turn_compression,
-                            &WindingPeaks::tension, &WindingPeaks::edge_strain}) {
+                            &WindingPeaks::tension, &WindingPeaks::edge_strain, &WindingPeaks::axial_load}) {
       if ((more.*peak).size > (this->*peak).size) this->*peak = more.*peak;
     }
   }

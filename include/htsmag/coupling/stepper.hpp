@@ -248,8 +248,7 @@ template <std::floating_point Scalar, InductanceOperator<Scalar> Inductance, Ele
 void CoupledStepper<Scalar, Inductance, Law>::require_fit(const Instant<Scalar>& instant) const {
   detail::require_on_mesh(instant, magnet());
   for (Index s = 0; s < magnet().stack_count(); ++s) fields_.stacks()[s].require_own(instant.stacks[s]);
-  bool moves = false;
-  for (Index s = 0; s < magnet().stack_count(); ++s) moves = moves || model_.tape_moves(s);
+  const bool moves = model_.any_tape_moves();
   detail::require(moves == (instant.currents.motion.flux.size() > 0),
                   "the state was computed with tape that ", moves ? "stays" : "moves",
                   ", unlike this model's; start a new run from it");

@@ -20,6 +20,7 @@ enum class StressLimit {
   wrinkling,       ///< Hoop compression may wrinkle the edge of a dry tape.
   buckling,        ///< Whole dry turns are compressed, and have no mandrel to lie on.
   axial_tension,   ///< Dry pancakes pull on each other with more than 1 MPa.
+  toppling,        ///< The axial load on a dry turn is over a fifth of that which would tip it over.
 };
 
 /// The farthest that one stack has gone past one limit.
@@ -27,7 +28,7 @@ template <std::floating_point Scalar = double>
 struct StressDoubt {
   StressLimit what = StressLimit::radial_tension;  ///< Its kind.
   Index stack = 0;                                 ///< The place in the model's list, from 0.
-  Scalar reached = 0;  ///< In magnitude: a stress in Pa, a tilt in rad, or a strain.
+  Scalar reached = 0;  ///< In magnitude: a stress in Pa, a tilt in rad, a strain, or a share of a load.
   Scalar limit = 0;    ///< In the same unit.
   std::string text{};  ///< As a sentence for the user, with the place and the time.
 };
@@ -53,6 +54,18 @@ template <class Scalar>
 Scalar buckling_strain(const StackGeometry<Scalar>& geometry, const DryWinding<Scalar>& winding) {
   const Scalar slenderness = tape_thickness(geometry, winding) / (2 * geometry.inner_radius);
   return constant<Scalar>(0.55L) * std::pow(slenderness, constant<Scalar>(1.2L));
+}
+
+/// A turn that stands on its edge resists a tilt with E·w²/(12·r²), and the axial stress adds to that tilt.
+/// This gives the ratio of the two, from the peak of −σ_zz·r². It is 0 without an elastic material.
+template <class Scalar>
+Spot<Scalar> toppling_share(const Stack<Scalar>& stack, const AnyElasticMaterial<Scalar>& material,
+                            Scalar temperature, Spot<Scalar> load) {
+  if (!material.given() || load.size == 0) return {};
+  const Cell cell = stack.grid().cell(load.cell / stack.grid().nz(), load.cell % stack.grid().nz());
+  const DryLaw<Wide<Scalar>> law(material(cell, temperature).stiffness);
+  load.size *= 12 / (static_cast<Scalar>(law.hoop) * square(stack.geometry().tape_width));
+  return load;
 }
 
 }  // namespace detail
@@ -88,6 +101,12 @@ std::vector<StressDoubt<Scalar>> stress_doubts(const MagnetModel<Scalar>& model,
     check(StressLimit::axial_tension, peaks.tension, 1'000'000,
           message("a dry pancake pulls on the one below with ", peaks.tension.size / 1'000'000, " MPa"),
           ". They would lift apart, but the model keeps them together; add a preload");
+    const auto load =
+        detail::toppling_share(magnet.stack(s), stack.elastic, model.initial_temperature, peaks.axial_load);
+    check(StressLimit::toppling, load, detail::constant<Scalar>(0.2L),
+          message("a dry turn bears ", load.size,
+                  " times the axial load that would tip it over without friction"),
+          ". That adds to its tilt, but not in the model: buckling is left out");
     const Scalar wrinkling = detail::wrinkling_strain(magnet.stack(s).geometry(), stack.dry);
     check(StressLimit::wrinkling, peaks.compression, wrinkling,
           message("the dry tape has a hoop compression of ", 100 * peaks.compression.size, " %"),

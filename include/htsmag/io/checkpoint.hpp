@@ -99,7 +99,8 @@ inline void require_consistent(const std::vector<WindingPeaks<double>>& windings
   require(windings.size() == meshes.size(), misfit);
   for (Index s = 0; s < std::ssize(meshes); ++s) {
     const WindingPeaks<double>& w = windings[s];
-    for (const Spot<double>& spot : {w.tilt, w.compression, w.turn_compression, w.tension, w.edge_strain})
+    for (const Spot<double>& spot :
+         {w.tilt, w.compression, w.turn_compression, w.tension, w.edge_strain, w.axial_load})
       require(spot.size >= 0 && spot.stack < std::ssize(meshes) && has_winding_cell(meshes[s], spot.cell),
               misfit);
   }

@@ -36,7 +36,7 @@ template <Real Scalar = double>
 struct DryFields : ElasticFields<Scalar> {
   Field<Scalar> tilt;              ///< ∂u_r/∂z, rad. Zero in the spacers, as are the next two.
   Field<Scalar> contact_pressure;  ///< Between the turns, Pa.
-  Field<Scalar> gap;               ///< Between one turn and the next, m.
+  Field<Scalar> gap;  ///< Between one turn and the next, or to a mandrel or solid overband if wider, m.
 };
 
 /// The fields of a solve that converged.
@@ -288,13 +288,12 @@ class DrySolver {
   void follow(std::span<const Scalar> temperature) {
     if (temperature.empty() && stress_free_) return;
     stress_free_ = temperature.empty();
-    const std::optional<Scalar>& mandrel = options_.winding.mandrel.temperature;
+    const std::optional<Scalar>& mandrel = options_.winding.mandrel.max_temperature;
     auto next = known_.begin();
     each_cell([&](Index i, Index j, const Cell& cell) {
       Known& known = *next++;
-      const Scalar& now = stress_free_       ? options_.stress_free_temperature
-                          : i < 0 && mandrel ? *mandrel
-                                             : temperature[cell.index];
+      Scalar now = stress_free_ ? options_.stress_free_temperature : temperature[cell.index];
+      if (!stress_free_ && i < 0 && mandrel && *mandrel < now) now = *mandrel;
       if (!differentiated && now == known.temperature) return;
       const ElasticProperties<Scalar> properties = std::as_const(material_)(cell, now);
       if (differentiated || !detail::same_values(properties.stiffness, known.stiffness))

@@ -47,8 +47,9 @@ template <Real Scalar = double>
 struct Mandrel {
   Scalar thickness{0};   ///< Radial, m. Zero for no mandrel, and the winding's inner radius for a solid one.
   bool removed = false;  ///< It is taken out once the pancake and its overband have been wound.
-  /// K, wherever the loads have a temperature. Without it, the mandrel follows the turn that lies on it.
-  std::optional<Scalar> temperature{};
+  /// It has the temperature of the turn that lies on it, but no more than this, K. A quench is too quick to
+  /// warm it.
+  std::optional<Scalar> max_temperature{};
 };
 
 /// How the pancakes of a dry stack were wound, at the stress-free temperature.
@@ -77,8 +78,8 @@ struct DryWinding {
     detail::require(primal(mandrel.thickness) >= 0 && mandrel.thickness <= geometry.inner_radius, name,
                     "the mandrel's thickness is ", mandrel.thickness,
                     " m; it must be from 0 to the inner radius, ", geometry.inner_radius, " m");
-    if (mandrel.temperature)
-      detail::require_positive(name + "the mandrel's temperature", *mandrel.temperature);
+    if (mandrel.max_temperature)
+      detail::require_positive(name + "the mandrel's max_temperature", *mandrel.max_temperature);
     detail::require(overband_turns >= 0 && overband_turns <= 1'000'000, name, "overband_turns is ",
                     overband_turns, "; it must be from 0 to 1000000");
     detail::require(overband_turns == 0 || geometry.has(region::overband), name, "overband_turns is ",

@@ -189,6 +189,19 @@ class ElasticSolver {
     return result;
   }
 
+  /// The strain energy ½·∫σ:ε dV, from the means over the cells that are solved on, J.
+  [[nodiscard]] Scalar elastic_energy(const Vector<Scalar>& displacement,
+                                      FieldView<Scalar> temperature = {}) {
+    require_fit(displacement);
+    Scalar twice(0);
+    operator_.for_each_stress(
+        displacement, follow_checked(temperature), [&](Index i, Index j, const auto& s, const auto& e) {
+          twice +=
+              (s.rr * e.rr + s.hoop * e.hoop + s.zz * e.zz + s.rz * e.rz) * operator_.grid().volume(i, j);
+        });
+    return twice / Primal<Scalar>(2);
+  }
+
   /// Under the loads that were solved with. With a free end face, statics alone gives them.
   [[nodiscard]] SupportForces<Scalar> support_forces(const Vector<Scalar>& displacement,
                                                      const ElasticLoads<Scalar>& loads = {}) {

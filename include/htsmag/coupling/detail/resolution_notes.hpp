@@ -130,6 +130,8 @@ void note_resolution(const Network<Scalar>& network, const MagnetModel<Scalar>& 
     notes.strain = peak.size;
     peak.size = hidden_excess(stack, after.stacks[peak.stack].hoop_strain, peak.cell,
                               peak.size / stack.geometry().inner_radius);
+    // Dry turns at a face are not held by their neighbours: twice the slope is what single turns have shown.
+    if (model.stacks[peak.stack].bonding == Bonding::dry) peak.size *= 2;
     notes.hidden_strain = peak;
   }
 

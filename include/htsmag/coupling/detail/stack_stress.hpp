@@ -28,7 +28,7 @@ class StackStress {
     const StackModel<Scalar>& mine = model.stacks[index];
     const Scalar stress_free = model.stress_free_temperature.value_or(model.initial_temperature);
     StressSetup<Scalar> setup{stack, mine.elastic, {mine.supports, stress_free}, mine.bonding, mine.dry};
-    if (!setup.dry.mandrel.temperature) setup.dry.mandrel.temperature = model.initial_temperature;
+    if (!setup.dry.mandrel.max_temperature) setup.dry.mandrel.max_temperature = model.initial_temperature;
     body_ = make_body(mine.stress_solver, setup);
     require(
         !moves_ || body_->has_compliance(), "the tape of stack ", name_,

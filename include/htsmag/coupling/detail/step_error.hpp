@@ -21,6 +21,7 @@ struct RunScales {
   Scalar supply = 0;   ///< The run's largest current, A.
   Scalar current = 0;  ///< Per cell, A.
   Scalar energy = 0;   ///< J
+  Scalar radial = 0;   ///< From turn to turn, A.
 };
 
 template <class Scalar>
@@ -45,8 +46,11 @@ RunScales<Scalar> run_scales(const MagnetModel<Scalar>& model, const Magnet<Scal
       current = std::max(current, field * slice / (100 * mu0<Scalar>));
     }
   }
-  return {current, current * root_mean_square(magnet.uniform_currents(1)) / 100,
-          inductance * square(current / 1000) * 10};
+  // Where nothing drives a current, tape that moves still induces some, if only by rounding.
+  const Scalar size =
+      current == 0 && model.any_tape_moves() ? std::max<Scalar>(1, epsilon<Scalar> * 1'000'000'000) : current;
+  return {current, size * root_mean_square(magnet.uniform_currents(1)) / 100,
+          inductance * square(size / 1000) * 10, size / 5000};
 }
 
 /// A drive of the caller's own that starts a magnet from rest has nothing to measure its first errors
@@ -148,7 +152,7 @@ StepError<Scalar> estimate_error(const Magnet<Scalar>& magnet, const TimeWeights
     take(StepRejection::radial_error, "the turn-to-turn currents",
          w.error_factor * radial_predictor_error(w, past, c),
          30 * (std::max(root_mean_square(c.radial), root_mean_square(past.before.currents.radial)) +
-               scales.supply / 5000));
+               scales.radial));
   }
 
   std::vector<Worst<Scalar>> temperature(trial.stacks.size());

@@ -105,7 +105,7 @@ class StressBodyOf final : public StressBody<Scalar> {
     if constexpr (requires { solver_.radial_stress(state, temperature, out); }) {
       solver_.radial_stress(state, temperature, out);
     } else {
-      out = solver_.fields(state, temperature).stress.rr;
+      out = or_zero(solver_.fields(state, temperature).stress.rr);
     }
     check_.require_field(out, "a radial stress");
   }
@@ -115,7 +115,7 @@ class StressBodyOf final : public StressBody<Scalar> {
     if constexpr (requires { solver_.radial_displacement(state, displacement); }) {
       solver_.radial_displacement(state, displacement);
     } else {
-      displacement = solver_.fields(state, temperature).displacement_r;
+      displacement = or_zero(solver_.fields(state, temperature).displacement_r);
     }
     check_.require_field(displacement, "a displacement");
     if (tilt == nullptr) return;
@@ -222,6 +222,11 @@ class StressBodyOf final : public StressBody<Scalar> {
   static constexpr bool complies = requires(Solver & solver, const Field<Scalar>& force, Field<Scalar>& out) {
     solver.compliance(force, out);
   };
+
+  /// A solver that is never asked for a snapshot may leave its fields empty.
+  [[nodiscard]] Field<Scalar> or_zero(const Field<Scalar>& field) const {
+    return field.size() > 0 ? field : setup_.stack.grid().field();
+  }
 
   void add_bonded_contact(DryFields<Scalar>& f) const {
     const Grid<Scalar>& grid = setup_.stack.grid();

@@ -50,7 +50,8 @@ struct PeakSearch {
     });
   }
 
-  /// The net force below each pancake but the lowest, over the area. `force_z` may be empty.
+  /// That on each turn, and the net force below each pancake but the lowest, over the area. `force_z` may be
+  /// empty.
   void take_axial_load(const Supports<Scalar>& supports, std::span<const Scalar> force_z) {
     const Grid<Scalar>& grid = stack.grid();
     std::vector<Scalar> pull(grid.nz());
@@ -60,6 +61,8 @@ struct PeakSearch {
       area += grid.r(i) * grid.dr(i);
       for (Index j = 0; j < grid.nz(); ++j) {
         pull[j] += below * grid.r(i) * grid.dr(i);
+        if (grid.region(i, j) == region::winding)
+          take(peaks.axial_load, -below * square(grid.r(i)), grid.index(i, j));
         if (!force_z.empty()) below -= force_z[grid.index(i, j)] * grid.dz(j);
       }
     }

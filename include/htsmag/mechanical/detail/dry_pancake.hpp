@@ -234,6 +234,7 @@ class DryPancake {
   }
 
   /// The means over the two faces of a ring. A face's gap is shared among the turns between two middles.
+  /// Beside a mandrel or a solid overband, the wider gap counts, so that a lift-off shows in full.
   void find_node_contacts(const Layout& layout, Index i, std::vector<DryContact<N>>& nodes) const {
     const DryRing<N>& ring = layout.rings[i];
     N outside(0);
@@ -241,16 +242,22 @@ class DryPancake {
     if (i + 1 == layout.size()) outside += layout.outer_pressure * ring.outer();
     std::fill(nodes.begin(), nodes.end(), DryContact<N>{outside / (2 * ring.r)});
     const Index first = i > 1 || layout.mandrel_stays ? i : 2, last = std::min(i + 1, layout.size() - 1);
+    bool after_solid = false;
     for (Index f = first; f <= last; ++f) {
       const DryRing<N>&inner = layout.rings[f - 1], &outer = layout.rings[f];
-      N share(primal(ring.pitch) > 0 ? 1 / static_cast<T>(last - first + 1) : 0);
-      // What opens at a solid face is one gap.
-      if (primal(inner.pitch) > 0 && primal(outer.pitch) > 0)
-        share /= inner.half / inner.pitch + outer.half / outer.pitch;
+      const bool solid = primal(inner.pitch) == 0 || primal(outer.pitch) == 0;
+      const N turns = solid ? N(1) : N(inner.half / inner.pitch + outer.half / outer.pitch);
       for (Index a = 0; a < nodes_; ++a) {
         nodes[a].pressure += contact_.pressing(f * nodes_ + a) / (2 * ring.r * strip(layout, a));
-        nodes[a].gap += contact_.opening(f * nodes_ + a) * share;
+        if (primal(ring.pitch) == 0) continue;
+        const N gap = contact_.opening(f * nodes_ + a) / turns;
+        if (f > first && !solid && !after_solid) {
+          nodes[a].gap = (nodes[a].gap + gap) / T(2);
+        } else if (gap > nodes[a].gap) {
+          nodes[a].gap = gap;
+        }
       }
+      after_solid = solid;
     }
   }
 

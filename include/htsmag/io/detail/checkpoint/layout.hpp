@@ -125,8 +125,8 @@ void transfer_state(Archive& archive, State& state, Index format) {
   if (format >= 4) transfer_resolution(archive, resolution);
   if (format < 5) return;
   archive.list(windings, [&](auto& stack) {
-    auto& [tilt, compression, turn_compression, tension, edge_strain] = stack;
-    for (auto* spot : {&tilt, &compression, &turn_compression, &tension, &edge_strain})
+    auto& [tilt, compression, turn_compression, tension, edge_strain, axial_load] = stack;
+    for (auto* spot : {&tilt, &compression, &turn_compression, &tension, &edge_strain, &axial_load})
       transfer_spot(archive, *spot);
   });
 }
