@@ -183,7 +183,7 @@ TEST_CASE("A run warns of each limit of its stress model that it passes", "[slow
     model.moving_tape = false;
     model.stacks[0].elastic = [](Cell, double) { return ElasticProperties<>{isotropic_stiffness(5e9, 0.3)}; };
     const Limits found = limits(model);
-    for (const StressLimit limit : {StressLimit::tilt, StressLimit::wrinkling})
+    for (const StressLimit limit : {StressLimit::tilt, StressLimit::wrinkling, StressLimit::yield})
       CHECK(std::count(found.begin(), found.end(), limit) == 1);
   }
   SECTION("a pull on the top face") {

@@ -1,11 +1,10 @@
 """The shipped dry cases: docs/dry-windings.md and docs/measured.md."""
 
-import json
 import math
 from pathlib import Path
 
 from figures import CASES, FiguresTest, before_the_limit, history_rows
-from stored_heat import heat_from_the_terminals
+from stored_heat import heat_from_the_terminals, stored_heat
 from support import HERE, summary, table
 
 PANCAKE = CASES / "dry_pancake.toml"
@@ -58,3 +57,57 @@ class DryPancake(FiguresTest):
         self.assertNotIn("does not resolve", done.stderr)
         self.assertClose(summary(self.out)["final"]["heat_J"], 0.09804, 0.005)
         self.assertClose(summary(self.out)["results"]["max_hoop_strain"], 0.459e-2, 0.03)
+
+
+class DryInsert(FiguresTest):
+    """No other code has run these, so a "pin" is what the library gives."""
+
+    def test_the_40_tesla_ramp(self) -> None:
+        done = self.launch(case=CASES / "nested_40t_dry.toml")
+        results, final = summary(self.out)["results"], summary(self.out)["final"]
+        self.assertFigures(
+            {
+                "balance: ledger": (ledger_error(self.out), 0, 1e-4),
+                "pin: field": (final["centre_field_T"], 39.79, 0.01),
+                "pin: heat": (final["heat_J"], 6.16e3, 0.02e3),
+                "pin: hoop strain": (results["max_hoop_strain"], 0.571e-2, 0.003e-2),
+                "pin: hoop compression": (results["min_hoop_strain"], -0.94e-2, 0.01e-2),
+                "pin: tilt": (results["max_tilt_deg"], 17.4, 0.1),
+                "pin: strain factor": (results["min_strain_factor"], 0.15, 0.01),
+            }
+        )
+        for warning in ("beyond 10 degrees", "may wrinkle", "fold into the bore", "tip it over"):
+            self.assertIn(warning, done.stderr)
+        self.assertNotRegex(done.stderr, "does not resolve|radial tension")
+
+    def test_the_40_tesla_quench_on_a_coarse_mesh(self) -> None:
+        coarse = [f"stack.HTS{k}.mesh={{turns_per_cell=40, cells_across_width=6}}" for k in (1, 2)]
+        self.launch(*coarse, case=CASES / "nested_40t_dry_quench.toml")
+        rows, supplied = history_rows(self.out), heat_from_the_terminals(self.out)
+        self.assertFigures(
+            {
+                "balance: ledger": (ledger_error(self.out), 0, 0.002),
+                "balance: heat in the last temperatures": (stored_heat(self.out), supplied, 0.002 * supplied),
+                "shipped mesh: onset current": (before_the_limit(rows)["current_A"], 192.1, 0.6),
+                "shipped mesh: hot spot": (summary(self.out)["results"]["max_temperature_K"], 97, 1),
+            }
+        )
+
+
+class LittleBigCoil(FiguresTest):
+    def lost_field(self, name: str, *settings: str) -> float:
+        """T, against a current that is even across the tape."""
+        self.launch("--force", *settings, case=MEASURED / name)
+        final, magnet = summary(self.out)["final"], summary(self.out)["magnet"]
+        self.assertEqual(final["current_A"], 245.3)
+        return float(31.1 + 245.3 * magnet["field_per_ampere_T_per_A"] - final["centre_field_T"])
+
+    def test_moving_tape_halves_the_field_lost_to_screening(self) -> None:
+        law = 'conductor.tape.critical_current={model="theva_apc", tilt_deg=0}'
+        self.assertClose(self.lost_field("lbc3.toml"), 0.755, 0.01)
+        self.assertClose(self.lost_field("lbc3.toml", law), 0.94, 0.01)
+        self.assertClose(self.lost_field("lbc3_dry.toml", law), 0.44, 0.01)
+
+    def test_without_screening_currents_its_hoop_stress_is_near_that_of_free_turns(self) -> None:
+        self.lost_field("lbc3_dry.toml", "stack.LBC3.mesh={turns_per_cell=1, cells_across_width=1}")
+        self.assertClose(summary(self.out)["results"]["max_hoop_stress_Pa"], 691e6, 0.025)

@@ -21,6 +21,7 @@ enum class StressLimit {
   buckling,        ///< Whole dry turns are compressed, and have no mandrel to lie on.
   axial_tension,   ///< Dry pancakes pull on each other with more than 1 MPa.
   toppling,        ///< The axial load on a dry turn is over a fifth of that which would tip it over.
+  yield,           ///< Dry tape is stretched by over 0.7 %, at about which its substrate yields.
 };
 
 /// The farthest that one stack has gone past one limit.
@@ -107,6 +108,9 @@ std::vector<StressDoubt<Scalar>> stress_doubts(const MagnetModel<Scalar>& model,
           message("a dry turn bears ", load.size,
                   " times the axial load that would tip it over without friction"),
           ". That adds to its tilt, but not in the model: buckling is left out");
+    check(StressLimit::yield, peaks.edge_strain, detail::constant<Scalar>(0.007L),
+          message("the dry tape has a hoop strain of ", 100 * peaks.edge_strain.size, " % on its edge"),
+          ". A substrate yields from about 0.7 % on, but the model stays elastic: yield is left out");
     const Scalar wrinkling = detail::wrinkling_strain(magnet.stack(s).geometry(), stack.dry);
     check(StressLimit::wrinkling, peaks.compression, wrinkling,
           message("the dry tape has a hoop compression of ", 100 * peaks.compression.size, " %"),

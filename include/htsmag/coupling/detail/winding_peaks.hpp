@@ -38,12 +38,11 @@ struct PeakSearch {
   }
 
   void take_edges(const Field<Scalar>& hoop_strain) {
-    const Index last = stack.slices() - 1;
-    if (last == 0) return;
+    const Index last = stack.slices() - 1, inwards = last > 0 ? 1 : 0;
     const std::vector<Scalar>& widths = stack.slice_widths();
     each_turn([&](Index first) {
       const Scalar* const strain = hoop_strain.data() + first;
-      for (const auto& [edge, next] : {std::pair<Index, Index>{0, 1}, {last, last - 1}}) {
+      for (const auto& [edge, next] : {std::pair<Index, Index>{0, inwards}, {last, last - inwards}}) {
         const Scalar beyond = (strain[edge] - strain[next]) * widths[edge] / (widths[edge] + widths[next]);
         take(peaks.edge_strain, strain[edge] + beyond, first + edge);
       }
