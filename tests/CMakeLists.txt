@@ -65,6 +65,9 @@ foreach(folder IN LISTS folders)
 endforeach()
 
 htsmag_own_solvers(test-coupling)
+foreach(folder core geometry linalg materials thermal mechanical)
+  target_compile_options(test-${folder} PRIVATE -O1) # They take far longer to compile than to run.
+endforeach()
 target_compile_options(test-io PRIVATE -O0) # It only reads and writes small files.
 
 if(HTSMAG_BUILD_RUNNER)

@@ -143,6 +143,8 @@ TEST_CASE("Beside a dry stack, the tape of a bonded one stays") {
 
   model.moving_tape = false;
   CHECK_THROWS_WITH(CoupledSolver<>(model).advance(state, 2), Contains("tape that moves"));
+  model.moving_tape = true;
+  CHECK_THROWS_WITH(CoupledSolver<>(model).advance(state, 2), Contains("another moving_tape"));
 }
 
 TEST_CASE("A dry winding with moving tape runs in float", "[slow]") {

@@ -58,10 +58,10 @@ void run_random_magnet(unsigned seed) {
 
 }  // namespace
 
-TEST_CASE("12 random magnets finish with finite results and a closed ledger") {
-  for (unsigned seed = 0; seed < 12; ++seed) run_random_magnet(seed);
+TEST_CASE("4 random magnets finish with finite results and a closed ledger") {
+  for (unsigned seed = 0; seed < 4; ++seed) run_random_magnet(seed);
 }
 
 TEST_CASE("200 random magnets do", "[slow]") {
-  for (unsigned seed = 12; seed < 200; ++seed) run_random_magnet(seed);
+  for (unsigned seed = 4; seed < 200; ++seed) run_random_magnet(seed);
 }

@@ -173,9 +173,9 @@ TEST_CASE("Bad input to MEMEP is named") {
   CHECK_THROWS_WITH(solver.step(rest, drive, 1, 1, Tape<>{0}), Contains("both zero"));
 }
 
-TEST_CASE("Random magnets converge, and conserve energy") {
+void check_random_magnets(std::uint64_t first, std::uint64_t end) {
   double worst = 0;
-  for (std::uint64_t seed = 0; seed < 40; ++seed) {
+  for (std::uint64_t seed = first; seed < end; ++seed) {
     Random random(seed);
     std::vector<StackGeometry<>> stacks;
     std::vector<Winding<>> windings;
@@ -216,6 +216,14 @@ TEST_CASE("Random magnets converge, and conserve energy") {
     }
   }
   CHECK(worst < 1e-3);
+}
+
+TEST_CASE("Random magnets converge, and conserve energy") {
+  check_random_magnets(0, 8);
+}
+
+TEST_CASE("32 more random magnets do", "[slow]") {
+  check_random_magnets(8, 40);
 }
 
 }  // namespace

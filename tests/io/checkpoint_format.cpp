@@ -213,11 +213,12 @@ TEST_CASE("a start needs the same mesh, under any name") {
 TEST_CASE("a damaged checkpoint is refused") {
   const std::string whole = output_test::contents(GENERATE(fixture, fixture2, fixture3, fixture4, fixture5));
   Index accepted = 0;
-  for (std::size_t k = 0; k < whole.size(); ++k) {
+  // Every byte of the head, then every 13th, which reaches each place in a word.
+  for (std::size_t k = 0; k < whole.size(); k += k < 32 ? 1 : 13) {
     std::string flipped = whole;
     flipped[k] = static_cast<char>(flipped[k] ^ (1 << k % 8));
     accepted += verdict(flipped) == "accepted" || verdict({whole.data(), k}) == "accepted" ? 1 : 0;
-    if (k >= 24 && k % 5 == 0) accepted += verdict(resealed(whole.substr(0, k))) == "accepted" ? 1 : 0;
+    if (k >= 24) accepted += verdict(resealed(whole.substr(0, k))) == "accepted" ? 1 : 0;
   }
   CHECK(accepted == 0);
   CHECK_THAT(verdict(resealed(whole + "12345678")), Contains("goes on after its end"));

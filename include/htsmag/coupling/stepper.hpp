@@ -252,6 +252,16 @@ void CoupledStepper<Scalar, Inductance, Law>::require_fit(const Instant<Scalar>&
   detail::require(moves == (instant.currents.motion.flux.size() > 0),
                   "the state was computed with tape that ", moves ? "stays" : "moves",
                   ", unlike this model's; start a new run from it");
+  for (Index s = 0; moves && s < magnet().stack_count(); ++s) {
+    const StackState<Scalar>& stack = instant.stacks[s];
+    const Index first = magnet().first_current(s), count = magnet().first_current(s + 1) - first;
+    const bool moved =
+        stack.elastic_energy != 0 || !instant.currents.motion.displacement.segment(first, count).isZero(0);
+    // An unstrained stack is the same either way.
+    detail::require(moved == model_.tape_moves(s) || (!moved && as_vector(stack.hoop_strain).isZero(0)),
+                    "the state was computed with another moving_tape for stack ", magnet().stack(s).name(),
+                    "; start a new run from it");
+  }
 }
 
 }  // namespace htsmag
