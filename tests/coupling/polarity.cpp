@@ -30,7 +30,8 @@ MagnetModel<> lopsided_magnet(double sign, bool upside_down) {
 
 }  // namespace
 
-TEST_CASE("reversing current and field reverses every current, and turning the tape over mirrors them") {
+TEST_CASE("reversing current and field reverses every current, and turning the tape over mirrors them",
+          "[slow]") {
   const auto solve = [](double sign, bool upside_down) {
     CoupledSolver<> solver(lopsided_magnet(sign, upside_down), {.tolerance = 1e-4});
     auto state = solver.initial_state();
