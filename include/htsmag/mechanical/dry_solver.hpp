@@ -6,7 +6,6 @@
 #include <concepts>
 #include <optional>
 #include <span>
-#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -191,7 +190,8 @@ class DrySolver {
   [[nodiscard]] SupportForces<Scalar> support_forces(const Vector<Scalar>& state,
                                                      const ElasticLoads<Scalar>& loads = {}) {
     require_fit(state);
-    return detail::dry_support_forces(grid(), options_.supports, read(loads.force_z, "force_z", copies_[1]));
+    return detail::dry_support_forces(grid(), options_.supports,
+                                      detail::read_load(grid(), loads.force_z, "force_z", copies_[1]));
   }
 
   /// The further u_r (m) that a further `force_r` (N/m³) would give, with the contacts of the last solve.
@@ -232,10 +232,6 @@ class DrySolver {
     field.data()[k] = static_cast<Scalar>(value);
   }
 
-  static bool all_finite(std::span<const Scalar> values) {
-    return std::all_of(values.begin(), values.end(), detail::is_finite<Scalar>);
-  }
-
   void require_solved() const { detail::require(solved_, "this follows a solve, and there has been none"); }
 
   void require_fit(const Vector<Scalar>& state) const {
@@ -243,19 +239,14 @@ class DrySolver {
                     core_.size(), ", as zero_displacement() has");
   }
 
-  std::span<const Scalar> read(FieldView<Scalar> view, std::string_view name,
-                               std::vector<Scalar>& copy) const {
-    return view.given() ? view.read(grid().nr(), grid().nz(), name, copy) : std::span<const Scalar>();
-  }
-
   template <class Method>
   SolveReport<Scalar> solve_by(const ElasticLoads<Scalar>& loads, Vector<Scalar>& state,
                                const Method& method) {
     require_fit(state);
-    const auto force_r = read(loads.force_r, "force_r", copies_[0]);
-    const auto force_z = read(loads.force_z, "force_z", copies_[1]);
-    const auto temperature = read(loads.temperature, "temperature", copies_[2]);
-    if (!all_finite(force_r) || !all_finite(force_z) || !all_finite(temperature))
+    const auto force_r = detail::read_load(grid(), loads.force_r, "force_r", copies_[0]);
+    const auto force_z = detail::read_load(grid(), loads.force_z, "force_z", copies_[1]);
+    const auto temperature = detail::read_load(grid(), loads.temperature, "temperature", copies_[2]);
+    if (!detail::all_finite(force_r) || !detail::all_finite(force_z) || !detail::all_finite(temperature))
       return {SolveStatus::not_finite};
     follow(temperature);
     solved_ = true;
@@ -264,9 +255,7 @@ class DrySolver {
 
   void prepare(const Vector<Scalar>& state, FieldView<Scalar> temperature) {
     require_fit(state);
-    const auto values = read(temperature, "temperature", copies_[2]);
-    detail::require(all_finite(values), "the temperature has a value that is not finite");
-    follow(values);
+    follow(detail::read_temperature(grid(), temperature, copies_[2]));
   }
 
   /// Calls `visit(i, j, cell for the material)`, first with i = −1 for the mandrel. Where there is none, the

@@ -1,6 +1,11 @@
 // What a stress solver takes, and what it gives.
 #pragma once
 
+#include <algorithm>
+#include <span>
+#include <string_view>
+#include <vector>
+
 #include "htsmag/core/field.hpp"
 #include "htsmag/mechanical/elastic_operator.hpp"
 
@@ -24,4 +29,28 @@ struct ElasticFields {
   Components<Field<Scalar>> stress;             ///< Positive in tension, Pa.
 };
 
+namespace detail {
+
+/// The values of a load on `grid`, or none if it is left out. `copy` serves one in another order.
+template <class Scalar>
+std::span<const Scalar> read_load(const Grid<Scalar>& grid, FieldView<Scalar> view, std::string_view name,
+                                  std::vector<Scalar>& copy) {
+  return view.given() ? view.read(grid.nr(), grid.nz(), name, copy) : std::span<const Scalar>();
+}
+
+template <class Scalar>
+bool all_finite(std::span<const Scalar> values) {
+  return std::all_of(values.begin(), values.end(), is_finite<Scalar>);
+}
+
+/// The temperature of a read-out, which has no report to fail in.
+template <class Scalar>
+std::span<const Scalar> read_temperature(const Grid<Scalar>& grid, FieldView<Scalar> view,
+                                         std::vector<Scalar>& copy) {
+  const auto values = read_load(grid, view, "temperature", copy);
+  require(all_finite(values), "the temperature has a value that is not finite");
+  return values;
+}
+
+}  // namespace detail
 }  // namespace htsmag

@@ -7,7 +7,6 @@
 #include <concepts>
 #include <optional>
 #include <span>
-#include <string_view>
 #include <type_traits>
 #include <utility>
 #include <vector>
@@ -101,10 +100,12 @@ class ElasticSolver {
                             std::optional<Primal<Scalar>> tolerance = std::nullopt) {
     require_fit(displacement);
     detail::require_positive("the stress tolerance", tolerance.value_or(options_.tolerance));
-    const auto force_r = mesh_.spread(read(loads.force_r, "force_r", copies_[0]), spread_[0]);
-    const auto force_z = mesh_.spread(read(loads.force_z, "force_z", copies_[1]), spread_[1]);
-    const auto temperature = read(loads.temperature, "temperature", copies_[2]);
-    if (!all_finite(temperature)) return {SolveStatus::not_finite};
+    const auto force_r =
+        mesh_.spread(detail::read_load(grid(), loads.force_r, "force_r", copies_[0]), spread_[0]);
+    const auto force_z =
+        mesh_.spread(detail::read_load(grid(), loads.force_z, "force_z", copies_[1]), spread_[1]);
+    const auto temperature = detail::read_load(grid(), loads.temperature, "temperature", copies_[2]);
+    if (!detail::all_finite(temperature)) return {SolveStatus::not_finite};
     operator_.stress_load(follow(temperature), stress_load_);
     operator_.body_load(force_r, force_z, load_);
     const Primal<Scalar> tightened = tolerance.value_or(options_.tolerance) * weight_of_load();
@@ -209,7 +210,7 @@ class ElasticSolver {
     require_fit(displacement);
     const Grid<Scalar>& g = grid();
     const Index nz = g.nz();
-    const auto force_z = read(loads.force_z, "force_z", copies_[1]);
+    const auto force_z = detail::read_load(grid(), loads.force_z, "force_z", copies_[1]);
     Scalar area(0), net(0), gross(0), on_lowest_row(0);
     for (Index i = 0; i < g.nr(); ++i) {
       const Scalar ring = 2 * pi<Scalar> * g.r(i) * g.dr(i);
@@ -279,15 +280,6 @@ class ElasticSolver {
                     " values; it must have ", operator_.size(), ", as zero_displacement() has");
   }
 
-  std::span<const Scalar> read(FieldView<Scalar> view, std::string_view name,
-                               std::vector<Scalar>& copy) const {
-    return view.given() ? view.read(grid().nr(), grid().nz(), name, copy) : std::span<const Scalar>();
-  }
-
-  static bool all_finite(std::span<const Scalar> values) {
-    return std::all_of(values.begin(), values.end(), detail::is_finite<Scalar>);
-  }
-
   /// From 1 for body forces alone, down to the weight of stress loads.
   [[nodiscard]] Primal<Scalar> weight_of_load() const {
     const Primal<Scalar> stress = detail::norm_of_values(stress_load_);
@@ -326,9 +318,7 @@ class ElasticSolver {
   }
 
   ThermalStrains follow_checked(FieldView<Scalar> temperature) {
-    const auto values = read(temperature, "temperature", copies_[2]);
-    detail::require(all_finite(values), "the temperature has a value that is not finite");
-    return follow(values);
+    return follow(detail::read_temperature(grid(), temperature, copies_[2]));
   }
 
   /// Calls `visit(cell, operator's cell, its share of the volume, stress, mechanical strain)`.
