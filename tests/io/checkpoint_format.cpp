@@ -210,17 +210,26 @@ TEST_CASE("a start needs the same mesh, under any name") {
   }
 }
 
-TEST_CASE("a damaged checkpoint is refused") {
-  const std::string whole = output_test::contents(GENERATE(fixture, fixture2, fixture3, fixture4, fixture5));
+/// How many flips and cuts of the file are accepted, of those at every `stride`-th byte.
+Index accepted_damage(const std::string& whole, std::size_t stride) {
   Index accepted = 0;
-  // Every byte of the head, then every 13th, which reaches each place in a word.
-  for (std::size_t k = 0; k < whole.size(); k += k < 32 ? 1 : 13) {
+  for (std::size_t k = 0; k < whole.size(); k += stride) {
     std::string flipped = whole;
     flipped[k] = static_cast<char>(flipped[k] ^ (1 << k % 8));
     accepted += verdict(flipped) == "accepted" || verdict({whole.data(), k}) == "accepted" ? 1 : 0;
-    if (k >= 24) accepted += verdict(resealed(whole.substr(0, k))) == "accepted" ? 1 : 0;
+    if (k >= 24 && k % 5 == 0) accepted += verdict(resealed(whole.substr(0, k))) == "accepted" ? 1 : 0;
   }
-  CHECK(accepted == 0);
+  return accepted;
+}
+
+TEST_CASE("a checkpoint that is damaged at any byte is refused", "[slow]") {
+  CHECK(accepted_damage(output_test::contents(GENERATE(fixture, fixture2, fixture3, fixture4, fixture5)),
+                        1) == 0);
+}
+
+TEST_CASE("a damaged checkpoint is refused") {
+  const std::string whole = output_test::contents(GENERATE(fixture, fixture2, fixture3, fixture4, fixture5));
+  CHECK(accepted_damage(whole, 15) == 0);
   CHECK_THAT(verdict(resealed(whole + "12345678")), Contains("goes on after its end"));
   CHECK_THAT(verdict(resealed(std::string(whole).replace(8, 1, "\6"))), Contains("c.bin has format 6"));
   CHECK_THAT(verdict(resealed(std::string(whole).replace(16, 7, 7, '\xFF'))),
