@@ -34,6 +34,8 @@ SlurmdSpoolDir={folder}/spool
 SlurmctldPidFile={folder}/slurmctld.pid
 SlurmdPidFile={folder}/slurmd.pid
 MailProg=/bin/true
+MinJobAge=86400
+KillWait=120
 ProctrackType=proctrack/linuxproc
 SelectType=select/cons_tres
 SchedulerParameters=batch_sched_delay=0,sched_interval=1
@@ -90,7 +92,8 @@ def slurm(folder: Path) -> Iterator[None]:
         wait_for("munged", (folder / "munge.socket").exists)
         for name in ["slurmctld", "slurmd"]:
             daemons.enter_context(running(folder / f"{name}.log", f"/usr/sbin/{name}", "-D"))
-        wait_for("the node", lambda: output("sinfo", "--noheader", "--format=%T").strip() == "idle")
+        # sinfo fails until the controller is up.
+        wait_for("the node", lambda: subprocess.getoutput("sinfo --noheader --format=%T").strip() == "idle")
         listening = [line.split()[3] for line in output("ss", "-Hltn").splitlines()]
         assert len(listening) == 2 and all(address.startswith("127.") for address in listening), listening
         yield
@@ -128,15 +131,18 @@ def success_and_failure(runner: str) -> None:
 
 
 def cancel(runner: str) -> None:
-    # Its short steps would take many minutes.
+    # Its short steps would take many minutes, and it is slow to end, as on a busy disk.
     slow = Path("slow-runner").resolve()
-    slow.write_text(f'#!/bin/sh\nexec "{runner}" "$@" --set time.max_step=5e-3\n')
+    slow.write_text(f'#!/bin/sh\ntrap : TERM\n"{runner}" "$@" --set time.max_step=5e-3\n'
+                    "trap '' TERM\nsleep 3\ntouch ended\nexit 1\n")
     slow.chmod(0o755)
     with sweep(str(slow), "cancelled", ["general"]) as snakemake:
         wait_for("the run", lambda: any(f.stat().st_size for f in Path("cancelled").rglob("history.csv")))
         snakemake.send_signal(signal.SIGINT)
         snakemake.wait(120)
         wait_for("the cancel", lambda: jobs()[3:] == ["CANCELLED"])
+        # Most clusters kill whatever outlives its job.
+        assert Path("ended").exists(), "the job ended before its run"
         (summary,) = Path("cancelled").rglob("summary.json")
         assert json.loads(summary.read_text())["outcome"] == "interrupted"
         assert summary.with_name("checkpoint.bin").exists()

@@ -72,8 +72,10 @@ class Resume(RunnerTest):
     def test_signals(self) -> None:
         settings = [*QUENCH, "output.checkpoint_interval=inf", "time.max_step=2e-3"]
         reference = self.unbroken(*settings)
-        for number, until in [(signal.SIGINT, 3000), (signal.SIGTERM, 200_000)]:
-            process = self.start(*settings, "--resume", until=until)
+        for number, more in [(signal.SIGINT, 3000), (signal.SIGTERM, 150_000)]:
+            # Only new rows show that this run has its lock and its handlers.
+            written = sum(file.stat().st_size for file in self.out.glob("history.csv"))
+            process = self.start(*settings, "--resume", until=written + more)
             process.send_signal(signal.SIGSTOP)
             self.assertIn("another run", self.launch(*settings, "--force", status=2).stderr)
             process.send_signal(number)

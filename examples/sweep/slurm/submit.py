@@ -18,8 +18,12 @@ def submit(script: str) -> int:
     mark = "# properties = "
     lines = Path(script).read_text().splitlines()
     job = json.loads(next(line[len(mark):] for line in lines if line.startswith(mark)))
+    body = next(k for k, line in enumerate(lines) if line.strip() and not line.startswith("#"))
     resources, log = job["resources"], job["log"][0]
     minutes = resources["minutes" if "minutes" in resources else "runtime"]
+    # A cancel or the time limit sends SIGTERM to every process, and Slurm may kill what is left as soon as
+    # the script has ended. With a trap, the script waits until the run has saved its checkpoint.
+    Path(script).write_text("\n".join([*lines[:body], "trap : TERM", *lines[body:], ""]))
     # Slurm fails a job at launch if the folder of its --output does not exist.
     Path(log).parent.mkdir(parents=True, exist_ok=True)
     return subprocess.call([
