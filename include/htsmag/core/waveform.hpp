@@ -58,6 +58,9 @@ class Waveform {
   /// The corners, in the order of time.
   [[nodiscard]] const std::vector<Point>& points() const { return points_; }
 
+  /// The times at which the whole cycles of a periodic waveform start and end, in order, s. Otherwise empty.
+  [[nodiscard]] const std::vector<Scalar>& cycle_bounds() const { return cycle_bounds_; }
+
   /// What was skipped, guessed or corrected when it was made, as sentences for the user.
   [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
   /// Appends a sentence to `warnings()`.
@@ -71,6 +74,7 @@ class Waveform {
 
   std::vector<Point> points_;
   std::vector<std::string> warnings_;
+  std::vector<Scalar> cycle_bounds_;
 };
 
 }  // namespace htsmag

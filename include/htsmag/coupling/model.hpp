@@ -7,11 +7,16 @@
 #include <vector>
 
 #include "htsmag/coupling/detail/auto_mesh.hpp"
+#include "htsmag/coupling/detail/placement.hpp"
 #include "htsmag/coupling/event.hpp"
+#include "htsmag/coupling/outsert.hpp"
+#include "htsmag/coupling/ring.hpp"
 #include "htsmag/coupling/scenario.hpp"
 #include "htsmag/coupling/stack_solvers.hpp"
 #include "htsmag/coupling/tape.hpp"
+#include "htsmag/coupling/turn_contact.hpp"
 #include "htsmag/electromagnetic/background.hpp"
+#include "htsmag/electromagnetic/joint.hpp"
 #include "htsmag/geometry/magnet.hpp"
 #include "htsmag/mechanical/dry_winding.hpp"
 
@@ -45,6 +50,22 @@ struct StackModel {
   DryWinding<Scalar> dry{};  ///< How a dry stack was wound. A bonded one may have only `co_wound`.
   /// A bonded stack is warned of once its radial tension passes this, Pa. It may be infinite.
   Scalar radial_strength = 10'000'000;
+  /// The name of the stack that it lies on, through one of its own spacers. That sets its `z_centre`, and
+  /// makes the two one body.
+  std::string rests_on{};
+  /// The name of the stack that it is wound round. That sets its `inner_radius`, and makes the two one body.
+  std::string wound_on{};
+  std::vector<Joint<Scalar>> joints{};  ///< Between its pancakes and at its ends: `stack_joints`, as a rule.
+  TurnContact<Scalar> contact{};        ///< What takes the place of `contact_resistivity`, if anything.
+  /// If given, the spacers carry eddy currents: `law(temperature in K, |B| in T)` in S/m.
+  AnyCellLaw<Scalar> spacer_conductivity{};
+  AnyCellLaw<Scalar> overband_conductivity{};  ///< The same for the overband.
+
+  /// Whether no current can pass from turn to turn.
+  [[nodiscard]] bool insulated() const {
+    return !detail::is_finite(contact_resistivity) && !contact.resistivity.given() &&
+           contact.pancake_resistances.empty() && !contact.stack_resistance;
+  }
 
   /// The geometry as it is solved: a turn pitch that it leaves open is the layers'.
   [[nodiscard]] StackGeometry<Scalar> full_geometry() const {
@@ -77,6 +98,21 @@ struct MagnetModel {
   std::vector<MagnetEvent<Scalar>> events{};        ///< Conditions of your own, and what they set off.
   /// Whether the currents see the tape move and tilt. Unless it is set, they do in dry stacks alone.
   std::optional<bool> moving_tape{};
+  std::vector<Ring<Scalar>> rings{};        ///< Plates, formers and shields.
+  std::vector<Outsert<Scalar>> outserts{};  ///< Solenoids whose current the magnet acts back on.
+
+  /// The `background`, and then one term for each outsert: its field per ampere, times its expected current.
+  [[nodiscard]] Background<Scalar> full_background() const {
+    Background<Scalar> full = background;
+    for (const Outsert<Scalar>& outsert : outserts)
+      full.add(Solenoid<Scalar>(outsert.section, outsert.field_per_ampere()), outsert.expected_current());
+    return full;
+  }
+
+  /// The `full_geometry` of stack `s`, in the place that `rests_on` and `wound_on` give it.
+  [[nodiscard]] StackGeometry<Scalar> placed_geometry(Index s) const {
+    return detail::placed_geometry(stacks, s);
+  }
 
   /// Whether the currents see the tape of stack `s` move. Never without `mechanics`.
   [[nodiscard]] bool tape_moves(Index s) const {
@@ -96,7 +132,13 @@ struct MagnetModel {
     detail::require_positive("initial_temperature", initial_temperature);
     detail::require_positive("stress_free_temperature", stress_free_temperature.value_or(1));
     validate_supply();
-    for (const StackModel<Scalar>& stack : stacks) validate(stack);
+    for (Index s = 0; s < std::ssize(stacks); ++s) validate_stack(s);
+    detail::require_joinable(*this);
+    for (const Ring<Scalar>& ring : rings) {
+      ring.validate();
+      detail::require(!thermal || ring.thermal.given(), "ring ", ring.name, " has no thermal material");
+    }
+    for (const Outsert<Scalar>& outsert : outserts) outsert.validate();
     if (detail::is_finite(supply.protection.voltage_threshold) || detail::is_finite(supply.protection.time))
       require_can_open();
     for (const Defect<Scalar>& defect : defects) {
@@ -132,7 +174,7 @@ struct MagnetModel {
   /// The geometry of stack `s` as it is solved: with cell edges at the edges of every defect and heater, and
   /// with an automatic mesh chosen.
   [[nodiscard]] StackGeometry<Scalar> meshed_geometry(Index s) const {
-    StackGeometry<Scalar> geometry = stacks.at(s).full_geometry();
+    StackGeometry<Scalar> geometry = placed_geometry(s);
     const auto split = [&](const char* what, const TurnRange& range) {
       validate(what, range);
       std::vector<Index>& splits = geometry.mesh.split_after_turns;
@@ -165,14 +207,15 @@ struct MagnetModel {
     detail::require(tape.critical_current.given(), name, " has no critical-current law");
     detail::require_positive("initial_temperature", initial_temperature);
     std::vector<StackGeometry<Scalar>> all;
-    for (const StackModel<Scalar>& stack : stacks) {
-      all.push_back(stack.full_geometry());
+    for (Index s = 0; s < std::ssize(stacks); ++s) {
+      all.push_back(placed_geometry(s));
       detail::require_sound_dimensions(all.back());
     }
     detail::require_non_negative("mesh.current", wanted.current);
     const Waveform<Scalar> current =
         wanted.current > 0 ? Waveform<Scalar>(static_cast<Scalar>(wanted.current)) : supply.current;
-    const detail::FluxFronts<Scalar> fronts(all, current, background, wanted.until);
+    const Background<Scalar> fields = full_background();
+    const detail::FluxFronts<Scalar> fronts(all, current, fields, wanted.until);
     return detail::chosen_mesh(geometry, mechanics && own.bonding == Bonding::dry,
                                fronts.in(geometry, tape, initial_temperature));
   }
@@ -192,7 +235,8 @@ struct MagnetModel {
                     " V; it would never be reached, since voltage_limit is ", supply.voltage_limit, " V");
   }
 
-  void validate(const StackModel<Scalar>& stack) const {
+  void validate_stack(Index s) const {
+    const StackModel<Scalar>& stack = stacks[s];
     const std::string name = "stack " + stack.geometry.name;
     const Tape<Scalar> tape = stack.full_tape();
     detail::require(tape.critical_current.given(), name, " has no critical-current law");
@@ -209,18 +253,18 @@ struct MagnetModel {
       if (thermal && stack.geometry.has(part)) stack.thermal.require_region(part, stack.geometry.name);
       if (mechanics && stack.geometry.has(part)) stack.elastic.require_region(part, stack.geometry.name);
     }
-    validate_bonding(stack);
+    validate_bonding(stack, placed_geometry(s));
   }
 
-  void validate_bonding(const StackModel<Scalar>& stack) const {
+  void validate_bonding(const StackModel<Scalar>& stack, const StackGeometry<Scalar>& geometry) const {
     const std::string name = "stack " + stack.geometry.name;
     const DryWinding<Scalar>& dry = stack.dry;
     detail::require(stack.radial_strength > 0, name, ": radial_strength is ", stack.radial_strength,
                     "; it must be positive");
     detail::require(stack.bonding == Bonding::dry || (dry.mandrel.thickness == 0 && dry.overband_turns == 0),
                     name, " is bonded, so it can have no mandrel and no overband that is wound dry");
-    detail::require_sound_dimensions(stack.full_geometry());
-    dry.validate(stack.full_geometry());
+    detail::require_sound_dimensions(geometry);
+    dry.validate(geometry);
     if (mechanics && dry.mandrel.thickness > 0)
       stack.elastic.require_region(region::mandrel, stack.geometry.name);
   }
@@ -230,7 +274,7 @@ struct MagnetModel {
     if (detail::is_finite(supply.protection.dump_resistance)) return;
     for (const StackModel<Scalar>& stack : stacks) {
       detail::require(
-          detail::is_finite(stack.contact_resistivity), "stack ", stack.geometry.name,
+          !stack.insulated(), "stack ", stack.geometry.name,
           " is insulated, so an open circuit would take an infinite voltage; give a dump_resistance");
     }
   }

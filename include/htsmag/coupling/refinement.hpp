@@ -72,7 +72,7 @@ StackMesh refined_mesh(const Stack<Scalar>& stack, double factor) {
 template <std::floating_point Scalar>
 MagnetModel<Scalar> refined_model(MagnetModel<Scalar> model, double factor) {
   const Magnet<Scalar> magnet = model.magnet();
-  for (Index s = 0; s < magnet.stack_count(); ++s)
+  for (Index s = 0; s < magnet.series_count(); ++s)
     model.stacks[s].geometry.mesh = refined_mesh(magnet.stack(s), factor);
   return model;
 }

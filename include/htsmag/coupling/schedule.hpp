@@ -57,6 +57,15 @@ Scalar next_stop(const MagnetModel<Scalar>& model, const CoupledState<Scalar>& s
   return detail::just_after(corner) < limit ? corner : limit;
 }
 
+/// The factor of each term of the model's `full_background` at `instant`.
+template <std::floating_point Scalar>
+std::vector<Scalar> background_factors(const MagnetModel<Scalar>& model, const Instant<Scalar>& instant) {
+  std::vector<Scalar> factors;
+  for (const auto& term : model.background.terms()) factors.push_back(term.scale(instant.time));
+  for (const OutsertState<Scalar>& outsert : instant.currents.outserts) factors.push_back(outsert.current);
+  return factors;
+}
+
 /// What the terminals are connected to in the step from `state` to `end`, s.
 template <std::floating_point Scalar>
 Drive<Scalar> scheduled_drive(const MagnetModel<Scalar>& model, const CoupledState<Scalar>& state,

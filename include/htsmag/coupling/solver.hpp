@@ -75,6 +75,11 @@ class CoupledSolver {
   /// Every field of every stack.
   [[nodiscard]] Snapshot<Scalar> snapshot(const Instant<Scalar>& state) { return stepper_.snapshot(state); }
 
+  /// The net axial force of each stack's supports. They are zero without mechanics.
+  [[nodiscard]] std::vector<SupportForces<Scalar>> support_forces(const Instant<Scalar>& state) {
+    return stepper_.support_forces(state);
+  }
+
   /// Whether a new solver would go on from `state` bit for bit as this one will. Always, unless a stress
   /// solver keeps its factors, as ours does where the stiffness follows the temperature: then at every 32nd
   /// step.

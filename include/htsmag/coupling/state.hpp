@@ -27,6 +27,18 @@ struct Ledger {
   /// Done on those stacks by all but the radial Lorentz force: by thermal expansion, axial forces and
   /// pressures, J.
   Scalar mechanical_work = 0;
+  Scalar eddy_heat = 0;       ///< The part of `heat` in rings, spacers and overbands, J.
+  Scalar joint_heat = 0;      ///< The part of `heat` in the joints, J.
+  Scalar outsert_work = 0;    ///< Done on the outserts by their supplies and by a changing background, J.
+  Scalar outsert_dumped = 0;  ///< Dissipated in their circuits, J.
+  /// The rise of their own magnetic energy and of that which they share with the magnet, J.
+  Scalar outsert_energy = 0;
+  Scalar outsert_transfer = 0;  ///< The part of `background_work` that they have done, J.
+
+  /// The same as `unaccounted` for the outserts' circuits, whose energy may dwarf the magnet's, J.
+  [[nodiscard]] Scalar outsert_unaccounted() const {
+    return outsert_work - outsert_dumped - outsert_energy - outsert_transfer;
+  }
 
   /// What went in and is nowhere to be found, J: the error of the time scheme and of the solvers.
   [[nodiscard]] Scalar unaccounted() const {
@@ -48,6 +60,7 @@ struct StackState {
   Scalar grading =
       0;  ///< The library's: it tells apart meshes with the same number of cells across the tape.
   Scalar elastic_energy = 0;  ///< Its strain energy if its tape moves, and otherwise zero, J.
+  Scalar eddy_heat = 0;  ///< What it has dissipated so far if it is not in series, and otherwise zero, J.
 };
 
 /// The magnet at one time.
@@ -55,7 +68,7 @@ template <std::floating_point Scalar = double>
 struct Instant {
   Scalar time = 0;                           ///< s
   Currents<Scalar> currents;                 ///< With the fields, and the voltage at the terminals.
-  std::vector<StackState<Scalar>> stacks{};  ///< In the model's order.
+  std::vector<StackState<Scalar>> stacks{};  ///< In the order of the model's `magnet()`.
   Scalar power = 0;                          ///< All dissipation, W.
   Ledger<Scalar> ledger{};                   ///< The energies up to now.
 };

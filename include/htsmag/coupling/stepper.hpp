@@ -70,9 +70,12 @@ class CoupledStepper {
   /// Every field of every stack.
   [[nodiscard]] Snapshot<Scalar> snapshot(const Instant<Scalar>& state);
 
+  /// The net axial force of each stack's supports. They are zero without mechanics.
+  [[nodiscard]] std::vector<SupportForces<Scalar>> support_forces(const Instant<Scalar>& state);
+
   /// The steps from one resumable state to the next: 1, or 32 if a stress solver keeps its factors, as ours
   /// does where the stiffness follows the temperature. They are dropped at each resumable state.
-  [[nodiscard]] Index resume_stride() const { return fields_.remembers() ? 32 : 1; }
+  [[nodiscard]] Index resume_stride() const { return fields_.bodies().remembers() ? 32 : 1; }
   /// Whether a new stepper would go on from `state` bit for bit as this one will.
   [[nodiscard]] bool resumable(const State& state) const { return state.steps % resume_stride() == 0; }
   /// Says that the next trial is the first of its step. Only a step that was given up needs this call.
@@ -144,14 +147,14 @@ template <std::floating_point Scalar, InductanceOperator<Scalar> Inductance, Ele
 CoupledState<Scalar> CoupledStepper<Scalar, Inductance, Law>::started(Instant<Scalar> start) {
   detail::require_no_jump(model_, start.currents.supply);
   begin_step();
-  fields_.forget();
+  fields_.bodies().forget();
   fields_.settle(start);
   State state{start};
   state.run_memory = {{start, start}};
   state.run_memory.extremes.resize(start.stacks.size());
   state.run_memory.supports.resize(start.stacks.size());
   state.run_memory.windings.resize(start.stacks.size());
-  detail::note_exposure(model_, start.time, fields_.exposure(start), state.run_memory);
+  detail::note_exposure(model_, start.time, fields_.bodies().exposure(magnet(), start), state.run_memory);
   detail::note_peaks(start, state.run_memory);
   return state;
 }
@@ -168,12 +171,12 @@ TrialStep<Scalar> CoupledStepper<Scalar, Inductance, Law>::attempt(const State& 
                           spare_ ? std::move(*spare_) : Instant<Scalar>(state)};
   spare_.reset();
   trial.notes = {.opens_at = state.opens_at, .fires_at = state.fires_at};
-  if (!std::exchange(retrying_, true) && resumable(state)) fields_.forget();
+  if (!std::exchange(retrying_, true) && resumable(state)) fields_.bodies().forget();
 
   solve_and_judge(state, drive, trial);
   if (!trial.acceptable()) return trial;
   detail::require_heat_kept(model_, magnet(), options_.tolerance, trial.instant);
-  trial.notes.exposure = fields_.exposure(trial.instant);
+  trial.notes.exposure = fields_.bodies().exposure(magnet(), trial.instant);
   // Just after a restart, a change of the supply's mode belongs to the corner that caused the restart.
   const bool switched = trial.instant.currents.mode != state.currents.mode && state.run_memory.usable > 0;
   trial.corner = switched || corner <= detail::just_after(end);
@@ -245,14 +248,21 @@ Snapshot<Scalar> CoupledStepper<Scalar, Inductance, Law>::snapshot(const Instant
 }
 
 template <std::floating_point Scalar, InductanceOperator<Scalar> Inductance, ElectricFieldLaw<Scalar> Law>
+std::vector<SupportForces<Scalar>> CoupledStepper<Scalar, Inductance, Law>::support_forces(
+    const Instant<Scalar>& state) {
+  require_fit(state);
+  return fields_.bodies().support_forces(fields_.network(), state);
+}
+
+template <std::floating_point Scalar, InductanceOperator<Scalar> Inductance, ElectricFieldLaw<Scalar> Law>
 void CoupledStepper<Scalar, Inductance, Law>::require_fit(const Instant<Scalar>& instant) const {
   detail::require_on_mesh(instant, magnet());
-  for (Index s = 0; s < magnet().stack_count(); ++s) fields_.stacks()[s].require_own(instant.stacks[s]);
+  fields_.bodies().require_own(instant);
   const bool moves = model_.any_tape_moves();
   detail::require(moves == (instant.currents.motion.flux.size() > 0),
                   "the state was computed with tape that ", moves ? "stays" : "moves",
                   ", unlike this model's; start a new run from it");
-  for (Index s = 0; moves && s < magnet().stack_count(); ++s) {
+  for (Index s = 0; moves && s < magnet().series_count(); ++s) {
     const StackState<Scalar>& stack = instant.stacks[s];
     const Index first = magnet().first_current(s), count = magnet().first_current(s + 1) - first;
     const bool moved =

@@ -78,7 +78,7 @@ std::vector<StressDoubt<Scalar>> stress_doubts(const MagnetModel<Scalar>& model,
   using detail::message;
   const Scalar degree = pi<Scalar> / 180;
   std::vector<StressDoubt<Scalar>> doubts;
-  for (Index s = 0; s < magnet.stack_count(); ++s) {
+  for (Index s = 0; s < magnet.series_count(); ++s) {
     const StackModel<Scalar>& stack = model.stacks.at(s);
     const detail::WindingPeaks<Scalar>& peaks = state.run_memory.windings.at(s);
     const auto check = [&](StressLimit what, const detail::Spot<Scalar>& peak, Scalar limit,

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <concepts>
+#include <string>
 #include <vector>
 
 #include "htsmag/coupling/state.hpp"
@@ -16,6 +17,18 @@ struct PancakeSummary {
   Scalar radial_current = 0;      ///< From turn to turn: the mean over its turns, A.
   Scalar max_radial_current = 0;  ///< The one of largest magnitude, A.
   Scalar max_temperature = 0;     ///< Of its winding, K.
+};
+
+/// A ring, or the conducting spacers or overband of a stack, at one time.
+template <std::floating_point Scalar = double>
+struct RingSummary {
+  std::string name{};          ///< The ring's, or the stack's with "_spacers" or "_overband".
+  Scalar current = 0;          ///< Through its whole section, A. Positive as the magnet's own.
+  Scalar power = 0;            ///< W
+  Scalar heat = 0;             ///< Dissipated since the start, J.
+  Scalar max_temperature = 0;  ///< K
+  Scalar axial_force = 0;      ///< The net Lorentz force, N. Positive upwards.
+  Scalar hoop_force = 0;       ///< The tension in its whole section that the Lorentz force needs, N.
 };
 
 /// The magnet at one time, in a few figures.
@@ -39,6 +52,8 @@ struct Summary {
   Scalar max_tilt = 0;            ///< The largest |∂u_r/∂z| of the tape, rad.
   Scalar min_hoop_strain = 0;     ///< The most compressive of the winding's cells; mechanical, a fraction.
   Scalar max_radial_tension = 0;  ///< The largest σ_rr of the winding's cells, or zero if none pulls, Pa.
+  std::vector<RingSummary<Scalar>> rings{};  ///< The model's rings, then conducting spacers and overbands.
+  std::vector<OutsertState<Scalar>> outserts{};  ///< In the model's order.
 };
 
 /// Every field of one stack, on its grid. What belongs to the tape is zero outside the winding.

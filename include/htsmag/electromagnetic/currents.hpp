@@ -19,8 +19,16 @@ struct TapeMotion {
   Vector<Scalar> flux{};  ///< What the cell links because of all displacements, with the background, Wb.
 };
 
-/// The electromagnetic state of a magnet. Only `cells` and `motion` carry from one step to the next. The rest
-/// describes the solution, and is the next first guess.
+/// The state of an outsert that has a circuit of its own.
+template <std::floating_point Scalar = double>
+struct OutsertState {
+  Scalar current = 0;                          ///< In each turn, A.
+  Scalar voltage = 0;                          ///< Of its source, V. Zero for a short or a dump.
+  SupplyMode mode = SupplyMode::at_set_point;  ///< Whether its supply holds the set point or is at a limit.
+};
+
+/// The electromagnetic state of a magnet. Only `cells`, `motion` and `outserts` carry from one step to the
+/// next. The rest describes the solution, and is the next first guess.
 template <std::floating_point Scalar = double>
 struct Currents {
   Vector<Scalar> cells;           ///< In each cell's slice of one turn, A.
@@ -31,8 +39,9 @@ struct Currents {
   Vector<Scalar> group_voltage;   ///< Across each turn group, V.
   Scalar supply = 0;              ///< Through the terminals, A.
   Scalar voltage = 0;             ///< Across the terminals, V.
-  SupplyMode mode = SupplyMode::at_set_point;  ///< Whether the supply holds its set point or is at a limit.
-  TapeMotion<Scalar> motion{};                 ///< Of tape that moves.
+  SupplyMode mode = SupplyMode::at_set_point;    ///< Whether the supply holds its set point or is at a limit.
+  TapeMotion<Scalar> motion{};                   ///< Of tape that moves.
+  std::vector<OutsertState<Scalar>> outserts{};  ///< They count as background in `fields`.
 
   /// The magnet at rest: every current, field and voltage is zero.
   explicit Currents(const Magnet<Scalar>& magnet)

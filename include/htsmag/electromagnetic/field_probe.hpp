@@ -2,6 +2,7 @@
 #pragma once
 
 #include <concepts>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -40,6 +41,20 @@ class FieldProbe {
     for (const auto& [b, scale] : applied_) {
       sum.r += scale(time) * b.r;
       sum.z += scale(time) * b.z;
+    }
+    return sum;
+  }
+
+  /// The same with one factor for each term of the background, in place of its own at some time, T.
+  [[nodiscard]] FluxDensity<Scalar> with_factors(const Vector<Scalar>& currents,
+                                                 std::span<const Scalar> factors) const {
+    detail::require_cell_values("the vector of currents", currents, br_.size());
+    detail::require(factors.size() == applied_.size(), "there are ", factors.size(), " factors for ",
+                    applied_.size(), " terms of the background");
+    FluxDensity<Scalar> sum{br_.dot(currents), bz_.dot(currents)};
+    for (std::size_t k = 0; k < factors.size(); ++k) {
+      sum.r += factors[k] * applied_[k].first.r;
+      sum.z += factors[k] * applied_[k].first.z;
     }
     return sum;
   }

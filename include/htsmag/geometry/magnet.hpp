@@ -48,6 +48,10 @@ class Magnet {
     for (const Stack<Scalar>& stack : stacks_) {
       first_current_.push_back(first_current_.back() + stack.rows() * stack.columns());
       first_group_.push_back(first_group_.back() + stack.pancakes() * stack.columns());
+      if (!stack.geometry().in_series) continue;
+      ++series_count_;
+      detail::require(series_count_ + 1 == std::ssize(first_current_), "stack ", stack.name(),
+                      " is in series, so it must come before those that are not");
     }
   }
 
@@ -57,6 +61,8 @@ class Magnet {
   [[nodiscard]] const Stack<Scalar>& stack(Index s) const { return stacks_.at(s); }
   /// The number of stacks.
   [[nodiscard]] Index stack_count() const { return std::ssize(stacks_); }
+  /// The number of stacks that are `in_series`. They are the first ones.
+  [[nodiscard]] Index series_count() const { return series_count_; }
   /// The number of winding cells in all stacks: the size of a vector of cell currents.
   [[nodiscard]] Index current_count() const { return first_current_.back(); }
   /// The number of turn groups in all stacks.
@@ -120,9 +126,10 @@ class Magnet {
 
   /// The cell currents (A in each turn) when `current` (A) is spread evenly over the width of every tape.
   [[nodiscard]] Vector<Scalar> uniform_currents(Scalar current) const {
-    Vector<Scalar> result(current_count());
-    for_each_cell(
-        [&](const WindingCell& c) { result[c.current] = current * stacks_[c.stack].slice_share(c.slice); });
+    Vector<Scalar> result = Vector<Scalar>::Zero(current_count());
+    for_each_cell(0, first_current_[series_count_], [&](const WindingCell& c) {
+      result[c.current] = current * stacks_[c.stack].slice_share(c.slice);
+    });
     return result;
   }
 
@@ -145,6 +152,7 @@ class Magnet {
   std::vector<Stack<Scalar>> stacks_;
   std::vector<Index> first_current_{0};
   std::vector<Index> first_group_{0};
+  Index series_count_ = 0;
 };
 
 }  // namespace htsmag

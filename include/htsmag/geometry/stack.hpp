@@ -34,6 +34,9 @@ struct StackGeometry {
   /// The radial thickness of a band on the whole outer face, m. It carries no current. Zero for none.
   Scalar overband_thickness{0};
   StackMesh mesh{};  ///< The sizes of its cells.
+  /// If false, each turn is closed on itself and is no part of the supply's circuit. That describes solid
+  /// metal, whose "turns" only set the unit of its currents. In a magnet, such stacks come last.
+  bool in_series = true;
 
   /// Whether the stack has any cells with this `region` label.
   [[nodiscard]] bool has(int label) const {

@@ -52,6 +52,18 @@ class AssumedTape {
     }
   }
 
+  /// Sets the state's strain factor from its hoop strain and its strain memory.
+  void find_strain_factor(const Stack<Scalar>& stack, StackState<Scalar>& state) const {
+    for (Index i = 0; i < stack.columns(); ++i) {
+      for (Index p = 0; p < stack.pancakes(); ++p) {
+        const Index k = stack.grid().index(i, stack.grid_row(p * stack.slices()));
+        const auto across = [&](Field<Scalar>& field) { return std::span(field.data() + k, stack.slices()); };
+        tape_.strain_law(across(state.hoop_strain), across(state.largest_strain),
+                         across(state.strain_factor));
+      }
+    }
+  }
+
   /// Moves the strain factor alone. In a dry winding, whole moves can swing ever wider.
   void move_towards_strain(const StackState<Scalar>& found) {
     if (!std::exchange(strain_moved_, true)) strain_relaxation_.restart(std::ssize(places_));

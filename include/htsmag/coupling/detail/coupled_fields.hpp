@@ -14,9 +14,7 @@
 #include <vector>
 
 #include "htsmag/coupling/agreement.hpp"
-#include "htsmag/coupling/detail/coupled_stack.hpp"
-#include "htsmag/coupling/detail/feedback_probe.hpp"
-#include "htsmag/coupling/detail/trial_tape.hpp"
+#include "htsmag/coupling/detail/coupled_bodies.hpp"
 #include "htsmag/electromagnetic/applied_field.hpp"
 #include "htsmag/electromagnetic/minimiser.hpp"
 
@@ -33,16 +31,14 @@ class CoupledFields {
         applied_(magnet, model.background),
         applied_now_(applied_.at(0)),
         applied_start_(applied_now_),
+        bodies_(model, magnet, tolerance),
         start_(magnet.current_count()) {
-    for (Index s = 0; s < magnet.stack_count(); ++s) {
-      stacks_.emplace_back(model, magnet, s, tolerance);
-      if (model.thermal) probes_.emplace_back(magnet, s);
-    }
     for (const auto& term : model.background.terms()) background_varies_ |= term.scale.points().size() > 1;
   }
 
   [[nodiscard]] const Network<Scalar>& network() const { return functional_.network(); }
-  [[nodiscard]] const std::vector<CoupledStack<Scalar>>& stacks() const { return stacks_; }
+  [[nodiscard]] CoupledBodies<Scalar>& bodies() { return bodies_; }
+  [[nodiscard]] const CoupledBodies<Scalar>& bodies() const { return bodies_; }
 
   /// With the current spread evenly over every tape, H.
   [[nodiscard]] Scalar uniform_inductance() {
@@ -52,20 +48,6 @@ class CoupledFields {
     return dot<Scalar>(unit.data(), flux.data(), unit.size());
   }
 
-  [[nodiscard]] bool remembers() const {
-    return std::any_of(stacks_.begin(), stacks_.end(), [](const auto& stack) { return stack.remembers(); });
-  }
-
-  void forget() {
-    for (CoupledStack<Scalar>& stack : stacks_) stack.forget();
-  }
-
-  /// Calls `body(stack, its number)`.
-  template <class Body>
-  void each_stack(const Body& body) {
-    for_each_stack(network().magnet, [&](Index s) { body(stacks_[s], s); });
-  }
-
   /// Completes an instant from its cell currents, its temperatures and its strain memory.
   void settle(Instant<Scalar>& instant) {
     Currents<Scalar>& c = instant.currents;
@@ -73,12 +55,9 @@ class CoupledFields {
     const CellFields<Scalar> applied = applied_.at(instant.time);
     add_scaled(Scalar(1), applied.br.data(), c.fields.br.data(), c.cells.size());
     add_scaled(Scalar(1), applied.bz.data(), c.fields.bz.data(), c.cells.size());
-    std::vector<Scalar> powers(stacks_.size());
-    each_stack([&](CoupledStack<Scalar>& stack, Index s) {
-      powers[s] = stack.settle(network(), c, instant.stacks[s]);
-    });
-    if (!minimiser_.place_tape(functional_, tape_of(instant), applied, c))
-      throw NotConverged(stress_failure());
+    instant.power = bodies_.settle(network(), instant);
+    if (!minimiser_.place_tape(functional_, bodies_.tape_of(instant), applied, c))
+      throw NotConverged(bodies_.stress_failure());
     Vector<Scalar> br = c.fields.br, bz = c.fields.bz;
     for_lanes(0, br.size(), [&](Index k) {
       br[k] = c.tape_field(k).r;
@@ -86,8 +65,6 @@ class CoupledFields {
     });
     functional_.set_conductor(conductor(), br, bz, c.cells);
     c.critical = functional_.critical_currents();
-    instant.power = 0;
-    for (const Scalar power : powers) instant.power += power;
   }
 
   /// Prepares the trial's step, and fills its instant with a first guess.
@@ -96,7 +73,7 @@ class CoupledFields {
     Instant<Scalar>& instant = trial.instant;
     instant.time = w.end;
     begin_currents(w, past, drive, instant.currents);
-    each_stack([&](CoupledStack<Scalar>& stack, Index s) { stack.begin(w, past, instant.stacks[s]); });
+    bodies_.begin(w, past, instant);
     residual_ = infinity<Scalar>;
   }
 
@@ -120,53 +97,21 @@ class CoupledFields {
     residual_ = agreement.residual;
     if (!agreement.converged()) {
       trial.error = std::numeric_limits<Scalar>::quiet_NaN();
-      return trial.reject(StepRejection::disagreement,
-                          "currents, temperature and strain did not agree in " +
-                              describe_place(stacks_[response.worst_stack].stack(), response.residual.cell));
+      return trial.reject(
+          StepRejection::disagreement,
+          "currents, temperature and strain did not agree in " +
+              describe_place(network().magnet.stack(response.worst_stack), response.residual.cell));
     }
-    book(network().magnet, w, past, drive, response.flows, background_power(w, past, instant.currents),
-         instant);
+    book(w, past, drive, response.flows, background_power(w, past, instant.currents), instant);
+    instant.ledger.enthalpy = past.now.ledger.enthalpy + bodies_.enthalpy_rise(past.now, instant);
     book_mechanics(network(), past.now, instant);
   }
 
-  /// The pancakes' disturbances (feedback_probe.hpp) at the instant that was last solved, by a step of
-  /// `length`, s. None if that step is far too short for one to grow.
+  /// As CoupledBodies has it.
   [[nodiscard]] std::vector<FeedbackRates<Scalar>> feedback(Instant<Scalar>& instant, Scalar length) {
-    if (probes_.empty()) return {};
-    const Currents<Scalar>& c = instant.currents;
-    Vector<Scalar> change(c.cells.size());
-    each_stack([&](CoupledStack<Scalar>& stack, Index) {
-      stack.tape().find_change_of_kc(c, FeedbackProbe<Scalar>::nudge, change);
+    return bodies_.feedback(instant, length, [&](const Vector<Scalar>& change, Scalar dt) {
+      return minimiser_.heat_response(functional_, instant.currents, change, dt);
     });
-    const Vector<Scalar> gained = minimiser_.heat_response(functional_, c, change, 0);
-    if (std::none_of(gained.begin(), gained.end(), [](Scalar heat) { return heat > 0; })) return {};
-    std::vector<Scalar> heating(stacks_.size());
-    each_stack([&](CoupledStack<Scalar>& stack, Index s) {
-      heating[s] = probes_[s].begin(*stack.heat(), instant.stacks[s], gained);
-    });
-    const Scalar fastest = *std::max_element(heating.begin(), heating.end());
-    if (!(fastest * length > constant<Scalar>(0.03L))) return {};
-
-    const Scalar dt = 1 / fastest;  // The time scale of a runaway, whatever the step.
-    each_stack([&](CoupledStack<Scalar>& stack, Index s) {
-      StackState<Scalar>& state = instant.stacks[s];
-      probes_[s].find_shape(*stack.heat(), stack.heat_step(state), state, gained, dt);
-      probes_[s].to_shape(state, change);
-    });
-    const Vector<Scalar> kept = minimiser_.heat_response(functional_, c, change, dt);
-    std::vector<FeedbackRates<Scalar>> all;
-    for (Index s = 0; s < std::ssize(probes_); ++s) {
-      for (const auto& rates : probes_[s].rates(instant.stacks[s], gained, kept, dt)) all.push_back(rates);
-    }
-    return all;
-  }
-
-  /// Of the instant that was last settled or solved.
-  [[nodiscard]] std::vector<Exposure<Scalar>> exposure(const Instant<Scalar>& instant) {
-    std::vector<Exposure<Scalar>> all(stacks_.size());
-    each_stack(
-        [&](CoupledStack<Scalar>& stack, Index s) { all[s] = stack.exposure(network().magnet, instant); });
-    return all;
   }
 
  private:
@@ -185,24 +130,9 @@ class CoupledFields {
   }
 
   auto conductor() const {
-    return [this](const ConductorBatch<Scalar>& batch) { stacks_[batch.stack].tape().conductor(batch); };
-  }
-
-  /// With the contacts of the instant's displacements.
-  TrialTape<Scalar>& tape_of(Instant<Scalar>& instant) {
-    tape_ = {stacks_.data(), instant.stacks.data()};
-    each_stack([&](CoupledStack<Scalar>& stack, Index s) {
-      if (tape_.moves(s)) stack.stress()->find_contacts(instant.stacks[s]);
-    });
-    return tape_;
-  }
-
-  /// Of the first stack whose last stress solve has failed.
-  std::string stress_failure() {
-    for (CoupledStack<Scalar>& stack : stacks_) {
-      if (stack.stress() && !stack.stress()->failure().empty()) return stack.stress()->failure();
-    }
-    return "the contacts of the moving tape did not settle";
+    return [this](const ConductorBatch<Scalar>& batch) {
+      bodies_.stacks()[batch.stack].tape().conductor(batch);
+    };
   }
 
   /// −i·∂Φa/∂t where the tape is, W.
@@ -258,25 +188,23 @@ class CoupledFields {
     const MemepOptions<Scalar> options{
         .tolerance = std::max(10 * tolerance_ * share, MemepOptions<Scalar>{}.tolerance),
         .max_iterations = 40};
-    const MemepReport<Scalar> report = minimiser_.minimise_moving(
-        functional_, conductor(), tape_of(trial.instant), start_motion_, trial.instant.currents, options);
+    const MemepReport<Scalar> report =
+        minimiser_.minimise_moving(functional_, conductor(), bodies_.tape_of(trial.instant), start_motion_,
+                                   trial.instant.currents, options);
     trial.counts.newton += report.iterations;
     trial.counts.linear += report.linear_iterations;
     if (report.converged()) return;
     if (report.status == SolveStatus::breakdown)
-      return trial.reject(StepRejection::stress_solve, stress_failure());
+      return trial.reject(StepRejection::stress_solve, bodies_.stress_failure());
     const WindingCell cell = network().magnet.cell(report.worst_cell);
     trial.reject(StepRejection::current_solve,
                  message("the current solve ", to_string(report.status), " in ",
-                         describe_place(stacks_[cell.stack].stack(), cell.index)));
+                         describe_place(network().magnet.stack(cell.stack), cell.index)));
   }
 
   Response respond(std::span<const Scalar> heater_powers, Scalar share, TrialStep<Scalar>& trial) {
-    std::vector<StackResponse<Scalar>> parts(stacks_.size());
-    each_stack([&](CoupledStack<Scalar>& stack, Index s) {
-      parts[s] =
-          stack.respond(network(), trial.instant.currents, heater_powers, share, trial.instant.stacks[s]);
-    });
+    const std::vector<StackResponse<Scalar>> parts =
+        bodies_.respond(network(), heater_powers, share, trial.instant);
     Response all;
     for (Index s = 0; s < std::ssize(parts); ++s) {
       const StackResponse<Scalar>& part = parts[s];
@@ -297,11 +225,9 @@ class CoupledFields {
   AppliedField<Scalar> applied_;
   CellFields<Scalar> applied_now_, applied_start_;  ///< Each with the change of flux over its step.
   bool background_varies_ = false;
-  std::vector<CoupledStack<Scalar>> stacks_;
-  std::vector<FeedbackProbe<Scalar>> probes_;  ///< Empty without the thermal model.
+  CoupledBodies<Scalar> bodies_;
   Vector<Scalar> start_,
       start_motion_;  ///< The shifted starts of the cell currents, and of the motion's flux.
-  TrialTape<Scalar> tape_;
 };
 
 }  // namespace htsmag::detail

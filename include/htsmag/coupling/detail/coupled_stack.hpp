@@ -140,6 +140,14 @@ class CoupledStack {
     tape_.move_towards_strain(trial);
   }
 
+  /// The loads of any currents, without heaters.
+  [[nodiscard]] StackLoads<Scalar> loads_at(const Network<Scalar>& network,
+                                            const Currents<Scalar>& currents) const {
+    StackLoads<Scalar> loads(stack_);
+    loads.update(network, index_, currents);
+    return loads;
+  }
+
   /// Null without the thermal model.
   [[nodiscard]] HeatBody<Scalar>* heat() { return heat_.get(); }
 
@@ -199,14 +207,7 @@ class CoupledStack {
   /// The trial's memory is always made anew from the accepted one, so a rejected step leaves nothing in it.
   void update_strain_factor(State& trial) const {
     memory_.preview(flat(trial.hoop_strain), flat(trial.largest_strain));
-    for (Index i = 0; i < stack_.columns(); ++i) {
-      for (Index p = 0; p < stack_.pancakes(); ++p) {
-        const Index k = stack_.grid().index(i, stack_.grid_row(p * stack_.slices()));
-        const auto across = [&](Field<Scalar>& field) { return flat(field).subspan(k, stack_.slices()); };
-        tape_.tape().strain_law(across(trial.hoop_strain), across(trial.largest_strain),
-                                across(trial.strain_factor));
-      }
-    }
+    tape_.find_strain_factor(stack_, trial);
   }
 
   Stack<Scalar> stack_;

@@ -20,26 +20,22 @@ struct HeatFlows {
   }
 };
 
-/// Adds the rise of the magnet's enthalpy since the instant `from` to the ledger of `to`.
+/// The volume integral of the rise from one field to the other: J from J/m³.
 template <class Scalar>
-void book_enthalpy(const Magnet<Scalar>& magnet, const Instant<Scalar>& from, Instant<Scalar>& to) {
-  to.ledger.enthalpy = from.ledger.enthalpy;
-  for (Index s = 0; s < magnet.stack_count(); ++s) {
-    const Grid<Scalar>& grid = magnet.stack(s).grid();
-    for (Index i = 0; i < grid.nr(); ++i) {
-      const Scalar *after = &to.stacks[s].enthalpy(i, 0), *before = &from.stacks[s].enthalpy(i, 0);
-      to.ledger.enthalpy += 2 * pi<Scalar> * grid.r(i) * grid.dr(i) * sum_lanes(0, grid.nz(), [&](Index j) {
-                              return (after[j] - before[j]) * grid.dz(j);
-                            });
-    }
+Scalar rise_on(const Grid<Scalar>& grid, const Field<Scalar>& from, const Field<Scalar>& to) {
+  Scalar sum = 0;
+  for (Index i = 0; i < grid.nr(); ++i) {
+    const Scalar *after = &to(i, 0), *before = &from(i, 0);
+    sum += 2 * pi<Scalar> * grid.r(i) * grid.dr(i) *
+           sum_lanes(0, grid.nz(), [&](Index j) { return (after[j] - before[j]) * grid.dz(j); });
   }
+  return sum;
 }
 
-/// Fills the power and the ledger of `trial`. `background_power` is in W.
+/// Fills the power of `trial`, and its ledger but for enthalpy and mechanics. `background_power` is in W.
 template <class Scalar>
-void book(const Magnet<Scalar>& magnet, const TimeWeights<Scalar>& w, const Past<Scalar>& past,
-          const Drive<Scalar>& drive, const HeatFlows<Scalar>& flows, Scalar background_power,
-          Instant<Scalar>& trial) {
+void book(const TimeWeights<Scalar>& w, const Past<Scalar>& past, const Drive<Scalar>& drive,
+          const HeatFlows<Scalar>& flows, Scalar background_power, Instant<Scalar>& trial) {
   const Ledger<Scalar>& present = past.now.ledger;
   const auto integrate = [&](Scalar Ledger<Scalar>::*entry, Scalar rate) {
     trial.ledger.*entry = w.integrate(present.*entry, past.before.ledger.*entry, rate);
@@ -53,7 +49,7 @@ void book(const Magnet<Scalar>& magnet, const TimeWeights<Scalar>& w, const Past
   integrate(&Ledger<Scalar>::heat, flows.dissipation);
   integrate(&Ledger<Scalar>::heater_work, flows.heaters);
   integrate(&Ledger<Scalar>::heat_removed, flows.cooling);
-  book_enthalpy(magnet, past.now, trial);
+
   trial.ledger.magnetic_energy =
       present.magnetic_energy + (trial.currents.magnetic_energy() - past.now.currents.magnetic_energy());
 }

@@ -29,7 +29,7 @@ class Readout {
     std::vector<Summary<Scalar>> parts(magnet.stack_count());
     Summary<Scalar> all{now.time, c.supply, c.voltage, centre_(c.cells, now.time).z, now.power};
     all.pancakes.resize(parts.size());
-    physics.each_stack([&](CoupledStack<Scalar>& stack, Index s) {
+    physics.bodies().each_stack([&](CoupledStack<Scalar>& stack, Index s) {
       if (StackStress<Scalar>* const stress = stack.stress()) {
         stress->hoop_stress(now.stacks[s], stress_[s]);
         const WindingPeaks<Scalar> peaks = stress->peaks(magnet.stack(s), s, now.time, now.stacks[s]).peaks;
@@ -64,7 +64,7 @@ class Readout {
     const Currents<Scalar>& c = now.currents;
     const auto field = (*grid_field_)(c.cells, now.time);
     Snapshot<Scalar> result{now.time, std::vector<StackSnapshot<Scalar>>(magnet.stack_count())};
-    physics.each_stack([&](CoupledStack<Scalar>& coupled, Index s) {
+    physics.bodies().each_stack([&](CoupledStack<Scalar>& coupled, Index s) {
       const Stack<Scalar>& stack = magnet.stack(s);
       const StackState<Scalar>& state = now.stacks[s];
       StackSnapshot<Scalar>& out = result.stacks[s];
@@ -76,8 +76,7 @@ class Readout {
       out.contact_pressure = std::move(found.contact_pressure);
       out.gap = std::move(found.gap);
       static_cast<ElasticFields<Scalar>&>(out) = std::move(found);
-      StackLoads<Scalar> loads(stack);
-      loads.update(physics.network(), s, c);
+      const StackLoads<Scalar> loads = coupled.loads_at(physics.network(), c);
       out.current_density = loads.current_density;
       out.force_r = loads.force_r;
       out.force_z = loads.force_z;

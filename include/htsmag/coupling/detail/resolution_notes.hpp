@@ -63,7 +63,7 @@ template <class Scalar>
 Spot<Scalar> peak_of(const Magnet<Scalar>& magnet, const Instant<Scalar>& instant,
                      Field<Scalar> StackState<Scalar>::*member) {
   Spot<Scalar> peak{.time = instant.time};
-  for (Index s = 0; s < magnet.stack_count(); ++s) {
+  for (Index s = 0; s < magnet.series_count(); ++s) {
     const Stack<Scalar>& stack = magnet.stack(s);
     const Scalar* const values = (instant.stacks[s].*member).data();
     for (Index i = 0; i < stack.columns(); ++i) {
@@ -117,7 +117,7 @@ void note_resolution(const Network<Scalar>& network, const MagnetModel<Scalar>& 
                      ResolutionNotes<Scalar>& notes) {
   const Magnet<Scalar>& magnet = network.magnet;
   const Instant<Scalar>& after = trial.instant;
-  notes.hidden_heat.resize(magnet.stack_count());
+  notes.hidden_heat.resize(magnet.series_count());
   for_each_stack(magnet, [&](Index s) {
     notes.hidden_heat[s].resize(magnet.stack(s).pancakes());
     for (Index p = 0; p < magnet.stack(s).pancakes(); ++p)

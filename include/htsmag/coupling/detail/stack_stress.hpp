@@ -112,6 +112,16 @@ class StackStress {
     found.winding = search.peaks;
   }
 
+  SupportForces<Scalar> support_forces(const Field<Scalar>& force_r, const Field<Scalar>& force_z,
+                                       const State& state) {
+    return body_->support_forces(state.displacement, step(force_r, force_z, state));
+  }
+
+  /// σ_rr, which is minus the contact pressure of a dry winding, Pa.
+  void radial_stress(const State& state, Field<Scalar>& out) {
+    body_->radial_stress(state.displacement, temperature(state), out);
+  }
+
   void hoop_stress(const State& state, Field<Scalar>& out) {
     body_->hoop_stress(state.displacement, temperature(state), out);
   }

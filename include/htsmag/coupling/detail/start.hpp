@@ -98,8 +98,8 @@ void require_no_jump(const MagnetModel<Scalar>& model, Scalar present) {
   const bool free = is_finite(model.supply.voltage_limit) || model.supply.protection.time == 0;
   if (free || std::abs(first - present) <= default_tolerance<Scalar>() * std::abs(present)) return;
   for (const StackModel<Scalar>& stack : model.stacks) {
-    require(is_finite(stack.contact_resistivity), "the supply's current is ", first,
-            " A at time 0, but stack ", stack.geometry.name, " is insulated and carries ", present,
+    require(!stack.insulated(), "the supply's current is ", first, " A at time 0, but stack ",
+            stack.geometry.name, " is insulated and carries ", present,
             " A; start from that, or give a voltage_limit");
   }
 }

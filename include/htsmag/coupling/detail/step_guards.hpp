@@ -64,7 +64,7 @@ void require_heat_kept(const MagnetModel<Scalar>& model, const Magnet<Scalar>& m
                        const Instant<Scalar>& now) {
   std::string names;
   Scalar stored = 0;
-  for (Index s = 0; model.thermal && s < magnet.stack_count(); ++s) {
+  for (Index s = 0; model.thermal && s < magnet.series_count(); ++s) {
     if (!model.stacks[s].heat_solver.given()) continue;
     names += (names.empty() ? "" : " or ") + magnet.stack(s).name();
     stored += std::abs(magnet.stack(s).grid().integral(now.stacks[s].enthalpy));

@@ -1,16 +1,20 @@
 // The stacks of a trial step as a MovingTape, which hands their compliance to the solve of the currents.
 #pragma once
 
+#include <span>
+
 #include "htsmag/coupling/detail/coupled_stack.hpp"
 
 namespace htsmag::detail {
 
 template <class Scalar>
 struct TrialTape {
-  CoupledStack<Scalar>* stacks = nullptr;
+  std::span<CoupledStack<Scalar>> stacks{};  ///< The magnet may have more, which stay.
   StackState<Scalar>* states = nullptr;
 
-  [[nodiscard]] bool moves(Index s) const { return stacks[s].stress() && stacks[s].stress()->moves(); }
+  [[nodiscard]] bool moves(Index s) const {
+    return s < std::ssize(stacks) && stacks[s].stress() && stacks[s].stress()->moves();
+  }
   bool displace(Index s, const Field<Scalar>& force_r, const Field<Scalar>& force_z,
                 Field<Scalar>& displacement, Field<Scalar>& tilt) const {
     return stacks[s].stress()->displace(force_r, force_z, states[s], displacement, tilt);

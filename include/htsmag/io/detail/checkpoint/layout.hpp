@@ -39,11 +39,11 @@ void transfer_mesh(Archive& archive, Mesh& mesh) {
 template <class Archive, class AnInstant>
 void transfer_instant(Archive& archive, AnInstant& instant, Index format) {
   auto& [time, currents, stacks, power, ledger] = instant;
-  auto& [cells, critical, electric_field, fields, radial, group_voltage, supply, voltage, mode, motion] =
-      currents;
+  auto& [cells, critical, electric_field, fields, radial, group_voltage, supply, voltage, mode, motion,
+         outserts] = currents;
   auto& [flux, br, bz] = fields;
   auto& [supply_work, background_work, dumped, magnetic, heat, heater_work, rise, removed, elastic,
-         mechanical] = ledger;
+         mechanical, eddy, joints, outsert_work, outsert_dumped, outsert_energy, outsert_transfer] = ledger;
   for (auto* value : {&time, &power, &supply, &voltage, &supply_work, &background_work, &dumped, &magnetic,
                       &heat, &heater_work, &rise, &removed}) {
     archive.finite(*value);
@@ -54,17 +54,26 @@ void transfer_instant(Archive& archive, AnInstant& instant, Index format) {
   archive.list(stacks, [&](auto& stack) {
     // The grading follows from the saved mesh.
     auto& [temperature, enthalpy, hoop_strain, largest_strain, strain_factor, displacement, heat_state,
-           grading, elastic_energy] = stack;
+           grading, elastic_energy, eddy_heat] = stack;
     for (auto* values : {&temperature, &enthalpy, &hoop_strain, &largest_strain, &strain_factor})
       archive.field(*values);
     archive.vector(displacement);
     if (format >= 3) archive.vector(heat_state);
     if (format >= 5) archive.finite(elastic_energy);
+    if (format >= 6) archive.finite(eddy_heat);
   });
   if (format < 5) return;
   for (auto* value : {&elastic, &mechanical}) archive.finite(*value);
   auto& [shift, tilt, moved_flux] = motion;
   for (auto* values : {&shift, &tilt, &moved_flux}) archive.vector(*values);
+  if (format < 6) return;
+  for (auto* value : {&eddy, &joints, &outsert_work, &outsert_dumped, &outsert_energy, &outsert_transfer})
+    archive.finite(*value);
+  archive.list(outserts, [&](auto& outsert) {
+    auto& [current, source_voltage, source_mode] = outsert;
+    for (auto* value : {&current, &source_voltage}) archive.finite(*value);
+    archive.integer(source_mode, static_cast<int>(SupplyMode::at_min_voltage));
+  });
 }
 
 template <class Archive, class ASpot>
