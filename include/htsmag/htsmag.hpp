@@ -14,6 +14,7 @@
 #include "htsmag/coupling/body.hpp"
 #include "htsmag/coupling/crossing.hpp"
 #include "htsmag/coupling/event.hpp"
+#include "htsmag/coupling/instruments.hpp"
 #include "htsmag/coupling/layered_stack.hpp"
 #include "htsmag/coupling/model.hpp"
 #include "htsmag/coupling/model_warnings.hpp"
