@@ -28,39 +28,12 @@ struct TouchingStacks {
         " but exchange no heat or force: the ", axial ? "top" : "outer", " face of ", first, " and the ",
         axial ? "bottom" : "inner", " face of ", second, " are treated as outside faces",
         cooled ? ", and are cooled as such although they are buried" : "",
-        ". If they are one body, make them one stack");
+        ". If they are one body, give ", second, axial ? " rests_on" : " wound_on", " = \"", first, "\"");
   }
 };
-
-namespace detail {
-
-template <class Scalar>
-struct Extent {
-  Scalar low, high;
-
-  /// Negative where they overlap.
-  [[nodiscard]] Scalar gap_to(const Extent& other) const {
-    return std::max(low, other.low) - std::min(high, other.high);
-  }
-};
-
-template <class Scalar>
-Extent<Scalar> radial_extent(const StackGeometry<Scalar>& g) {
-  return {g.inner_radius,
-          g.inner_radius + static_cast<Scalar>(g.turns) * g.turn_pitch + g.overband_thickness};
-}
-
-template <class Scalar>
-Extent<Scalar> axial_extent(const StackGeometry<Scalar>& g) {
-  const auto pancakes = static_cast<Scalar>(g.pancakes);
-  const Scalar half = (pancakes * g.tape_width + (pancakes - 1) * g.spacer_thickness) / 2;
-  return {g.z_centre - half, g.z_centre + half};
-}
-
-}  // namespace detail
 
 /// Each pair of stacks that face each other along z across no more than 1 mm or two of their spacers up to 5
-/// mm, or along r across no more than 0.5 mm or one turn. None if the model has neither heat nor stress.
+/// mm, or along r across no more than 0.5 mm or one turn. Not those that are in contact within one body, and none if the model has neither heat nor stress.
 template <std::floating_point Scalar>
 std::vector<TouchingStacks<Scalar>> touching_stacks(const MagnetModel<Scalar>& model) {
   std::vector<TouchingStacks<Scalar>> found;
@@ -69,13 +42,20 @@ std::vector<TouchingStacks<Scalar>> touching_stacks(const MagnetModel<Scalar>& m
   const auto spacer = [](const StackGeometry<Scalar>& g) {
     return g.has(region::spacer) ? g.spacer_thickness : 0;
   };
-  for (const StackModel<Scalar>& first : model.stacks) {
-    for (const StackModel<Scalar>& second : model.stacks) {
-      const StackGeometry<Scalar> a = first.full_geometry(), b = second.full_geometry();
+  std::vector<Index> body(model.stacks.size());
+  for (const std::vector<Index>& members : detail::bodies_of(model.stacks)) {
+    for (const Index s : members) body[s] = members.front();
+  }
+  for (Index s = 0; s < std::ssize(body); ++s) {
+    for (Index k = 0; k < std::ssize(body); ++k) {
+      const StackModel<Scalar>&first = model.stacks[s], &second = model.stacks[k];
+      const StackGeometry<Scalar> a = model.placed_geometry(s), b = model.placed_geometry(k);
       const auto r_a = detail::radial_extent(a), r_b = detail::radial_extent(b);
       const auto z_a = detail::axial_extent(a), z_b = detail::axial_extent(b);
       const auto add = [&](bool axial, Scalar gap, Scalar widest, const auto& face, const auto& opposite) {
         if (gap < -rounding || gap > widest + rounding) return;
+        const bool through_spacer = axial && std::abs(gap - b.spacer_thickness) <= rounding;
+        if (body[s] == body[k] && (gap <= rounding || through_spacer)) return;
         found.push_back({a.name, b.name, axial, gap > rounding ? gap : 0,
                          model.thermal && !(face.adiabatic() && opposite.adiabatic())});
       };
