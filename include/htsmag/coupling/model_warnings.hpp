@@ -27,13 +27,14 @@ struct TouchingStacks {
         gap > 0 ? detail::message(" nearly touch, across ", gap, " m,") : std::string(" touch"),
         " but exchange no heat or force: the ", axial ? "top" : "outer", " face of ", first, " and the ",
         axial ? "bottom" : "inner", " face of ", second, " are treated as outside faces",
-        cooled ? ", and are cooled as such although they are buried" : "",
-        ". If they are one body, give ", second, axial ? " rests_on" : " wound_on", " = \"", first, "\"");
+        cooled ? ", and are cooled as such although they are buried" : "", ". If they are one body, give ",
+        second, axial ? " rests_on" : " wound_on", " = \"", first, "\"");
   }
 };
 
 /// Each pair of stacks that face each other along z across no more than 1 mm or two of their spacers up to 5
-/// mm, or along r across no more than 0.5 mm or one turn. Not those that are in contact within one body, and none if the model has neither heat nor stress.
+/// mm, or along r across no more than 0.5 mm or one turn. Not those that are in contact within one body, and
+/// none if the model has neither heat nor stress.
 template <std::floating_point Scalar>
 std::vector<TouchingStacks<Scalar>> touching_stacks(const MagnetModel<Scalar>& model) {
   std::vector<TouchingStacks<Scalar>> found;

@@ -47,6 +47,13 @@ class CoupledBodies {
     for (Index s = 0; s < std::ssize(stacks_); ++s) stacks_[s].require_own(instant.stacks[s]);
   }
 
+  /// Loads on the grid of stack `s`, W/m³ and N/m³, which are added to those of its own currents until they
+  /// are set again. Their power heats the stack, but is in no `dissipation` that is returned here.
+  void set_eddy_loads(Index s, const Field<Scalar>& power_density, const Field<Scalar>& force_r,
+                      const Field<Scalar>& force_z) {
+    stacks_.at(s).set_eddy_loads(power_density, force_r, force_z);
+  }
+
   /// Completes the stacks of an instant from their temperatures and their strain memory, under its currents.
   /// Returns the dissipation, W.
   Scalar settle(const Network<Scalar>& network, Instant<Scalar>& instant) {
@@ -149,7 +156,41 @@ class CoupledBodies {
     each_stack([&](CoupledStack<Scalar>& stack, Index s) {
       if (!stack.stress()) return;
       const StackLoads<Scalar> loads = stack.loads_at(network, instant.currents);
-      all[s] = stack.stress()->support_forces(loads.force_r, loads.force_z, instant.stacks[s]);
+      all[s] =
+          stack.with_eddy_forces(loads.force_r, loads.force_z, [&](const auto& all_r, const auto& all_z) {
+            return stack.stress()->support_forces(all_r, all_z, instant.stacks[s]);
+          });
+    });
+    return all;
+  }
+
+  // Stress is read through the next three, since a stack that is joined to others has no `stress()`.
+
+  /// σ_rr on the grid of stack `s`, Pa. It needs mechanics, and may be called within `each_stack`.
+  void radial_stress(const Instant<Scalar>& instant, Index s, Field<Scalar>& out) {
+    stacks_[s].stress()->radial_stress(instant.stacks[s], out);
+  }
+
+  /// Sets each stack's hoop stress (Pa), and returns the peaks that a Summary has. Without mechanics, it sets
+  /// nothing and they are zero.
+  std::vector<WindingPeaks<Scalar>> stress_peaks(const Instant<Scalar>& instant,
+                                                 Fields<Scalar>& hoop_stress) {
+    std::vector<WindingPeaks<Scalar>> all(stacks_.size());
+    each_stack([&](CoupledStack<Scalar>& stack, Index s) {
+      if (!stack.stress()) return;
+      stack.stress()->hoop_stress(instant.stacks[s], hoop_stress[s]);
+      all[s] = stack.stress()->peaks(stack.stack(), s, instant.time, instant.stacks[s]).peaks;
+    });
+    return all;
+  }
+
+  /// By stack. They are zero without mechanics.
+  std::vector<DryFields<Scalar>> stress_fields(const Instant<Scalar>& instant) {
+    std::vector<DryFields<Scalar>> all(stacks_.size());
+    each_stack([&](CoupledStack<Scalar>& stack, Index s) {
+      const Field<Scalar> zero = stack.stack().grid().field();
+      all[s] = stack.stress() ? stack.stress()->fields(instant.stacks[s])
+                              : DryFields<Scalar>{unstrained_fields(stack.stack().grid()), zero, zero, zero};
     });
     return all;
   }

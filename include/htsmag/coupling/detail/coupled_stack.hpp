@@ -60,10 +60,32 @@ class CoupledStack {
             "the state was not computed with the heat solver of this model");
   }
 
+  /// Loads that are added to those of the stack's own currents from now on, W/m³ and N/m³.
+  void set_eddy_loads(const Field<Scalar>& power_density, const Field<Scalar>& force_r,
+                      const Field<Scalar>& force_z) {
+    for (const Field<Scalar>* field : {&power_density, &force_r, &force_z}) {
+      require(field->shape() == start_enthalpy_.shape(), "the eddy loads are not on the grid of stack ",
+              stack_.name());
+    }
+    eddy_power_ = power_density;
+    eddy_force_r_ = force_r;
+    eddy_force_z_ = force_z;
+  }
+
+  /// Calls `use(force_r, force_z)` with these forces plus those of the eddy currents, N/m³.
+  template <class Use>
+  auto with_eddy_forces(const Field<Scalar>& force_r, const Field<Scalar>& force_z, const Use& use) const {
+    if (eddy_power_.size() == 0) return use(force_r, force_z);
+    Field<Scalar> sum_r = force_r, sum_z = force_z;
+    add(eddy_force_r_, sum_r);
+    add(eddy_force_z_, sum_z);
+    return use(sum_r, sum_z);
+  }
+
   /// Completes a state from its temperature and its strain memory, under `currents`. The solvers' own states
   /// are kept if they fit. Returns the dissipation, W.
   Scalar settle(const Network<Scalar>& network, const Currents<Scalar>& currents, State& state) {
-    loads_.update(network, index_, currents);
+    update_loads(network, currents);
     state.enthalpy = heat_ ? heat_->enthalpy(state.temperature) : stack_.grid().field();
     state.hoop_strain = stack_.grid().field();
     state.strain_factor = stack_.grid().field(1);
@@ -118,7 +140,7 @@ class CoupledStack {
   /// tolerance.
   StackResponse<Scalar> respond(const Network<Scalar>& network, const Currents<Scalar>& currents,
                                 std::span<const Scalar> heater_powers, Scalar share, State& trial) {
-    loads_.update(network, index_, currents);
+    update_loads(network, currents);
     HeatFlows<Scalar> flows{loads_.power, add_heaters(heater_powers), loads_.power};
     if (heat_) {
       const ThermalReport<Scalar> report =
@@ -140,7 +162,7 @@ class CoupledStack {
     tape_.move_towards_strain(trial);
   }
 
-  /// The loads of any currents, without heaters.
+  /// The loads of any currents, without heaters and eddy currents.
   [[nodiscard]] StackLoads<Scalar> loads_at(const Network<Scalar>& network,
                                             const Currents<Scalar>& currents) const {
     StackLoads<Scalar> loads(stack_);
@@ -171,6 +193,20 @@ class CoupledStack {
   template <class Values>
   static auto flat(Values& field) {
     return std::span(field.data(), field.size());
+  }
+
+  static void add(const Field<Scalar>& more, Field<Scalar>& to) {
+    add_scaled(Scalar(1), more.data(), to.data(), std::ssize(to));
+  }
+
+  void update_loads(const Network<Scalar>& network, const Currents<Scalar>& currents) {
+    if (eddy_power_.size() == 0) return loads_.update(network, index_, currents);
+    // An update leaves the cells outside the winding alone.
+    for (Field<Scalar>* field : {&loads_.power_density, &loads_.force_r, &loads_.force_z}) field->fill(0);
+    loads_.update(network, index_, currents);
+    add(eddy_power_, loads_.power_density);
+    add(eddy_force_r_, loads_.force_r);
+    add(eddy_force_z_, loads_.force_z);
   }
 
   /// Spreads each heater's power evenly through its turns, and returns their sum, W.
@@ -220,6 +256,7 @@ class CoupledStack {
 
   // The step in hand.
   StackLoads<Scalar> loads_;
+  Field<Scalar> eddy_power_, eddy_force_r_, eddy_force_z_;  ///< Empty until they are set.
   Field<Scalar> start_enthalpy_;
   Vector<Scalar> start_heat_state_, accepted_heat_state_;
   StrainMemory<Scalar> memory_;

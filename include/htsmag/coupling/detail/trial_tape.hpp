@@ -17,7 +17,9 @@ struct TrialTape {
   }
   bool displace(Index s, const Field<Scalar>& force_r, const Field<Scalar>& force_z,
                 Field<Scalar>& displacement, Field<Scalar>& tilt) const {
-    return stacks[s].stress()->displace(force_r, force_z, states[s], displacement, tilt);
+    return stacks[s].with_eddy_forces(force_r, force_z, [&](const auto& all_r, const auto& all_z) {
+      return stacks[s].stress()->displace(all_r, all_z, states[s], displacement, tilt);
+    });
   }
   /// The iterate is then close enough for its strain to act on Kc, which saves passes.
   bool revise(Index s, Field<Scalar>& displacement) const {
