@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "htsmag/coupling/detail/auto_mesh.hpp"
+#include "htsmag/coupling/detail/closed_parts.hpp"
 #include "htsmag/coupling/detail/placement.hpp"
 #include "htsmag/coupling/event.hpp"
 #include "htsmag/coupling/outsert.hpp"
@@ -132,13 +133,14 @@ struct MagnetModel {
     detail::require_positive("initial_temperature", initial_temperature);
     detail::require_positive("stress_free_temperature", stress_free_temperature.value_or(1));
     validate_supply();
+    for (const Outsert<Scalar>& outsert : outserts) outsert.validate();
     for (Index s = 0; s < std::ssize(stacks); ++s) validate_stack(s);
     detail::require_joinable(*this);
     for (const Ring<Scalar>& ring : rings) {
-      ring.validate();
+      static_cast<void>(detail::meshed_ring(ring, *this));
       detail::require(!thermal || ring.thermal.given(), "ring ", ring.name, " has no thermal material");
     }
-    for (const Outsert<Scalar>& outsert : outserts) outsert.validate();
+
     if (detail::is_finite(supply.protection.voltage_threshold) || detail::is_finite(supply.protection.time))
       require_can_open();
     for (const Defect<Scalar>& defect : defects) {
@@ -186,12 +188,13 @@ struct MagnetModel {
     return geometry;
   }
 
-  /// The `meshed_geometry` of all stacks.
+  /// The `meshed_geometry` of all stacks. The rings follow, and then the spacers and overbands that conduct,
+  /// as stacks that are not `in_series`.
   [[nodiscard]] Magnet<Scalar> magnet() const {
     std::vector<StackGeometry<Scalar>> geometries;
     geometries.reserve(stacks.size());
     for (Index s = 0; s < std::ssize(stacks); ++s) geometries.push_back(meshed_geometry(s));
-    return Magnet<Scalar>(geometries);
+    return detail::whole_magnet(*this, geometries);
   }
 
  private:
@@ -253,7 +256,16 @@ struct MagnetModel {
       if (thermal && stack.geometry.has(part)) stack.thermal.require_region(part, stack.geometry.name);
       if (mechanics && stack.geometry.has(part)) stack.elastic.require_region(part, stack.geometry.name);
     }
-    validate_bonding(stack, placed_geometry(s));
+    const StackGeometry<Scalar> geometry = placed_geometry(s);
+    validate_bonding(stack, geometry);
+    detail::require_sound_joints(stack.joints, geometry);
+    const TurnContact<Scalar>& contact = stack.contact;
+    const int given = detail::is_finite(stack.contact_resistivity) + contact.resistivity.given() +
+                      !contact.pancake_resistances.empty() + contact.stack_resistance.has_value();
+    detail::require(
+        given <= 1, name, " has ", given,
+        " of contact_resistivity, a contact law, pancake resistances and a stack resistance; give one");
+    static_cast<void>(contact.measured_resistivities(geometry));
   }
 
   void validate_bonding(const StackModel<Scalar>& stack, const StackGeometry<Scalar>& geometry) const {

@@ -120,6 +120,8 @@ void note_exposure(const MagnetModel<Scalar>& model, Scalar time,
                    extremes[s][superconducting], model.stacks[s].geometry.name);
     if (!found.empty()) throw OutOfRange(message("at ", time, " s: ", found.front().describe()));
   }
+  for (std::size_t s = model.stacks.size(); s < exposure.size(); ++s)
+    extremes.at(s)[region::winding].take(exposure[s].extremes[region::winding]);
   memory.extremes = std::move(extremes);
   memory.supports = std::move(supports);
   for (Index s = 0; s < std::ssize(model.stacks); ++s) memory.windings.at(s).take(exposure[s].winding);
@@ -144,6 +146,9 @@ std::vector<RangeExcursion<Scalar>> range_excursions(const MagnetModel<Scalar>& 
       detail::Extremes<Scalar> e = extremes[where];
       if (e.min_temperature > e.max_temperature) continue;
       if (model.thermal) detail::add_excursions(found, stack.thermal.stated_ranges(where), e, name);
+      const std::array electrical{&stack.contact.resistivity, &stack.spacer_conductivity,
+                                  &stack.overband_conductivity};
+      detail::add_excursions(found, electrical[where]->stated_ranges(), e, name);
       const Scalar stress_free = model.stress_free_temperature.value_or(model.initial_temperature);
       e.min_temperature = model.thermal_stress ? std::min(e.min_temperature, stress_free) : stress_free;
       e.max_temperature = model.thermal_stress ? std::max(e.max_temperature, stress_free) : stress_free;
@@ -154,6 +159,14 @@ std::vector<RangeExcursion<Scalar>> range_excursions(const MagnetModel<Scalar>& 
     const Scalar cooled = model.thermal_stress ? extremes[region::winding].min_temperature : wound;
     detail::add_excursions(found, stack.elastic.stated_ranges(region::mandrel),
                            {std::min(wound, cooled), std::max(wound, cooled), 0, 0}, name);
+  }
+  for (std::size_t k = 0; k < model.rings.size(); ++k) {
+    const Ring<Scalar>& ring = model.rings[k];
+    const detail::Extremes<Scalar>& e =
+        state.run_memory.extremes.at(model.stacks.size() + k)[region::winding];
+    detail::add_excursions(found, ring.conductivity.stated_ranges(), e, ring.name);
+    if (model.thermal)
+      detail::add_excursions(found, ring.thermal.stated_ranges(region::winding), e, ring.name);
   }
   return found;
 }

@@ -68,12 +68,13 @@ StackMesh refined_mesh(const Stack<Scalar>& stack, double factor) {
   return finer;
 }
 
-/// The model with the `refined_mesh` of every stack.
+/// The model with the `refined_mesh` of every stack, and rings that are finer alike.
 template <std::floating_point Scalar>
 MagnetModel<Scalar> refined_model(MagnetModel<Scalar> model, double factor) {
   const Magnet<Scalar> magnet = model.magnet();
   for (Index s = 0; s < magnet.series_count(); ++s)
     model.stacks[s].geometry.mesh = refined_mesh(magnet.stack(s), factor);
+  for (Ring<Scalar>& ring : model.rings) ring.refinement *= factor;
   return model;
 }
 

@@ -21,6 +21,7 @@ enum class Unresolved {
   temperature_peak,  ///< Such a cell hid over 5 % of the largest rise, or a quench started in one.
   stability,         ///< The case is marginal: it came close to a quench, or only just had one.
   earlier_part,      ///< The run was resumed from a checkpoint whose format has no notes on its resolution.
+  skin_depth,        ///< The cells of a ring, a spacer or an overband leave out more than 5 % of its heat.
 };
 
 /// One doubt about a run's results.
@@ -113,6 +114,17 @@ std::vector<ResolutionDoubt<Scalar>> resolution_doubts(const Magnet<Scalar>& mag
                                          "since each heats all at once as it saturates"));
   }
 
+  for (Index s = magnet.series_count(); s < magnet.stack_count(); ++s) {
+    const Scalar lacking = state.run_memory.circuits.at(s - magnet.series_count()).hidden_heat;
+    const Scalar found = state.stacks[s].eddy_heat;
+    if (lacking <= found / 20 || lacking <= heat / 10'000) continue;
+    doubts.push_back(
+        {Unresolved::skin_depth, s, lacking,
+         message("the mesh does not resolve the eddy currents in ", magnet.stack(s).name(),
+                 ": their heat of ", rounded(found), " J may be wrong by about ", rounded(lacking),
+                 " J; give a ring a shorter time_scale or more refinement, and a spacer or an "
+                 "overband more cells")});
+  }
   const bool strain_hidden =
       notes.hidden_strain.size > notes.strain / 100 && notes.strain > detail::constant<Scalar>(1e-6L);
   if (strain_hidden) {

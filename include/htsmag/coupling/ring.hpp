@@ -25,20 +25,6 @@ struct Ring {
   /// 0, it is the shortest ramp of the model's inputs, and at most a millisecond, as in a quench.
   Scalar time_scale = 0;
   double refinement = 1;  ///< Its cells are finer by this factor, from 0.25 to 100.
-
-  /// Throws InvalidInput for a value out of its range.
-  void validate() const {
-    const std::string of = "ring " + name + ": ";
-    detail::require_non_negative(of + "inner_radius", inner_radius);
-    detail::require(outer_radius > inner_radius && detail::is_finite(outer_radius), of, "outer_radius is ",
-                    outer_radius, " m; it must be finite and above inner_radius, ", inner_radius, " m");
-    detail::require_positive(of + "height", height);
-    detail::require_finite(of + "z_centre", z_centre);
-    detail::require(conductivity.given(), of, "it has no conductivity");
-    detail::require_non_negative(of + "time_scale", time_scale);
-    detail::require(refinement >= 0.25 && refinement <= 100, of, "refinement is ", refinement,
-                    "; it must be from 0.25 to 100");
-  }
 };
 
 }  // namespace htsmag

@@ -25,6 +25,14 @@ bool supply_is_open(const MagnetModel<Scalar>& model, const CoupledState<Scalar>
   return detail::just_after(state.time) >= opening_time(model, state);
 }
 
+/// When the model's outsert number `k`, from 0, is or was dumped, s. Infinite if it is not due to be.
+template <std::floating_point Scalar>
+Scalar outsert_dump_time(const MagnetModel<Scalar>& model, const CoupledState<Scalar>& state, Index k) {
+  const Outsert<Scalar>& outsert = model.outserts.at(k);
+  return std::min(outsert.dump_time,
+                  outsert.dumps_with_magnet ? opening_time(model, state) : infinity<Scalar>);
+}
+
 /// When the model's heater number `k`, from 0, starts or has started, s. Infinite if it is not due to.
 template <std::floating_point Scalar>
 Scalar firing_time(const MagnetModel<Scalar>& model, const CoupledState<Scalar>& state, Index k) {
@@ -32,8 +40,8 @@ Scalar firing_time(const MagnetModel<Scalar>& model, const CoupledState<Scalar>&
   return k < std::ssize(state.fires_at) ? std::min(planned, state.fires_at[k]) : planned;
 }
 
-/// The first corner of a waveform, defect, edge of a heater's pulse or opening of the supply after `state`,
-/// s. Infinite if there is none. No step may pass it.
+/// The first corner of a waveform, defect, edge of a heater's pulse, dump or opening of the supply after
+/// `state`, s. Infinite if there is none. No step may pass it.
 template <std::floating_point Scalar>
 Scalar next_corner(const MagnetModel<Scalar>& model, const CoupledState<Scalar>& state) {
   const Scalar now = detail::just_after(state.time);
@@ -41,6 +49,10 @@ Scalar next_corner(const MagnetModel<Scalar>& model, const CoupledState<Scalar>&
   const auto consider = [&](Scalar corner) { next = corner > now ? std::min(next, corner) : next; };
   consider(opening_time(model, state));
   if (!supply_is_open(model, state)) consider(model.supply.current.next_corner(now));
+  for (Index k = 0; k < std::ssize(model.outserts); ++k) {
+    consider(outsert_dump_time(model, state, k));
+    if (now < outsert_dump_time(model, state, k)) consider(model.outserts[k].current.next_corner(now));
+  }
   for (const Defect<Scalar>& defect : model.defects) consider(defect.time);
   for (Index k = 0; k < std::ssize(model.heaters); ++k) {
     consider(firing_time(model, state, k));
@@ -100,6 +112,19 @@ void take_action(const MagnetModel<Scalar>& model, const std::type_identity_t<Ev
 }
 
 namespace detail {
+
+/// Of each of the model's outserts in the step from `state` to `end`, s.
+template <class Scalar>
+std::vector<Drive<Scalar>> outsert_drives(const MagnetModel<Scalar>& model, const CoupledState<Scalar>& state,
+                                          Scalar end) {
+  std::vector<Drive<Scalar>> drives;
+  for (const Outsert<Scalar>& outsert : model.outserts) {
+    const bool dumped = just_after(state.time) >= outsert_dump_time(model, state, std::ssize(drives));
+    drives.push_back(dumped ? Drive<Scalar>::dump(outsert.dump_resistance)
+                            : Drive<Scalar>::current(outsert.current(end), outsert.voltage_limit));
+  }
+  return drives;
+}
 
 /// Of each of the model's heaters in the step that leaves `state`, W.
 template <class Scalar>

@@ -177,6 +177,13 @@ struct ResolutionNotes {
   QuenchNote<Scalar> quench{};
 };
 
+/// Of a stack that is not in series, or of an outsert.
+template <class Scalar>
+struct CircuitNotes {
+  Scalar peak_current = 0;  ///< Root mean square over its cells, A.
+  Scalar hidden_heat = 0;   ///< What its cells are too coarse to hold, J.
+};
+
 /// What the time scheme, the step control and the warnings remember.
 template <class Scalar>
 struct RunMemory {
@@ -189,6 +196,7 @@ struct RunMemory {
   std::vector<SupportPeaks<Scalar>> supports{};  ///< By stack.
   ResolutionNotes<Scalar> resolution{};
   std::vector<WindingPeaks<Scalar>> windings{};  ///< By stack.
+  std::vector<CircuitNotes<Scalar>> circuits{};  ///< The closed stacks, and then the outserts.
 };
 
 }  // namespace detail

@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "htsmag/coupling/detail/circuit_error.hpp"
 #include "htsmag/coupling/detail/coupled_fields.hpp"
 #include "htsmag/coupling/detail/readout.hpp"
 #include "htsmag/coupling/detail/resolution_notes.hpp"
@@ -118,7 +119,7 @@ CoupledStepper<Scalar, Inductance, Law>::CoupledStepper(const Magnet<Scalar>& ma
     : model_(std::move(model)),
       options_(options),
       fields_(model_, magnet, Inductance(magnet), std::move(law), options.tolerance),
-      readout_(magnet, model_.background),
+      readout_(magnet, model_.full_background()),
       inductance_(fields_.uniform_inductance()),
       scales_(detail::run_scales(model_, magnet, inductance_, options.current_scale)) {}
 
@@ -154,8 +155,10 @@ CoupledState<Scalar> CoupledStepper<Scalar, Inductance, Law>::started(Instant<Sc
   state.run_memory.extremes.resize(start.stacks.size());
   state.run_memory.supports.resize(start.stacks.size());
   state.run_memory.windings.resize(start.stacks.size());
-  detail::note_exposure(model_, start.time, fields_.bodies().exposure(magnet(), start), state.run_memory);
-  detail::note_peaks(start, state.run_memory);
+  state.run_memory.circuits.resize(fields_.eddies().size() + model_.outserts.size());
+  detail::note_circuits(fields_.network(), fields_.conductances(), start, start, state.run_memory);
+  detail::note_exposure(model_, start.time, fields_.exposure(start), state.run_memory);
+  detail::note_peaks(magnet(), start, state.run_memory);
   return state;
 }
 
@@ -176,10 +179,12 @@ TrialStep<Scalar> CoupledStepper<Scalar, Inductance, Law>::attempt(const State& 
   solve_and_judge(state, drive, trial);
   if (!trial.acceptable()) return trial;
   detail::require_heat_kept(model_, magnet(), options_.tolerance, trial.instant);
-  trial.notes.exposure = fields_.bodies().exposure(magnet(), trial.instant);
-  // Just after a restart, a change of the supply's mode belongs to the corner that caused the restart.
-  const bool switched = trial.instant.currents.mode != state.currents.mode && state.run_memory.usable > 0;
-  trial.corner = switched || corner <= detail::just_after(end);
+  trial.notes.exposure = fields_.exposure(trial.instant);
+  bool switched = trial.instant.currents.mode != state.currents.mode;
+  for (std::size_t k = 0; k < model_.outserts.size(); ++k)
+    switched |= trial.instant.currents.outserts[k].mode != state.currents.outserts[k].mode;
+  // Just after a restart, a change of a supply's mode belongs to the corner that caused the restart.
+  trial.corner = (switched && state.run_memory.usable > 0) || corner <= detail::just_after(end);
   return trial;
 }
 
@@ -195,8 +200,10 @@ void CoupledStepper<Scalar, Inductance, Law>::solve_and_judge(const State& state
     if (!trial.acceptable()) return;
     detail::judge_error(magnet(), past, state.run_memory, scales_,
                         {shares.errors * options_.tolerance, shares.feedback * options_.tolerance}, trial);
+    detail::judge_circuits(magnet(), fields_.conductances(), past, state.run_memory, scales_,
+                           options_.tolerance, trial);
   };
-  fields_.begin(past, drive, trial);
+  fields_.begin(past, drive, detail::outsert_drives(model_, state, trial.weights.end), trial);
   solve({});
   if (!trial.acceptable()) return;
   const auto pancakes = fields_.feedback(trial.instant, trial.weights.length());
@@ -214,9 +221,10 @@ void CoupledStepper<Scalar, Inductance, Law>::accept(State& state, TrialStep<Sca
   require_fit(trial.instant);
   detail::RunMemory<Scalar>& memory = state.run_memory;
   detail::note_exposure(model_, trial.instant.time, trial.notes.exposure, memory);
-  detail::note_peaks(trial.instant, memory);
+  detail::note_peaks(magnet(), trial.instant, memory);
   detail::note_resolution(fields_.network(), model_, state, trial, memory.resolution);
 
+  detail::note_circuits<Scalar>(fields_.network(), fields_.conductances(), state, trial.instant, memory);
   Instant<Scalar>& present = state;
   spare_ = std::exchange(memory.past[1], std::move(memory.past[0]));
   memory.past[0] = std::exchange(present, std::move(trial.instant));
@@ -235,7 +243,7 @@ template <std::floating_point Scalar, InductanceOperator<Scalar> Inductance, Ele
 Summary<Scalar> CoupledStepper<Scalar, Inductance, Law>::summarise(const State& state,
                                                                    const Instant<Scalar>& instant) {
   require_fit(instant);
-  Summary<Scalar> result = readout_.summary(fields_, instant);
+  Summary<Scalar> result = readout_.summary(fields_, instant, background_factors(model_, instant));
   result.supply_open = instant.time > detail::just_after(opening_time(model_, state));
   result.voltage_limited = !result.supply_open && instant.currents.mode != SupplyMode::at_set_point;
   return result;
@@ -244,13 +252,14 @@ Summary<Scalar> CoupledStepper<Scalar, Inductance, Law>::summarise(const State& 
 template <std::floating_point Scalar, InductanceOperator<Scalar> Inductance, ElectricFieldLaw<Scalar> Law>
 Snapshot<Scalar> CoupledStepper<Scalar, Inductance, Law>::snapshot(const Instant<Scalar>& state) {
   require_fit(state);
-  return readout_.snapshot(fields_, state);
+  return readout_.snapshot(fields_, state, background_factors(model_, state));
 }
 
 template <std::floating_point Scalar, InductanceOperator<Scalar> Inductance, ElectricFieldLaw<Scalar> Law>
 std::vector<SupportForces<Scalar>> CoupledStepper<Scalar, Inductance, Law>::support_forces(
     const Instant<Scalar>& state) {
   require_fit(state);
+  fields_.load_eddies(state.currents);
   return fields_.bodies().support_forces(fields_.network(), state);
 }
 
@@ -258,6 +267,8 @@ template <std::floating_point Scalar, InductanceOperator<Scalar> Inductance, Ele
 void CoupledStepper<Scalar, Inductance, Law>::require_fit(const Instant<Scalar>& instant) const {
   detail::require_on_mesh(instant, magnet());
   fields_.bodies().require_own(instant);
+  detail::require(instant.currents.outserts.size() == model_.outserts.size(), "the state has ",
+                  instant.currents.outserts.size(), " outserts; the model has ", model_.outserts.size());
   const bool moves = model_.any_tape_moves();
   detail::require(moves == (instant.currents.motion.flux.size() > 0),
                   "the state was computed with tape that ", moves ? "stays" : "moves",

@@ -23,7 +23,7 @@ struct TapeMotion {
 template <std::floating_point Scalar = double>
 struct OutsertState {
   Scalar current = 0;                          ///< In each turn, A.
-  Scalar voltage = 0;                          ///< Of its source, V. Zero for a short or a dump.
+  Scalar voltage = 0;                          ///< Across its terminals, V.
   SupplyMode mode = SupplyMode::at_set_point;  ///< Whether its supply holds the set point or is at a limit.
 };
 
@@ -82,7 +82,7 @@ template <std::floating_point Scalar = double>
 struct StackLoads {
   Field<Scalar> current_density;  ///< The engineering current density J, A/m².
   Field<Scalar> flux_density;     ///< |B|, T. A spacer or an overband has that of the winding next to it.
-  Field<Scalar> power_density;    ///< Heating, with each group's turn-to-turn heat spread over it, W/m³.
+  Field<Scalar> power_density;    ///< Heating, with that from turn to turn and of the joints, W/m³.
   Field<Scalar> force_r;          ///< The radial Lorentz force J·Bz, N/m³.
   Field<Scalar> force_z;          ///< The axial Lorentz force −J·Br, N/m³.
   Scalar power = 0;               ///< The heating of the whole stack, W.
@@ -125,10 +125,24 @@ struct StackLoads {
         }
       }
     }
+    for (const Joint<Scalar>& joint : network.windings[s].joints) add_joint(stack, joint, c.supply);
     extend_flux_density(stack);
   }
 
  private:
+  /// Its heat goes to the turn groups at its face, in the one or two pancakes that it touches.
+  void add_joint(const Stack<Scalar>& stack, const Joint<Scalar>& joint, Scalar current) {
+    const Grid<Scalar>& grid = stack.grid();
+    const Index i = joint.side == Side::inner ? 0 : stack.columns() - 1;
+    const Index first = std::max<Index>(joint.after_pancake - 1, 0) * stack.slices();
+    const Index end = std::min(joint.after_pancake + 1, stack.pancakes()) * stack.slices();
+    const Scalar heat = joint.resistance * current * current;
+    Scalar volume = 0;
+    for (Index row = first; row < end; ++row) volume += grid.volume(i, stack.grid_row(row));
+    for (Index row = first; row < end; ++row) power_density(i, stack.grid_row(row)) += heat / volume;
+    power += heat;
+  }
+
   void extend_flux_density(const Stack<Scalar>& stack) {
     const Index nz = stack.grid().nz();
     Scalar* b = flux_density.data();

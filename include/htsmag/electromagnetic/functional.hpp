@@ -4,7 +4,9 @@
 //
 // U = ∫ E di, and V is the source's upper bound below the set point and its lower bound above. It is convex.
 // An insulated group has the constraint Σi = I in place of its term, and an infinite bound keeps I from that
-// side of the set point; the value and the derivatives leave both constraints to the minimiser.
+// side of the set point; the value and the derivatives leave both constraints to the minimiser. R_series
+// includes the joints. A stack that is not in series has no groups. The outserts are a part of ΔΦa, as the
+// minimiser last found them.
 #pragma once
 
 #include <algorithm>
@@ -18,6 +20,7 @@
 #include "htsmag/electromagnetic/drive.hpp"
 #include "htsmag/electromagnetic/inductance.hpp"
 #include "htsmag/electromagnetic/network.hpp"
+#include "htsmag/electromagnetic/outsert_circuits.hpp"
 
 namespace htsmag {
 
@@ -62,12 +65,16 @@ class MemepFunctional {
     copy("the applied flux", applied.flux, applied_.flux);
     copy("the applied Br", applied.br, applied_.br);
     copy("the applied Bz", applied.bz, applied_.bz);
+    if (outserts_.size() > 0) background_ = applied_;
     start_ = start;
     dt_ = dt;
     drive_ = drive;
     inductance_.fields(start_, start_fields_);
     induced_.reset();
   }
+
+  /// As Network::set_contact, for the solves that follow.
+  void set_contact(const Vector<Scalar>& resistivity) { network_.set_contact(resistivity); }
 
   /// Evaluates the conductor in every cell at the given field (T) and for the sign of the cell's entry in
   /// `currents`, and holds it there. Without `currents`, all are taken as positive.
@@ -103,7 +110,7 @@ class MemepFunctional {
     const Vector<Scalar> radial = radial_currents(x);
     const Scalar supply = x[cells()];
     Scalar sum = change.dot(flux_of(change) / 2 + applied_.flux) / dt_ +
-                 drive_.resistance * supply * supply / 2 -
+                 series_resistance() * supply * supply / 2 -
                  source_voltage(supply) * (supply - drive_.set_point);
     for (Index g = 0; g < radial.size(); ++g) sum += network_.radial_voltage(g, radial[g]) * radial[g] / 2;
     on_curve(x, [&](Index k, const detail::CurveBatch<Scalar>& c, Index b) {
@@ -136,6 +143,8 @@ class MemepFunctional {
   [[nodiscard]] const Network<Scalar>& network() const { return network_; }
   /// The operator for M. Its products use its workspace, so it is not const.
   [[nodiscard]] Inductance& inductance() { return inductance_; }
+  /// None, until some are assigned. Call their own `set_step` as well as the functional's.
+  [[nodiscard]] OutsertCircuits<Scalar>& outserts() { return outserts_; }
   /// The E(J) law of the superconductor.
   [[nodiscard]] const Law& law() const { return law_; }
   /// The length of the step, or 0 before `set_step`, s.
@@ -146,7 +155,8 @@ class MemepFunctional {
   [[nodiscard]] const Vector<Scalar>& start() const { return start_; }
   /// The flux (Wb) and the field (T) of the starting currents, without the background.
   [[nodiscard]] const CellFields<Scalar>& start_fields() const { return start_fields_; }
-  /// The background's change of flux over the step (Wb), and its field at the end (T).
+  /// The background's change of flux over the step (Wb), and its field at the end (T). A solve adds
+  /// the outserts'.
   [[nodiscard]] const CellFields<Scalar>& applied() const { return applied_; }
   /// The critical current of each cell's slice, from the last `set_conductor`, A.
   [[nodiscard]] const Vector<Scalar>& critical_currents() const { return ic_; }
@@ -157,6 +167,17 @@ class MemepFunctional {
 
  private:
   friend class MemepMinimiser<Scalar>;
+
+  [[nodiscard]] Scalar series_resistance() const { return drive_.resistance + network_.joint_resistance; }
+
+  /// Solves the outserts for the change of currents in `induced_`.
+  void follow_outserts(std::vector<OutsertState<Scalar>>& states) {
+    if (outserts_.size() == 0) return states.clear();
+    detail::require(background_.flux.size() == cells(),
+                    "the functional needs set_step after it gets outserts");
+    applied_ = background_;
+    outserts_.follow(induced_.change(), dt_, states, applied_);
+  }
 
   template <class Conductor>
   static auto ask(const Conductor& conductor, const WindingCell& cell, FluxDensity<Scalar> b,
@@ -237,7 +258,7 @@ class MemepFunctional {
     Vector<Scalar> across = radial_currents(x);
     for (Index g = 0; g < across.size(); ++g) across[g] = network_.radial_voltage(g, across[g]);
     Vector<Scalar> result(cells() + 1);
-    result << flux_of(change) / dt_, across.sum() + drive_.resistance * x[cells()];
+    result << flux_of(change) / dt_, across.sum() + series_resistance() * x[cells()];
     network_.magnet.for_each_cell(
         [&](const WindingCell& cell) { result[cell.current] -= across[cell.group]; });
     return result;
@@ -266,6 +287,8 @@ class MemepFunctional {
   CellFields<Scalar> start_fields_, applied_;
   detail::InducedFields<Scalar> induced_;
   Vector<Scalar> ic_, conductance_, n_, direction_;
+  OutsertCircuits<Scalar> outserts_;
+  CellFields<Scalar> background_;  ///< `applied_` without the outserts, if there are any.
 };
 
 }  // namespace htsmag

@@ -7,6 +7,7 @@
 
 #include "htsmag/electromagnetic/applied_field.hpp"
 #include "htsmag/electromagnetic/fast_inductance.hpp"
+#include "htsmag/geometry/ring_geometry.hpp"
 
 namespace htsmag {
 
@@ -30,12 +31,22 @@ class GridField {
 
   /// The field of the cell currents (A), plus the background's at `time` (s).
   Result operator()(const Vector<Scalar>& currents, Scalar time = 0) {
+    return add(currents, applied_.at(time));
+  }
+
+  /// The same with one factor for each term of the background, in place of its own at some time.
+  Result with_factors(const Vector<Scalar>& currents, std::span<const Scalar> factors) {
+    return add(currents, applied_.with_factors(factors));
+  }
+
+ private:
+  Result add(const Vector<Scalar>& currents, const CellFields<Scalar>& applied) {
     detail::require_cell_values("the vector of currents", currents, magnet_.current_count());
     Vector<Scalar> padded = Vector<Scalar>::Zero(all_.current_count());
     padded.head(currents.size()) = currents;
     CellFields<Scalar> own;
     inductance_.fields(padded, own);
-    const CellFields<Scalar> applied = applied_.at(time);
+
     Result result{magnet_.fields(), magnet_.fields()};
     all_.for_each_cell([&](const WindingCell& cell) {
       const Index s = owners_[cell.stack];
@@ -48,38 +59,25 @@ class GridField {
     return result;
   }
 
- private:
   static Index place(const std::vector<Scalar>& edges, Scalar x) {
     return std::upper_bound(edges.begin(), edges.end(), x) - edges.begin() - 1;
   }
 
   std::vector<StackGeometry<Scalar>> fill_gaps() {
     std::vector<StackGeometry<Scalar>> parts;
-    const auto add = [&](StackGeometry<Scalar> part, Index owner) {
+    const auto append = [&](StackGeometry<Scalar> part, Index owner) {
       part.overband_thickness = 0;
+      part.in_series = false;
       parts.push_back(part);
       owners_.push_back(owner);
     };
-    const auto add_spacers = [&](StackGeometry<Scalar> part, Index owner) {
-      if (--part.pancakes == 0 || part.spacer_thickness == 0) return;
-      std::swap(part.tape_width, part.spacer_thickness);
-      part.mesh.cells_across_width = part.mesh.cells_across_spacer;
-      part.mesh.width_grading = 1;
-      part.mesh.cell_widths.clear();
-      add(part, owner);
-    };
-    for (Index s = 0; s < magnet_.stack_count(); ++s) add(magnet_.stack(s).geometry(), s);
+    for (Index s = 0; s < magnet_.stack_count(); ++s) append(magnet_.stack(s).geometry(), s);
     for (Index s = 0; s < magnet_.stack_count(); ++s) {
-      StackGeometry<Scalar> band = magnet_.stack(s).geometry();
-      add_spacers(band, s);
-      if (band.overband_thickness == 0) continue;
-      band.inner_radius += static_cast<Scalar>(band.turns) * band.turn_pitch;
-      band.turns = band.mesh.cells_across_overband;
-      band.turn_pitch = band.overband_thickness / static_cast<Scalar>(band.turns);
-      band.mesh.turns_per_cell = 1;
-      band.mesh.split_after_turns.clear();
-      add(band, s);
-      add_spacers(band, s);
+      const StackGeometry<Scalar>& stack = magnet_.stack(s).geometry();
+      if (stack.has(region::spacer)) append(detail::spacers_of(stack), s);
+      if (!stack.has(region::overband)) continue;
+      append(detail::overband_of(stack), s);
+      if (stack.has(region::spacer)) append(detail::spacers_of(detail::overband_of(stack)), s);
     }
     return parts;
   }

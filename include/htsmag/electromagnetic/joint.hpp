@@ -4,7 +4,7 @@
 #include <concepts>
 #include <vector>
 
-#include "htsmag/core/error.hpp"
+#include "htsmag/geometry/stack.hpp"
 
 namespace htsmag {
 
@@ -44,5 +44,20 @@ std::vector<Joint<Scalar>> stack_joints(Index pancakes, const JointResistances<S
   }
   return joints;
 }
+
+namespace detail {
+
+template <class Scalar>
+void require_sound_joints(const std::vector<Joint<Scalar>>& joints, const StackGeometry<Scalar>& stack) {
+  require(joints.empty() || stack.in_series, "stack ", stack.name,
+          " is not in series, so it can have no joints");
+  for (const Joint<Scalar>& joint : joints) {
+    require(joint.after_pancake >= 0 && joint.after_pancake <= stack.pancakes, "stack ", stack.name,
+            " has a joint after pancake ", joint.after_pancake, "; that must be from 0 to ", stack.pancakes);
+    require_non_negative("stack " + stack.name + ": a joint's resistance", joint.resistance);
+  }
+}
+
+}  // namespace detail
 
 }  // namespace htsmag

@@ -71,9 +71,11 @@ class Memep {
   MemepStep<Scalar> step_moving(const Currents<Scalar>& start, const Drive<Scalar>& drive, Scalar time,
                                 Scalar dt, const Conductor& conductor, Tape& tape) {
     return step_with(start, drive, time, dt, [&](Currents<Scalar>& currents) -> MemepReport<Scalar> {
-      const bool placed = start.motion.flux.size() > 0 ||
-                          minimiser_.place_tape(functional_, tape, applied_.at(time - dt), currents);
-      if (!placed) return {{SolveStatus::breakdown}};
+      if (start.motion.flux.size() == 0) {
+        CellFields<Scalar> applied = applied_.at(time - dt);
+        functional_.outserts().add_field(start.outserts, applied);
+        if (!minimiser_.place_tape(functional_, tape, applied, currents)) return {{SolveStatus::breakdown}};
+      }
       return minimiser_.minimise_moving(functional_, conductor, tape, currents.motion.flux, currents,
                                         options_);
     });

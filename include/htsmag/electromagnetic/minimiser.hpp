@@ -19,7 +19,8 @@
 //   6. Take that step, or a part of it.                            damping.hpp
 //
 // The tangents leave out how Kc depends on the field. That keeps the system symmetric and positive definite.
-// Tape that moves is displaced in part 1, and its compliance is in part 5 (motion_terms.hpp).
+// Tape that moves is displaced in part 1, and its compliance is in part 5 (motion_terms.hpp). So it is with
+// outserts (outsert_circuits.hpp). In a stack that is not in series, V_g = 0 and the sum is free.
 #pragma once
 
 #include <cmath>
@@ -136,7 +137,7 @@ class MemepMinimiser {
     system_.residual.supply = 0;
     system_.dt = dt;
     Vector<Scalar> common(currents.radial.size());
-    find_step(functional.inductance(), solver_.prepare(system_, common),
+    find_step(functional, solver_.prepare(system_, common),
               {.linear_reduction = detail::constant<Scalar>(0.03L)});
     network.magnet.for_each_cell([&](const WindingCell& cell) {
       const Index k = cell.current, g = cell.group;
@@ -159,6 +160,8 @@ class MemepMinimiser {
   MemepReport<Scalar> iterate(Functional& functional, const Conductor& conductor, Currents<Scalar>& currents,
                               const MemepOptions<Scalar>& options) {
     require_valid(functional, currents, options);
+    system_.set_contact(functional.network());
+    solver_.set_contact(system_);
     detail::SupplySwitch<Scalar> supply(functional.drive());
     detail::Damping<Scalar> damping;
     detail::Precision<Scalar> precision;
@@ -199,7 +202,7 @@ class MemepMinimiser {
       if (converged) break;
       if (iteration >= options.max_iterations) return failed(report, SolveStatus::iteration_limit);
 
-      report.linear_iterations += find_step(functional.inductance(), here.estimate, precision);
+      report.linear_iterations += find_step(functional, here.estimate, precision);
       const Scalar length = damping.next_length(error);
       take_step(functional, length, currents);
       revise = length == 1;
@@ -230,6 +233,7 @@ class MemepMinimiser {
   template <class Functional>
   Scalar update_fields(Functional& f, Scalar allowed_doubt, Currents<Scalar>& c) {
     f.induced_.update(f.inductance(), f.start(), c.cells, allowed_doubt);
+    f.follow_outserts(c.outserts);
     const CellFields<Scalar>& induced = f.induced_.fields();
     detail::for_cells(f.cells(), [&](Index k) {
       c.fields.flux[k] = f.start_fields().flux[k] + induced.flux[k];
@@ -252,9 +256,10 @@ class MemepMinimiser {
 
     const Scalar contact_heat = linearise_contacts(f.network(), c);
     sums.energy.scale += contact_heat;
-    sums.power.into_heat += contact_heat;
+    const Scalar joint_voltage = f.network().joint_resistance * c.supply;
+    sums.power.into_heat += contact_heat + joint_voltage * c.supply;
 
-    const Scalar imposed_voltage = linearise_supply(f.drive(), c);
+    const Scalar imposed_voltage = linearise_supply(f, c);
     system_.dt = f.dt();
     solver_.set_motion(motion_);
     detail::StepEstimate<Scalar> estimate = solver_.prepare(system_, c.group_voltage);
@@ -262,7 +267,7 @@ class MemepMinimiser {
       solver_.refine(system_, motion_.jump(), estimate);
       sums = sums + motion_.scales(f, system_.self_inductance, f.induced_.change(), c);
     }
-    c.voltage = system_.supply_is_free ? imposed_voltage : estimate.voltage;
+    c.voltage = system_.supply_is_free ? imposed_voltage : estimate.voltage + joint_voltage;
 
     // The error has two parts: from the curves to the iterate, and from there to the linear solution.
     sums.currents.error += estimate.squared_current;
@@ -280,19 +285,22 @@ class MemepMinimiser {
   }
 
   /// Sets the supply's equation. Returns the voltage that it puts on the terminals if it is at a limit, V.
-  Scalar linearise_supply(const Drive<Scalar>& drive, const Currents<Scalar>& c) {
+  template <class Functional>
+  Scalar linearise_supply(const Functional& f, const Currents<Scalar>& c) {
+    const Drive<Scalar>& drive = f.drive();
     const bool free = c.mode != SupplyMode::at_set_point;
     const Scalar voltage = free ? detail::limit_voltage(drive, c.mode) - drive.resistance * c.supply : 0;
     system_.supply_is_free = free;
-    system_.series_resistance = drive.resistance;
-    system_.residual.supply = -voltage;
+    system_.series_resistance = f.series_resistance();
+    system_.residual.supply = f.network().joint_resistance * c.supply - voltage;
     return voltage;
   }
 
   /// Solves the linear system for `step_`. Returns the iterations that it took.
-  template <class Inductance>
-  Index find_step(Inductance& inductance, const detail::StepEstimate<Scalar>& estimate,
+  template <class Functional>
+  Index find_step(Functional& f, const detail::StepEstimate<Scalar>& estimate,
                   const detail::Precision<Scalar>& precision) {
+    auto& inductance = f.inductance();
     const auto induce = [&](const Vector<Scalar>& x, Vector<Scalar>& flux) {
       if constexpr (requires { inductance.apply_roughly(x, flux); }) {
         if (precision.rough_products) return void(inductance.apply_roughly(x, flux));
@@ -302,6 +310,7 @@ class MemepMinimiser {
     const auto multiply = [&](const Vector<Scalar>& x, Vector<Scalar>& flux) {
       induce(x, flux);
       if (motion_.active()) motion_.add_product(x, flux);
+      if (f.outserts().size() > 0) f.outserts().add_product(x, system_.dt, flux);
     };
     return solver_.solve(system_, multiply, estimate, precision.linear_reduction, step_);
   }

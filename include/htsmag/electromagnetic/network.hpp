@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "htsmag/core/field.hpp"
+#include "htsmag/electromagnetic/joint.hpp"
 #include "htsmag/geometry/magnet.hpp"
 
 namespace htsmag {
@@ -20,6 +21,7 @@ struct Winding {
   Scalar n_value = 0;
   /// Σ thickness/ρ of the normal layers, for a conductor policy that gives Kc alone, S.
   Scalar sheet_conductance = 0;
+  std::vector<Joint<Scalar>> joints{};  ///< Between its pancakes and at its ends.
 };
 
 /// The tape in one cell, at that cell's field, temperature and strain.
@@ -69,7 +71,7 @@ template <class Policy, class Scalar>
 concept ConductorPolicy = detail::BatchConductor<Policy, Scalar> || detail::CellConductor<Policy, Scalar> ||
     detail::CellConductor<Policy, Scalar, Scalar>;
 
-/// The magnet as a circuit: the part of it that does not change in time.
+/// The magnet as a circuit: the part of it that does not depend on the currents.
 template <std::floating_point Scalar = double>
 struct Network {
   Magnet<Scalar> magnet;                  ///< The geometry and the mesh.
@@ -77,6 +79,8 @@ struct Network {
   Vector<Scalar> length;                  ///< The length of tape 2π·r·turns in each current cell, m.
   Vector<Scalar> radial_conductance;      ///< 1/R per turn group, S. Zero where it is insulated.
   Vector<Scalar> width;                   ///< Of each current cell's slice of the tape, m.
+  Vector<Scalar> contact_resistivity;     ///< Of each turn group, Ω·m². Change it through `set_contact`.
+  Scalar joint_resistance = 0;            ///< Of all joints in series, Ω.
 
   /// Throws InvalidInput unless each stack has a Winding with a positive contact resistivity.
   [[gnu::cold]] Network(Magnet<Scalar> geometry, std::vector<Winding<Scalar>> per_stack)
@@ -84,20 +88,41 @@ struct Network {
         windings(std::move(per_stack)),
         length(magnet.current_count()),
         radial_conductance(magnet.group_count()),
-        width(magnet.current_count()) {
+        width(magnet.current_count()),
+        contact_resistivity(magnet.group_count()) {
     detail::require(std::ssize(windings) == magnet.stack_count(), "there are ", windings.size(),
                     " windings for ", magnet.stack_count(), " stacks");
     magnet.for_each_cell([&](const WindingCell& cell) {
       const Stack<Scalar>& stack = magnet.stack(cell.stack);
-      const Scalar resistivity = windings[cell.stack].contact_resistivity;
-      detail::require(resistivity > 0, "stack ", stack.name(), ": contact_resistivity is ", resistivity,
-                      "; it must be positive, or infinite for an insulated winding");
-      const Scalar circumference = 2 * pi<Scalar> * stack.grid().r(cell.i);
-      const auto turns = static_cast<Scalar>(stack.turns_in(cell.i));
-      length[cell.current] = circumference * turns;
+      length[cell.current] =
+          2 * pi<Scalar> * stack.grid().r(cell.i) * static_cast<Scalar>(stack.turns_in(cell.i));
       width[cell.current] = stack.slice_widths()[cell.slice];
-      radial_conductance[cell.group] = circumference * stack.geometry().tape_width / (turns * resistivity);
+      contact_resistivity[cell.group] = windings[cell.stack].contact_resistivity;
     });
+    set_contact(contact_resistivity);
+    for (Index s = 0; s < magnet.stack_count(); ++s) {
+      detail::require_sound_joints(windings[s].joints, magnet.stack(s).geometry());
+      for (const Joint<Scalar>& joint : windings[s].joints) joint_resistance += joint.resistance;
+    }
+  }
+
+  /// Sets the contact resistivity of each turn group, Ω·m². That of a stack that is not in series is ignored.
+  void set_contact(const Vector<Scalar>& resistivity) {
+    detail::require(resistivity.size() == magnet.group_count(), "there are ", resistivity.size(),
+                    " contact resistivities for ", magnet.group_count(), " turn groups");
+    Vector<Scalar> conductance = Vector<Scalar>::Zero(magnet.group_count());
+    for (Index s = 0; s < magnet.series_count(); ++s) {
+      const Stack<Scalar>& stack = magnet.stack(s);
+      for (Index g = magnet.first_group(s); g < magnet.first_group(s + 1); ++g) {
+        detail::require(resistivity[g] > 0, "stack ", stack.name(), ": contact_resistivity is ",
+                        resistivity[g], "; it must be positive, or infinite for an insulated winding");
+        const Index i = (g - magnet.first_group(s)) % stack.columns();
+        conductance[g] = 2 * pi<Scalar> * stack.grid().r(i) * stack.geometry().tape_width /
+                         (static_cast<Scalar>(stack.turns_in(i)) * resistivity[g]);
+      }
+    }
+    contact_resistivity = resistivity;
+    radial_conductance = std::move(conductance);
   }
 
   /// The voltage R·i across a group for its turn-to-turn current (A), or zero if it is insulated, V.

@@ -106,9 +106,10 @@ inline void require_consistent(const std::vector<WindingPeaks<double>>& windings
   }
 }
 
-inline void require_consistent(const ResolutionNotes<double>& notes, const std::vector<SavedMesh>& meshes) {
+inline void require_consistent(const ResolutionNotes<double>& notes, const std::vector<SavedMesh>& meshes,
+                               std::size_t closed) {
   const char* const misfit = "its notes on the resolution do not fit its mesh";
-  require(notes.hidden_heat.empty() || notes.hidden_heat.size() == meshes.size(), misfit);
+  require(notes.hidden_heat.empty() || notes.hidden_heat.size() == meshes.size() - closed, misfit);
   for (std::size_t s = 0; s < notes.hidden_heat.size(); ++s)
     require(std::ssize(notes.hidden_heat[s]) == meshes[s].pancakes, misfit);
   for (const Spot<double>& spot : {notes.hidden_strain, notes.hidden_rise, notes.approach.gain,
@@ -123,7 +124,10 @@ inline void require_consistent(const CoupledState<>& state, const std::vector<Sa
   require(memory.past.size() == 2 && memory.extremes.size() == meshes.size() &&
               memory.supports.size() == meshes.size(),
           "its memory is incomplete");
-  require_consistent(memory.resolution, meshes);
+  const std::size_t outserts = state.currents.outserts.size();
+  require(memory.circuits.size() >= outserts && memory.circuits.size() - outserts < meshes.size(),
+          "its notes on the circuits do not fit its mesh");
+  require_consistent(memory.resolution, meshes, memory.circuits.size() - outserts);
   require_consistent(memory.windings, meshes);
   double later = state.time;
   for (Index k = 0; k < 2; ++k) {
@@ -134,6 +138,7 @@ inline void require_consistent(const CoupledState<>& state, const std::vector<Sa
     later = past.time;
     require(past.currents.motion.tilt.size() == state.currents.motion.tilt.size(),
             "its tape moves at some of its times only");
+    require(past.currents.outserts.size() == outserts, "its outserts differ in number");
     for (std::size_t s = 0; s < meshes.size(); ++s) {
       require(past.stacks[s].displacement.size() == state.stacks[s].displacement.size(),
               "its displacements differ in size");

@@ -3,6 +3,7 @@
 //   assumed temperature and strain → currents → heat → stress → found temperature and strain.
 //
 // Tape that moves is displaced within the solve of the currents too, at the temperature that was last found.
+// The conductivity of normal metal and the contact between turns are assumed and found along with the tape.
 #pragma once
 
 #include <algorithm>
@@ -14,8 +15,10 @@
 #include <vector>
 
 #include "htsmag/coupling/agreement.hpp"
+#include "htsmag/coupling/detail/assumed_contact.hpp"
 #include "htsmag/coupling/detail/coupled_bodies.hpp"
-#include "htsmag/electromagnetic/applied_field.hpp"
+#include "htsmag/coupling/detail/eddy_parts.hpp"
+#include "htsmag/coupling/detail/outside_fields.hpp"
 #include "htsmag/electromagnetic/minimiser.hpp"
 
 namespace htsmag::detail {
@@ -26,19 +29,26 @@ class CoupledFields {
   CoupledFields(const MagnetModel<Scalar>& model, const Magnet<Scalar>& magnet, Inductance inductance,
                 Law law, Scalar tolerance)
       : tolerance_(tolerance),
+        thermal_(model.thermal),
         functional_(network_of(model, magnet), std::move(inductance), std::move(law)),
         minimiser_(functional_),
-        applied_(magnet, model.background),
-        applied_now_(applied_.at(0)),
-        applied_start_(applied_now_),
+        outside_(model, functional_),
         bodies_(model, magnet, tolerance),
+        eddies_(eddy_parts(model, magnet)),
+        resistivity_(network().contact_resistivity),
         start_(magnet.current_count()) {
-    for (const auto& term : model.background.terms()) background_varies_ |= term.scale.points().size() > 1;
+    for (Index s = 0; s < magnet.series_count(); ++s) {
+      if (model.stacks[s].contact.resistivity.given()) contacts_.emplace_back(model, magnet, s);
+    }
   }
 
   [[nodiscard]] const Network<Scalar>& network() const { return functional_.network(); }
   [[nodiscard]] CoupledBodies<Scalar>& bodies() { return bodies_; }
   [[nodiscard]] const CoupledBodies<Scalar>& bodies() const { return bodies_; }
+
+  [[nodiscard]] const std::vector<EddyPart<Scalar>>& eddies() const { return eddies_; }
+  /// Of each cell's normal metal in the last solve, S·m.
+  [[nodiscard]] const Vector<Scalar>& conductances() const { return functional_.conductances(); }
 
   /// With the current spread evenly over every tape, H.
   [[nodiscard]] Scalar uniform_inductance() {
@@ -52,10 +62,17 @@ class CoupledFields {
   void settle(Instant<Scalar>& instant) {
     Currents<Scalar>& c = instant.currents;
     functional_.inductance().fields(c.cells, c.fields);
-    const CellFields<Scalar> applied = applied_.at(instant.time);
+    const CellFields<Scalar> applied = outside_.at(functional_, instant);
     add_scaled(Scalar(1), applied.br.data(), c.fields.br.data(), c.cells.size());
     add_scaled(Scalar(1), applied.bz.data(), c.fields.bz.data(), c.cells.size());
+    for (EddyPart<Scalar>& part : eddies_) part.settle(instant);
+    load_eddies(c);
+    if (!contacts_.empty()) {  // The heat needs the contact, and that needs the pressure.
+      bodies_.settle(network(), instant);
+      assume_contacts(instant, instant);
+    }
     instant.power = bodies_.settle(network(), instant);
+    for (const EddyPart<Scalar>& part : eddies_) instant.power += part.loads().power;
     if (!minimiser_.place_tape(functional_, bodies_.tape_of(instant), applied, c))
       throw NotConverged(bodies_.stress_failure());
     Vector<Scalar> br = c.fields.br, bz = c.fields.bz;
@@ -67,13 +84,44 @@ class CoupledFields {
     c.critical = functional_.critical_currents();
   }
 
+  /// Finds the loads of the closed stacks under any currents, and hands them to the stacks that they lie in.
+  HostLoads<Scalar> load_eddies(const Currents<Scalar>& c) {
+    HostLoads<Scalar> hosts;
+    for (EddyPart<Scalar>& part : eddies_) part.load(network(), c, hosts);
+    for (const auto& [s, loads] : hosts)
+      bodies_.set_eddy_loads(s, loads.power_density, loads.force_r, loads.force_z);
+    return hosts;
+  }
+
+  /// Gives the network the contact at the pressures of one instant and the temperatures of another.
+  void assume_contacts(const Instant<Scalar>& pressed, const Instant<Scalar>& warmed) {
+    for (AssumedContact<Scalar>& contact : contacts_) {
+      contact.press(bodies_, pressed);
+      contact.assume(warmed, resistivity_);
+    }
+    if (!contacts_.empty()) functional_.set_contact(resistivity_);
+  }
+
+  /// Of the instant that was last settled or solved, for all of the magnet's stacks.
+  [[nodiscard]] std::vector<Exposure<Scalar>> exposure(const Instant<Scalar>& instant) {
+    std::vector<Exposure<Scalar>> all = bodies_.exposure(network().magnet, instant);
+    for (const EddyPart<Scalar>& part : eddies_)
+      all.push_back({extremes_of(network().magnet, part.index(), instant, part.loads().flux_density)});
+    return all;
+  }
+
   /// Prepares the trial's step, and fills its instant with a first guess.
-  void begin(const Past<Scalar>& past, const Drive<Scalar>& drive, TrialStep<Scalar>& trial) {
+  void begin(const Past<Scalar>& past, const Drive<Scalar>& drive, const std::vector<Drive<Scalar>>& outserts,
+             TrialStep<Scalar>& trial) {
     const TimeWeights<Scalar>& w = trial.weights;
     Instant<Scalar>& instant = trial.instant;
     instant.time = w.end;
-    begin_currents(w, past, drive, instant.currents);
+    predict_currents(w, past, instant.currents);
+    functional_.set_step(start_, w.dt, drive, outside_.begin(functional_, w, past, outserts));
+    load_eddies(past.now.currents);
     bodies_.begin(w, past, instant);
+    for (EddyPart<Scalar>& part : eddies_) part.begin(w, past, instant);
+    assume_contacts(past.now, instant);
     residual_ = infinity<Scalar>;
   }
 
@@ -88,7 +136,7 @@ class CoupledFields {
     Response response;
     const auto pass = [&]() -> std::optional<Scalar> {
       solve_currents(std::min(share, heat_share(past)), trial);
-      if (trial.acceptable()) response = respond(heater_powers, share, trial);
+      if (trial.acceptable()) response = respond(past, heater_powers, share, trial);
       return trial.acceptable() ? std::optional(response.residual.error) : std::nullopt;
     };
     const SolveReport<Scalar> agreement =
@@ -102,8 +150,15 @@ class CoupledFields {
           "currents, temperature and strain did not agree in " +
               describe_place(network().magnet.stack(response.worst_stack), response.residual.cell));
     }
-    book(w, past, drive, response.flows, background_power(w, past, instant.currents), instant);
+    response.flows.joints = network().joint_resistance * square(instant.currents.supply);
+    book(w, past, drive, response.flows, outside_.power(functional_, w, past, instant.currents), instant);
+    outside_.book(functional_.outserts(), w, past, instant);
     instant.ledger.enthalpy = past.now.ledger.enthalpy + bodies_.enthalpy_rise(past.now, instant);
+    for (const EddyPart<Scalar>& part : eddies_) {
+      const Index s = part.index();
+      instant.ledger.enthalpy +=
+          rise_on(network().magnet.stack(s).grid(), past.now.stacks[s].enthalpy, instant.stacks[s].enthalpy);
+    }
     book_mechanics(network(), past.now, instant);
   }
 
@@ -122,36 +177,15 @@ class CoupledFields {
     HeatFlows<Scalar> flows{};
   };
 
-  static Network<Scalar> network_of(const MagnetModel<Scalar>& model, const Magnet<Scalar>& magnet) {
-    std::vector<Winding<Scalar>> windings;
-    windings.reserve(model.stacks.size());
-    for (const StackModel<Scalar>& stack : model.stacks) windings.push_back({stack.contact_resistivity});
-    return {magnet, windings};
-  }
-
   auto conductor() const {
     return [this](const ConductorBatch<Scalar>& batch) {
-      bodies_.stacks()[batch.stack].tape().conductor(batch);
+      const Index closed = batch.stack - network().magnet.series_count();
+      closed < 0 ? bodies_.stacks()[batch.stack].tape().conductor(batch) : eddies_[closed].conductor(batch);
     };
   }
 
-  /// −i·∂Φa/∂t where the tape is, W.
-  Scalar background_power(const TimeWeights<Scalar>& w, const Past<Scalar>& past,
-                          const Currents<Scalar>& c) const {
-    Scalar work = -dot(c.cells.data(), applied_now_.flux.data(), start_.size());
-    if (background_varies_ && c.motion.flux.size() > 0) {
-      const Vector<Scalar> before = applied_.at(past.before.time).bz;
-      work -= sum_lanes(0, start_.size(), [&](Index k) {
-        const Scalar rise = applied_now_.bz[k] - w.start(applied_start_.bz[k], before[k]);
-        return c.cells[k] * network().length[k] * c.motion.displacement[k] * rise;
-      });
-    }
-    return work / w.dt;
-  }
-
-  /// Sets the functional's step, and extrapolates a first guess into `c`.
-  void begin_currents(const TimeWeights<Scalar>& w, const Past<Scalar>& past, const Drive<Scalar>& drive,
-                      Currents<Scalar>& c) {
+  /// Sets the shifted starts, and extrapolates a first guess into `c`.
+  void predict_currents(const TimeWeights<Scalar>& w, const Past<Scalar>& past, Currents<Scalar>& c) {
     const Currents<Scalar>&now = past.now.currents, &before = past.before.currents;
     const Currents<Scalar>& earlier = past.earlier.currents;
     parallel_ranges(functional_.cells(), 2048, [&](Index first, Index end) {
@@ -166,13 +200,6 @@ class CoupledFields {
     c.supply = w.predict(now.supply, before.supply, earlier.supply);
     c.mode = now.mode;
     start_motion_ = w.start(now.motion.flux, before.motion.flux);
-    if (background_varies_) {
-      // The background's flux is differentiated by the same formula as the magnet's own.
-      applied_.evaluate(w.end, applied_now_, past.now.time);
-      applied_.evaluate(past.now.time, applied_start_, past.before.time);
-      add_scaled(-w.carry, applied_start_.flux.data(), applied_now_.flux.data(), start_.size());
-    }
-    functional_.set_step(start_, w.dt, drive, applied_now_);
   }
 
   /// The error of the currents is measured against their whole change. Where the last step turned less than
@@ -188,6 +215,7 @@ class CoupledFields {
     const MemepOptions<Scalar> options{
         .tolerance = std::max(10 * tolerance_ * share, MemepOptions<Scalar>{}.tolerance),
         .max_iterations = 40};
+    if (!contacts_.empty()) functional_.set_contact(resistivity_);
     const MemepReport<Scalar> report =
         minimiser_.minimise_moving(functional_, conductor(), bodies_.tape_of(trial.instant), start_motion_,
                                    trial.instant.currents, options);
@@ -202,9 +230,22 @@ class CoupledFields {
                          describe_place(network().magnet.stack(cell.stack), cell.index)));
   }
 
-  Response respond(std::span<const Scalar> heater_powers, Scalar share, TrialStep<Scalar>& trial) {
-    const std::vector<StackResponse<Scalar>> parts =
-        bodies_.respond(network(), heater_powers, share, trial.instant);
+  Response respond(const Past<Scalar>& past, std::span<const Scalar> heater_powers, Scalar share,
+                   TrialStep<Scalar>& trial) {
+    Instant<Scalar>& instant = trial.instant;
+    load_eddies(instant.currents);
+    std::vector<StackResponse<Scalar>> parts = bodies_.respond(network(), heater_powers, share, instant);
+    const bool solved = std::all_of(parts.begin(), parts.end(),
+                                    [](const auto& part) { return part.failure == StepRejection::none; });
+    for (AssumedContact<Scalar>& contact : contacts_) {
+      if (!solved) break;
+      contact.press(bodies_, instant);
+      const Worst<Scalar> change = contact.move_towards(instant, resistivity_);
+      parts[contact.index()].fixed_point_residual.take(change.error, change.cell);
+    }
+    const Scalar heat_tolerance = std::max(share * tolerance_, default_tolerance<Scalar>());
+    for (EddyPart<Scalar>& part : eddies_)
+      parts.push_back(part.respond(trial.weights, past, thermal_, heat_tolerance, instant));
     Response all;
     for (Index s = 0; s < std::ssize(parts); ++s) {
       const StackResponse<Scalar>& part = parts[s];
@@ -219,13 +260,15 @@ class CoupledFields {
   }
 
   Scalar tolerance_;
+  bool thermal_;
   Scalar residual_ = 0;  ///< Of the agreement, in the step in hand.
   MemepFunctional<Scalar, Inductance, Law> functional_;
   MemepMinimiser<Scalar> minimiser_;
-  AppliedField<Scalar> applied_;
-  CellFields<Scalar> applied_now_, applied_start_;  ///< Each with the change of flux over its step.
-  bool background_varies_ = false;
+  OutsideFields<Scalar> outside_;
   CoupledBodies<Scalar> bodies_;
+  std::vector<EddyPart<Scalar>> eddies_;
+  std::vector<AssumedContact<Scalar>> contacts_;
+  Vector<Scalar> resistivity_;  ///< Of each turn group, for the next solve of the currents, Ω·m².
   Vector<Scalar> start_,
       start_motion_;  ///< The shifted starts of the cell currents, and of the motion's flux.
 };

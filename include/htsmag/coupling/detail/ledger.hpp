@@ -11,11 +11,14 @@ namespace htsmag::detail {
 template <class Scalar>
 struct HeatFlows {
   Scalar dissipation = 0, heaters = 0, cooling = 0;
+  Scalar eddy = 0, joints = 0;  ///< Parts of the dissipation.
 
   HeatFlows& operator+=(const HeatFlows& more) {
     dissipation += more.dissipation;
     heaters += more.heaters;
     cooling += more.cooling;
+    eddy += more.eddy;
+    joints += more.joints;
     return *this;
   }
 };
@@ -47,6 +50,8 @@ void book(const TimeWeights<Scalar>& w, const Past<Scalar>& past, const Drive<Sc
   integrate(&Ledger<Scalar>::dumped, dumping ? -terminals : 0);
   integrate(&Ledger<Scalar>::background_work, background_power);
   integrate(&Ledger<Scalar>::heat, flows.dissipation);
+  integrate(&Ledger<Scalar>::eddy_heat, flows.eddy);
+  integrate(&Ledger<Scalar>::joint_heat, flows.joints);
   integrate(&Ledger<Scalar>::heater_work, flows.heaters);
   integrate(&Ledger<Scalar>::heat_removed, flows.cooling);
 

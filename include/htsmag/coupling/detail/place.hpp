@@ -53,8 +53,9 @@ template <class Scalar>
 std::string describe_place(const Stack<Scalar>& stack, Index cell) {
   const Index i = cell / stack.grid().nz();
   const Index j = cell % stack.grid().nz();
-  std::string text = "stack " + stack.name();
-  if (stack.grid().region(i, j) == region::winding) {
+  const bool wound = stack.geometry().in_series;
+  std::string text = (wound ? "stack " : "") + stack.name();
+  if (wound && stack.grid().region(i, j) == region::winding) {
     Index pancake = 1;
     while (pancake < stack.pancakes() && stack.grid_row(pancake * stack.slices()) <= j) ++pancake;
     text += message(", pancake ", pancake, ", turns ", stack.turns_before(i) + 1, " to ",

@@ -22,12 +22,13 @@ class Readout {
 
   [[nodiscard]] const FieldProbe<Scalar>& centre() const { return centre_; }
 
+  /// `factors` are those of the background's terms.
   template <class Physics>
-  Summary<Scalar> summary(Physics& physics, const Instant<Scalar>& now) {
+  Summary<Scalar> summary(Physics& physics, const Instant<Scalar>& now, std::span<const Scalar> factors) {
     const Magnet<Scalar>& magnet = physics.network().magnet;
     const Currents<Scalar>& c = now.currents;
-    std::vector<Summary<Scalar>> parts(magnet.stack_count());
-    Summary<Scalar> all{now.time, c.supply, c.voltage, centre_(c.cells, now.time).z, now.power};
+    std::vector<Summary<Scalar>> parts(magnet.series_count());
+    Summary<Scalar> all{now.time, c.supply, c.voltage, centre_.with_factors(c.cells, factors).z, now.power};
     all.pancakes.resize(parts.size());
     physics.bodies().each_stack([&](CoupledStack<Scalar>& stack, Index s) {
       if (StackStress<Scalar>* const stress = stack.stress()) {
@@ -40,7 +41,7 @@ class Readout {
     });
     all.max_hoop_strain = all.max_hoop_stress = -infinity<Scalar>;
     all.min_strain_factor = all.min_hoop_strain = infinity<Scalar>;
-    for (Index s = 0; s < magnet.stack_count(); ++s) {
+    for (Index s = 0; s < magnet.series_count(); ++s) {
       if (parts[s].max_temperature > all.max_temperature) {
         all.max_temperature = parts[s].max_temperature;
         all.hottest_stack = s;
@@ -54,51 +55,74 @@ class Readout {
       all.max_radial_tension = std::max(all.max_radial_tension, parts[s].max_radial_tension);
     }
     all.ledger = now.ledger;
+    all.outserts = c.outserts;
+    physics.load_eddies(c);
+    for (const auto& part : physics.eddies()) part.summarise(now, all.rings);
     return all;
   }
 
   template <class Physics>
-  Snapshot<Scalar> snapshot(Physics& physics, const Instant<Scalar>& now) {
+  Snapshot<Scalar> snapshot(Physics& physics, const Instant<Scalar>& now, std::span<const Scalar> factors) {
     const Magnet<Scalar>& magnet = physics.network().magnet;
     if (!grid_field_) grid_field_.emplace(magnet, background_);
     const Currents<Scalar>& c = now.currents;
-    const auto field = (*grid_field_)(c.cells, now.time);
+    const auto field = grid_field_->with_factors(c.cells, factors);
+    physics.assume_contacts(now, now);
+    const auto hosts = physics.load_eddies(c);
     Snapshot<Scalar> result{now.time, std::vector<StackSnapshot<Scalar>>(magnet.stack_count())};
+    for_each_stack(magnet, [&](Index s) {
+      result.stacks[s] = snapshot_of(physics.network(), s, now);
+      result.stacks[s].br = field.br[s];
+      result.stacks[s].bz = field.bz[s];
+    });
     physics.bodies().each_stack([&](CoupledStack<Scalar>& coupled, Index s) {
-      const Stack<Scalar>& stack = magnet.stack(s);
-      const StackState<Scalar>& state = now.stacks[s];
+      if (!coupled.stress()) return;
       StackSnapshot<Scalar>& out = result.stacks[s];
-      const Field<Scalar> zero = stack.grid().field();
-      DryFields<Scalar> found = coupled.stress()
-                                    ? coupled.stress()->fields(state)
-                                    : DryFields<Scalar>{unstrained_fields(stack.grid()), zero, zero, zero};
+      DryFields<Scalar> found = coupled.stress()->fields(now.stacks[s]);
       out.tilt = std::move(found.tilt);
       out.contact_pressure = std::move(found.contact_pressure);
       out.gap = std::move(found.gap);
       static_cast<ElasticFields<Scalar>&>(out) = std::move(found);
-      const StackLoads<Scalar> loads = coupled.loads_at(physics.network(), c);
-      out.current_density = loads.current_density;
-      out.force_r = loads.force_r;
-      out.force_z = loads.force_z;
-      out.power_density = loads.power_density;
-      out.br = field.br[s];
-      out.bz = field.bz[s];
-      out.temperature = state.temperature;
-      out.largest_strain = state.largest_strain;
-      out.strain_factor = state.strain_factor;
-      out.critical_current_density = out.electric_field = out.radial_current = zero;
-      magnet.for_each_cell(
-          magnet.first_current(s), magnet.first_current(s + 1), [&](const WindingCell& cell) {
-            const Scalar area = stack.geometry().turn_pitch * stack.slice_widths()[cell.slice];
-            out.critical_current_density.data()[cell.index] = c.critical[cell.current] / area;
-            out.electric_field.data()[cell.index] = c.electric_field[cell.current];
-            out.radial_current.data()[cell.index] = c.radial[cell.group];
-          });
     });
+    for (const auto& [s, eddy] : hosts) {
+      StackSnapshot<Scalar>& out = result.stacks[s];
+      as_vector(out.current_density) += as_vector(eddy.current_density);
+      as_vector(out.power_density) += as_vector(eddy.power_density);
+      as_vector(out.force_r) += as_vector(eddy.force_r);
+      as_vector(out.force_z) += as_vector(eddy.force_z);
+    }
     return result;
   }
 
  private:
+  /// Unstrained, and without its field.
+  static StackSnapshot<Scalar> snapshot_of(const Network<Scalar>& network, Index s,
+                                           const Instant<Scalar>& now) {
+    const Magnet<Scalar>& magnet = network.magnet;
+    const Stack<Scalar>& stack = magnet.stack(s);
+    const Currents<Scalar>& c = now.currents;
+    StackSnapshot<Scalar> out;
+    static_cast<ElasticFields<Scalar>&>(out) = unstrained_fields(stack.grid());
+    StackLoads<Scalar> loads(stack);
+    loads.update(network, s, c);
+    out.current_density = loads.current_density;
+    out.force_r = loads.force_r;
+    out.force_z = loads.force_z;
+    out.power_density = loads.power_density;
+    out.temperature = now.stacks[s].temperature;
+    out.largest_strain = now.stacks[s].largest_strain;
+    out.strain_factor = now.stacks[s].strain_factor;
+    out.critical_current_density = out.electric_field = out.radial_current = stack.grid().field();
+    out.tilt = out.contact_pressure = out.gap = stack.grid().field();
+    magnet.for_each_cell(magnet.first_current(s), magnet.first_current(s + 1), [&](const WindingCell& cell) {
+      const Scalar area = stack.geometry().turn_pitch * stack.slice_widths()[cell.slice];
+      out.critical_current_density.data()[cell.index] = c.critical[cell.current] / area;
+      out.electric_field.data()[cell.index] = c.electric_field[cell.current];
+      out.radial_current.data()[cell.index] = c.radial[cell.group];
+    });
+    return out;
+  }
+
   std::vector<PancakeSummary<Scalar>> scan(const Magnet<Scalar>& magnet, Index s, const Instant<Scalar>& now,
                                            Summary<Scalar>& part) const {
     const Stack<Scalar>& stack = magnet.stack(s);

@@ -119,6 +119,7 @@ void note_resolution(const Network<Scalar>& network, const MagnetModel<Scalar>& 
   const Instant<Scalar>& after = trial.instant;
   notes.hidden_heat.resize(magnet.series_count());
   for_each_stack(magnet, [&](Index s) {
+    if (s >= magnet.series_count()) return;
     notes.hidden_heat[s].resize(magnet.stack(s).pancakes());
     for (Index p = 0; p < magnet.stack(s).pancakes(); ++p)
       notes.hidden_heat[s][p] += hidden_heat<Scalar>(network, s, p, before, after);

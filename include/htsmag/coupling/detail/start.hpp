@@ -26,6 +26,8 @@ Scalar grading_of(const Stack<Scalar>& stack) {
 template <class Scalar>
 Instant<Scalar> at_rest(const MagnetModel<Scalar>& model, const Magnet<Scalar>& magnet) {
   Instant<Scalar> start{0, Currents<Scalar>(magnet)};
+  for (const Outsert<Scalar>& outsert : model.outserts)
+    start.currents.outserts.push_back({outsert.current(0)});
   for (const Stack<Scalar>& stack : magnet.stacks()) {
     StackState<Scalar>& state = start.stacks.emplace_back();
     state.temperature = stack.grid().field(model.initial_temperature);
@@ -39,7 +41,16 @@ template <class Scalar>
 Instant<Scalar> carried_over(const MagnetModel<Scalar>& model, const Magnet<Scalar>& magnet,
                              const Instant<Scalar>& earlier, Carry carry) {
   Instant<Scalar> start = at_rest(model, magnet);
-  if (carry == Carry::everything) start.currents = earlier.currents;
+  if (carry == Carry::everything) {
+    std::vector<OutsertState<Scalar>> outserts = start.currents.outserts;
+    // One with a limit keeps its current. Any other is at its set point, which require_continuity judges.
+    for (std::size_t k = 0; k < std::min(outserts.size(), earlier.currents.outserts.size()); ++k) {
+      if (is_finite(model.outserts[k].voltage_limit))
+        outserts[k].current = earlier.currents.outserts[k].current;
+    }
+    start.currents = earlier.currents;
+    start.currents.outserts = outserts;
+  }
   start.currents.mode = SupplyMode::at_set_point;
   for (Index s = 0; s < magnet.stack_count(); ++s) {
     StackState<Scalar>& stack = start.stacks[s];

@@ -24,9 +24,28 @@ struct RunScales {
   Scalar radial = 0;   ///< From turn to turn, A.
 };
 
+/// The number of current cells, and of turn groups, in the stacks that are in series. The others have an
+/// error of their own (circuit_error.hpp).
+struct SeriesCounts {
+  Index cells, groups;
+
+  template <class Scalar>
+  explicit SeriesCounts(const Magnet<Scalar>& magnet)
+      : cells(magnet.first_current(magnet.series_count())),
+        groups(magnet.first_group(magnet.series_count())) {}
+};
+
+/// Of the first `count` values.
 template <class Scalar>
-Scalar root_mean_square(const Vector<Scalar>& v) {
-  return std::sqrt(dot(v.data(), v.data(), v.size()) / static_cast<Scalar>(v.size()));
+Scalar root_mean_square(const Vector<Scalar>& v, Index count) {
+  return std::sqrt(dot(v.data(), v.data(), count) / static_cast<Scalar>(count));
+}
+
+/// A defect can shift the currents within a nanosecond, which the time may be too large to resolve. An
+/// implicit step lands beyond such a jump, and its heat and its energy are still held.
+template <class Scalar>
+bool resolves_currents(const TimeWeights<Scalar>& w) {
+  return w.length() > w.from * constant<Scalar>(5e-11L);
 }
 
 /// From the largest of `current`, the set points, and the currents that would screen the background's
@@ -35,7 +54,8 @@ template <class Scalar>
 RunScales<Scalar> run_scales(const MagnetModel<Scalar>& model, const Magnet<Scalar>& magnet,
                              Scalar inductance, Scalar current) {
   for (const auto& point : model.supply.current.points()) current = std::max(current, std::abs(point.value));
-  for (const auto& term : model.background.terms()) {
+  const Background<Scalar> background = model.full_background();
+  for (const auto& term : background.terms()) {
     const Grid<Scalar>& grid = magnet.stack(0).grid();
     const Scalar slice =
         magnet.stack(0).geometry().tape_width / static_cast<Scalar>(magnet.stack(0).slices());
@@ -49,7 +69,7 @@ RunScales<Scalar> run_scales(const MagnetModel<Scalar>& model, const Magnet<Scal
   // Where nothing drives a current, tape that moves still induces some, if only by rounding.
   const Scalar size =
       current == 0 && model.any_tape_moves() ? std::max<Scalar>(1, epsilon<Scalar> * 1'000'000'000) : current;
-  return {current, size * root_mean_square(magnet.uniform_currents(1)) / 100,
+  return {current, size * root_mean_square(magnet.uniform_currents(1), SeriesCounts(magnet).cells) / 100,
           inductance * square(size / 1000) * 10, size / 5000};
 }
 
@@ -66,34 +86,34 @@ void require_scale(const RunScales<Scalar>& scales, const Drive<Scalar>& drive,
 
 /// Later errors are measured against the largest energy and currents so far.
 template <class Scalar>
-void note_peaks(const Instant<Scalar>& instant, RunMemory<Scalar>& memory) {
+void note_peaks(const Magnet<Scalar>& magnet, const Instant<Scalar>& instant, RunMemory<Scalar>& memory) {
   memory.peak_energy = std::max(memory.peak_energy, instant.currents.magnetic_energy());
-  memory.peak_current = std::max(memory.peak_current, root_mean_square(instant.currents.cells));
+  memory.peak_current =
+      std::max(memory.peak_current, root_mean_square(instant.currents.cells, SeriesCounts(magnet).cells));
 }
 
 /// The root mean square of the cell currents' distance from their predictor, A.
 template <class Scalar>
 Scalar current_predictor_error(const TimeWeights<Scalar>& w, const Past<Scalar>& past,
-                               const Currents<Scalar>& trial) {
+                               const Currents<Scalar>& trial, Index cells) {
   const Vector<Scalar> predicted =
       w.predict(past.now.currents.cells, past.before.currents.cells, past.earlier.currents.cells);
-  const Scalar sum =
-      sum_lanes(0, predicted.size(), [&](Index k) { return square(trial.cells[k] - predicted[k]); });
-  return std::sqrt(sum / static_cast<Scalar>(predicted.size()));
+  const Scalar sum = sum_lanes(0, cells, [&](Index k) { return square(trial.cells[k] - predicted[k]); });
+  return std::sqrt(sum / static_cast<Scalar>(cells));
 }
 
 /// The same for the turn-to-turn currents. They jump with the supply's current, and the winding's own then
 /// does not. The smoother of the two counts.
 template <class Scalar>
 Scalar radial_predictor_error(const TimeWeights<Scalar>& w, const Past<Scalar>& past,
-                              const Currents<Scalar>& trial) {
+                              const Currents<Scalar>& trial, Index groups) {
   const Currents<Scalar>&now = past.now.currents, &before = past.before.currents;
   const Currents<Scalar>& earlier = past.earlier.currents;
   const auto distance = [&](Scalar jump) {
-    const Scalar sum = sum_lanes(0, trial.radial.size(), [&](Index g) {
+    const Scalar sum = sum_lanes(0, groups, [&](Index g) {
       return square(trial.radial[g] - w.predict(now.radial[g], before.radial[g], earlier.radial[g]) - jump);
     });
-    return std::sqrt(sum / static_cast<Scalar>(trial.radial.size()));
+    return std::sqrt(sum / static_cast<Scalar>(groups));
   };
   return std::min(distance(0), distance(trial.supply - w.predict(now.supply, before.supply, earlier.supply)));
 }
@@ -143,15 +163,16 @@ StepError<Scalar> estimate_error(const Magnet<Scalar>& magnet, const TimeWeights
   };
 
   const Currents<Scalar>& c = trial.currents;
-  // A defect can shift the currents within a nanosecond, which the time may be too large to resolve. An
-  // implicit step lands beyond such a jump, and its heat and its energy are still held.
-  if (w.length() > w.from * constant<Scalar>(5e-11L)) {
-    take(StepRejection::current_error, "the currents", w.error_factor * current_predictor_error(w, past, c),
-         10 * (std::max(memory.peak_current, root_mean_square(c.cells)) + scales.current));
+  if (resolves_currents(w)) {
+    const auto [cells, groups] = SeriesCounts(magnet);
+    take(StepRejection::current_error, "the currents",
+         w.error_factor * current_predictor_error(w, past, c, cells),
+         10 * (std::max(memory.peak_current, root_mean_square(c.cells, cells)) + scales.current));
 
     take(StepRejection::radial_error, "the turn-to-turn currents",
-         w.error_factor * radial_predictor_error(w, past, c),
-         30 * (std::max(root_mean_square(c.radial), root_mean_square(past.before.currents.radial)) +
+         w.error_factor * radial_predictor_error(w, past, c, groups),
+         30 * (std::max(root_mean_square(c.radial, groups),
+                        root_mean_square(past.before.currents.radial, groups)) +
                scales.radial));
   }
 

@@ -23,7 +23,7 @@ template <class Scalar>
 class ChainPreconditioner {
  public:
   [[gnu::cold]] explicit ChainPreconditioner(const Magnet<Scalar>& magnet)
-      : threaded_(magnet.current_count() > 2000) {
+      : series_(magnet.series_count()), threaded_(magnet.current_count() > 2000) {
     for (Index s = 0; s < magnet.stack_count(); ++s) {
       const ChainModel& model = models_.emplace_back(magnet.stack(s));
       for (Index p = 0; p < magnet.stack(s).pancakes(); p += lanes<float>) {
@@ -54,8 +54,9 @@ class ChainPreconditioner {
     const Scalar* conductance = system.radial_conductance.data();
     each_bundle([&](Bundle& bundle) {
       bundle.each_cell([=](Index k, float& d) { d = float(std::min<Scalar>(resistance[k] * dt, 1e12F)); });
-      bundle.each_group(
-          [&](Index g, Index i, Index p) { lane(bundle.conductance[i], p) = float(conductance[g] / dt); });
+      bundle.each_group([&](Index g, Index i, Index p) {
+        lane(bundle.conductance[i], p) = bundle.stack < series_ ? float(conductance[g] / dt) : short_circuit;
+      });
       bundle.chain.factorise(models_[bundle.stack], bundle.cell_rows(), bundle.conductance.data());
     });
   }
@@ -136,6 +137,9 @@ class ChainPreconditioner {
     bundle.each_group([&](Index g, Index i, Index p) { z.radial[g] = lane(bundle.branches[i], p) * scale; });
   }
 
+  static constexpr float short_circuit = 1e17F;  ///< Stands for closed turns, 1/H.
+
+  Index series_;  ///< The stacks that are in series.
   bool threaded_, moved_ = false;
   std::vector<ChainModel> models_;  ///< One for each stack.
   std::vector<Bundle> bundles_;

@@ -15,7 +15,8 @@
 //   r_supply = R_series·I − the supply's voltage limit.
 //
 // In short, A·s = r among the s that keep the sums. V is the multiplier of that constraint, which, unlike a
-// stiff penalty, serves every contact resistance up to infinity.
+// stiff penalty, serves every contact resistance up to infinity. A stack that is not in series has V = 0, no
+// turn-to-turn branch and no constraint.
 #pragma once
 
 #include <algorithm>
@@ -41,7 +42,7 @@ struct BranchVector {
 /// All of the system but M, which is known only by its products.
 template <class Scalar>
 struct LinearisedNetwork {
-  // Fixed by the magnet.
+  // Fixed during a solve.
   Vector<Scalar> self_inductance;     ///< The diagonal of M, roughly, H.
   Vector<Scalar> radial_conductance;  ///< G, S.
   Vector<Scalar> radial_resistance;   ///< 1/G, or zero where G is zero, Ω.
@@ -53,16 +54,20 @@ struct LinearisedNetwork {
   Vector<Scalar> resistance;      ///< D, Ω.
   BranchVector<Scalar> residual;  ///< r, in volts.
 
-  [[gnu::cold]] explicit LinearisedNetwork(const Network<Scalar>& network)
-      : radial_conductance(network.radial_conductance), residual(network.magnet) {
+  [[gnu::cold]] explicit LinearisedNetwork(const Network<Scalar>& network) : residual(network.magnet) {
     const Magnet<Scalar>& magnet = network.magnet;
     self_inductance.setZero(magnet.current_count());
     resistance.setZero(magnet.current_count());
     radial_resistance.setZero(magnet.group_count());
     magnet.for_each_cell([&](const WindingCell& cell) {
       self_inductance[cell.current] = thin_ring_inductance(magnet.stack(cell.stack), cell);
-      radial_resistance[cell.group] = network.radial_voltage(cell.group, 1);
     });
+    set_contact(network);
+  }
+
+  void set_contact(const Network<Scalar>& network) {
+    radial_conductance = network.radial_conductance;
+    for (Index g = 0; g < radial_resistance.size(); ++g) radial_resistance[g] = network.radial_voltage(g, 1);
   }
 
  private:

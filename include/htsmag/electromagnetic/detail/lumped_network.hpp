@@ -36,10 +36,13 @@ class LumpedNetwork {
     });
   }
 
+  void set_contact(const LinearisedNetwork<Scalar>& system) { conductance_ = system.radial_conductance; }
+
   /// Makes each group's currents sum to `supply`. What is missing is shared as L and G would share it over
   /// `dt`, and evenly over the width. It needs no `update`.
   void balance(const PancakeRange& p, Scalar supply, Scalar dt, Vector<Scalar>& cells,
                Vector<Scalar>& radial) {
+    if (!p.in_series) return p.each_group([&](Index g) { radial[g] = 0; });
     p.each_group([&](Index g) {
       radial[g] = conductance_[g] > 0 ? radial[g] : 0;
       shortfall_[g] = supply - radial[g];
@@ -60,6 +63,7 @@ class LumpedNetwork {
         [&](Index k) { admittance_[k] = 1 / (system.self_inductance[k] * rate + system.resistance[k]); });
     p.each_group([&](Index g) { total_admittance_[g] = 0; });
     p.each_member([&](Index k, Index g) { total_admittance_[g] += admittance_[k]; });
+    if (!p.in_series) return 0;
     Scalar sum = 0;  // In a plain loop, since vector lanes would round it otherwise.
     for (Index g = p.first_group; g < p.first_group + p.columns; ++g) {
       const Scalar impedance = 1 / (conductance_[g] + 1 / (inductance_[g] * rate + 1 / total_admittance_[g]));
@@ -74,6 +78,7 @@ class LumpedNetwork {
   /// sum of `common`, V.
   Scalar remove_common_voltage(const PancakeRange& p, BranchVector<Scalar>& r, Vector<Scalar>& common) const {
     Scalar* const radial = r.radial.data();
+    if (!p.in_series) return p.sum_groups([&](Index g) { return common[g] = radial[g] = 0; });
     p.each_group([&](Index g) { common[g] = conductance_[g] * radial[g]; });
     p.each_member([&](Index k, Index g) { common[g] += admittance_[k] * r.cells[k]; });
     const Scalar sum = p.sum_groups([&](Index g) {
@@ -106,6 +111,7 @@ class LumpedNetwork {
   /// Adds `z.supply` times the supply mode to currents that sum to zero in each group. The cells take
   /// whatever is then missing, so the rounding of that zero goes too.
   void add_supply_mode(const PancakeRange& p, BranchVector<Scalar>& z) {
+    if (!p.in_series) return p.each_group([&](Index g) { z.radial[g] = 0; });
     const Scalar supply = z.supply;
     p.each_group([&](Index g) {
       z.radial[g] += supply * bypass_[g];

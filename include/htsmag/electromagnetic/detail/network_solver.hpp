@@ -45,6 +45,8 @@ class NetworkSolver {
         flux_(z_.cells),
         common_voltage_(z_.radial) {}
 
+  void set_contact(const System& system) { lumped_.set_contact(system); }
+
   /// Makes every group's currents sum to `supply`.
   void balance(Scalar supply, Scalar dt, Vector<Scalar>& cells, Vector<Scalar>& radial) {
     pancakes_.each([&](const PancakeRange& pancake) { lumped_.balance(pancake, supply, dt, cells, radial); });

@@ -19,6 +19,7 @@ void for_cells(Index cells, const Body& body) {
 /// Where one pancake lies in the numbering of the magnet. A cell is called k, and a turn group g.
 struct PancakeRange {
   Index first_cell, first_group, slices, columns;
+  bool in_series;
 
   [[nodiscard]] Index cells() const { return slices * columns; }
 
@@ -53,7 +54,8 @@ class PancakeLoops {
         pancakes_.push_back({.first_cell = magnet.first_current(s) + p * stack.slices() * stack.columns(),
                              .first_group = magnet.first_group(s) + p * stack.columns(),
                              .slices = stack.slices(),
-                             .columns = stack.columns()});
+                             .columns = stack.columns(),
+                             .in_series = stack.geometry().in_series});
       }
     }
     terms_.resize(pancakes_.size());

@@ -106,8 +106,8 @@ void transfer_state(Archive& archive, State& state, Index format) {
   transfer_instant<Archive, Present>(archive, state, format);
   archive.integer(state.steps);
   archive.number(state.detected_at);
-  auto& [past, usable, next_step, peak_energy, peak_current, extremes, supports, resolution, windings] =
-      state.run_memory;
+  auto& [past, usable, next_step, peak_energy, peak_current, extremes, supports, resolution, windings,
+         circuits] = state.run_memory;
   transfer_instant(archive, past.at(0), format);
   transfer_instant(archive, past.at(1), format);
   archive.integer(usable, 2);
@@ -137,6 +137,11 @@ void transfer_state(Archive& archive, State& state, Index format) {
     auto& [tilt, compression, turn_compression, tension, edge_strain, axial_load] = stack;
     for (auto* spot : {&tilt, &compression, &turn_compression, &tension, &edge_strain, &axial_load})
       transfer_spot(archive, *spot);
+  });
+  if (format < 6) return;
+  archive.list(circuits, [&](auto& circuit) {
+    auto& [current, hidden_heat] = circuit;
+    for (auto* value : {&current, &hidden_heat}) archive.finite(*value);
   });
 }
 

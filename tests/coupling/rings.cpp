@@ -1,0 +1,251 @@
+// Eddy currents in rings, spacers and overbands, against circuits and the diffusion equation.
+#include <cmath>
+#include <vector>
+
+#include "htsmag/coupling/refinement.hpp"
+#include "htsmag/coupling/resolution.hpp"
+#include "htsmag/coupling/ring_material.hpp"
+#include "support/catch.hpp"
+#include "support/small_magnet.hpp"
+#include "support/two_loops.hpp"
+
+namespace rings {
+
+using namespace htsmag;
+using namespace htsmag::testing;
+using Catch::Matchers::Contains;
+
+Ring<> metal(RingSection<> s, double conductivity) {
+  return {.inner_radius = s.inner_radius,
+          .outer_radius = s.outer_radius,
+          .height = s.top - s.bottom,
+          .z_centre = (s.top + s.bottom) / 2,
+          .conductivity = [conductivity](double, double) { return conductivity; }};
+}
+
+/// Of a ring whose current takes the path of least resistance, Ω.
+double resistance(RingSection<> s, double conductivity) {
+  return 2 * pi<double> / (conductivity * (s.top - s.bottom) * std::log(s.outer_radius / s.inner_radius));
+}
+
+/// A uniform field on a ring, with an idle coil far away.
+MagnetModel<> alone(const Ring<>& ring, const Waveform<>& field) {
+  MagnetModel<> model = linear_magnet(Waveform<>(), infinity<double>);
+  model.stacks[0].geometry.z_centre = 3;
+  model.background = {UniformField<>(1), field};
+  model.rings = {ring};
+  return model;
+}
+
+bool doubts_skin(const CoupledSolver<>& solver, const CoupledState<>& state) {
+  const auto doubts = resolution_doubts(solver.magnet(), state);
+  return std::any_of(doubts.begin(), doubts.end(),
+                     [](const auto& d) { return d.what == Unresolved::skin_depth; });
+}
+
+TEST_CASE("A thin ring follows its L/R circuit, however weak the field", "[slow]") {
+  const double r = 0.1, side = 5e-4, sigma = 5e9, rate = GENERATE(100.0, 1e-3);
+  const RingSection<> section{r - side / 2, r + side / 2, -side / 2, side / 2};
+  // Maxwell's formula, with the geometric mean distance of a square.
+  const double ohms = resistance(section, sigma);
+  const double tau = mu0<double> * r * (std::log(8 * r / (0.44705 * side)) - 2) / ohms, ramp = 3 * tau;
+  const auto exact = [&](double t) {
+    return -pi<double> * r * r * rate / ohms * -std::expm1(-std::min(t, ramp) / tau) *
+           std::exp(-std::max(t - ramp, 0.0) / tau);
+  };
+  CoupledSolver<> solver(alone(metal(section, sigma), {{0, 0}, {ramp, rate * ramp}}));
+  CoupledState<> state = solver.initial_state();
+  const auto rows = history(solver, state, 3 * ramp);
+  double worst = 0, heat = 0;
+  for (const Summary<>& row : rows) {
+    const double current = row.rings.at(0).current, applied = rate * std::min(row.time, ramp);
+    worst = std::max(worst, std::abs((current - exact(row.time)) / exact(ramp)));
+    CHECK(row.centre_field - applied == Approx(mu0<double> * current / (2 * r)).epsilon(1e-4));
+  }
+  for (double t = ramp / 2000; t < 3 * ramp; t += ramp / 1000)
+    heat += ohms * exact(t) * exact(t) * ramp / 1000;
+  CAPTURE(worst, rows.size(), rows.back().rings[0].heat / heat, ledger_error(rows));
+  CHECK(worst < 0.005);
+  CHECK(rows.back().rings[0].heat == Approx(heat).epsilon(0.005));
+  CHECK(state.ledger.eddy_heat == Approx(rows.back().rings[0].heat).epsilon(1e-9));
+  CHECK(ledger_error(rows) < 0.005);
+  CHECK_FALSE(doubts_skin(solver, state));
+}
+
+/// The field in the bore of an endless tube, by explicit differences on ∂B/∂t = ∂r(r·∂r B)/(μ0·σ·r).
+class EndlessTube {
+ public:
+  EndlessTube(double inner, double outer, double sigma)
+      : a_(inner), h_((outer - inner) / nodes), sigma_(sigma) {}
+
+  double bore_field(const Waveform<>& outside, double until) {
+    for (std::vector<double> flow(nodes); time_ < until;) {
+      const double dt = std::min(until - time_, mu0<double> * sigma_ * h_ * h_ / 4);
+      for (int k = 0; k < nodes; ++k)
+        flow[k] = (a_ + (k + 0.5) * h_) * (b_[k + 1] - b_[k]) / (mu0<double> * sigma_ * h_);
+      b_[0] += dt * flow[0] / (std::pow(a_ + h_ / 2, 2) / 2);
+      for (int k = 1; k < nodes; ++k) b_[k] += dt * (flow[k] - flow[k - 1]) / ((a_ + k * h_) * h_);
+      time_ += dt;
+      b_[nodes] = outside(time_);
+    }
+    return b_[0];
+  }
+
+ private:
+  static constexpr int nodes = 100;
+  double a_, h_, sigma_, time_ = 0;
+  std::vector<double> b_ = std::vector<double>(nodes + 1);
+};
+
+TEST_CASE("A field diffuses through a thick tube, and a coarse mesh is warned of", "[slow]") {
+  const double inner = 0.01, outer = 0.02, sigma = 1e9;
+  const Waveform<> field{{0, 0}, {2e-3, 1}};
+  MagnetModel<> model = alone(metal({inner, outer, -0.5, 0.5}, sigma), field);
+  CoupledSolver<> solver(model);
+  CoupledState<> state = solver.initial_state();
+  EndlessTube tube(inner, outer, sigma);
+  double worst = 0;
+  const auto rows = history(solver, state, 0.5);
+  for (const Summary<>& row : rows)
+    worst = std::max(worst, std::abs(row.centre_field - tube.bore_field(field, row.time)));
+  CAPTURE(worst, rows.size(), solver.magnet().current_count(), ledger_error(rows));
+  CHECK(worst < 0.005);
+  CHECK(rows.back().centre_field > 0.95);
+  CHECK(ledger_error(rows) < 0.005);
+  CHECK_FALSE(doubts_skin(solver, state));
+
+  model.rings[0].time_scale = 10;
+  model.rings[0].refinement = 0.25;
+  CoupledSolver<> coarse(model);
+  state = coarse.initial_state();
+  coarse.run(state, 4e-3);
+  CHECK(doubts_skin(coarse, state));
+}
+
+TEST_CASE("A ring acts back on a coil that is dumped, and is pulled towards it", "[slow]") {
+  const RingSection<> section{0.0225, 0.0235, 0.006, 0.007};
+  const double sigma = 5e9, dump = 0.1;
+  MagnetModel<> model = linear_magnet({{0, 0}, {10, 100}}, infinity<double>);
+  model.supply.protection = {.time = 11, .dump_resistance = dump};
+  model.rings = {metal(section, sigma)};
+  CoupledSolver<> solver(model);
+  const auto mutual = [&](double lift) {
+    return mutual_to(solver.magnet(),
+                     {section.inner_radius, section.outer_radius, section.bottom + lift, section.top + lift});
+  };
+  const TwoLoops loops{solver.inductance(), mutual_inductance(section, section), mutual(0), dump,
+                       resistance(section, sigma)};
+  CoupledState<> state = solver.initial_state();
+  solver.run(state, 11);
+  double coil = 0, ring = 0, peak = 0, force = 0, strongest = 0, effect = 0;
+  const auto rows = history(solver, state, 11.05);
+  for (const Summary<>& row : rows) {
+    const auto [first, second] = loops.decay(100, 0, row.time - 11);
+    const double pull = first * second * (mutual(1e-5) - mutual(-1e-5)) / 2e-5;
+    coil = std::max(coil, std::abs(row.current - first));
+    effect = std::max(effect, std::abs(100 * std::exp((11 - row.time) * dump / loops.first) - first));
+    ring = std::max(ring, std::abs(row.rings[0].current - second));
+    peak = std::max(peak, second);
+    force = std::max(force, std::abs(row.rings[0].axial_force - pull));
+    strongest = std::max(strongest, -pull);
+  }
+  CAPTURE(coil, effect, ring / peak, force / strongest, ledger_error(rows));
+  CHECK(effect > 3);
+  CHECK(coil < 0.5);
+  CHECK(ring < 0.01 * peak);
+  CHECK(force < 0.01 * strongest);
+  CHECK(ledger_error(rows) < 0.003);
+}
+
+TEST_CASE("A copper ring warms up, and its resistivity follows temperature and field", "[slow]") {
+  // Its inductance is of no account over a ramp of seconds, so each volume obeys ρ·c·dT/dt = E²/ρ_e(T, B).
+  const double r = 0.2, rate = 4, end = 5;
+  const Material<> cu = copper();
+  Ring<> ring{.inner_radius = r - 1e-4, .outer_radius = r + 1e-4, .height = 2e-4};
+  set_material(ring, cu);
+  MagnetModel<> model = alone(ring, {{0, 0}, {end, rate * end}});
+  model.thermal = true;
+  CoupledSolver<> solver(model);
+  CoupledState<> state = solver.initial_state();
+  const auto rows = history(solver, state, end);
+  double temperature = 20;
+  for (double t = 5e-6; t < end; t += 1e-5)
+    temperature += 1e-5 * std::pow(r * rate / 2, 2) /
+                   (cu.resistivity(temperature, rate * t) * cu.density * cu.specific_heat(temperature));
+  CAPTURE(temperature);
+  CHECK(temperature > 80);
+  CHECK(rows.back().rings[0].max_temperature == Approx(temperature).epsilon(0.005));
+  CHECK(rows.back().rings[0].current ==
+        Approx(-r * rate / 2 * 4e-8 / cu.resistivity(temperature, rate * end)).epsilon(0.01));
+  CHECK(state.ledger.enthalpy == Approx(state.ledger.eddy_heat).epsilon(1e-3));
+}
+
+TEST_CASE("A conducting overband or spacer is a ring whose heat and force go to its stack", "[slow]") {
+  const bool band = GENERATE(true, false);
+  const double sigma = 2e8;
+  MagnetModel<> model = small_magnet<double>({{0, 0}, {1, 50}}, infinity<double>);
+  model.supply.protection = {.time = 1, .dump_resistance = 0.05};
+  model.background = {Solenoid<>({0.05, 0.06, 0.01, 0.05}, 3)};
+  StackModel<>& stack = model.stacks[0];
+  stack.tape.critical_current = ConstantKc<>(1e7);
+  stack.geometry.mesh = {.turns_per_cell = 5, .cells_across_width = 4, .cells_across_spacer = 2};
+  stack.geometry.overband_thickness = band ? 1e-3 : 0;
+  set_materials(stack, {.layers = {{hastelloy(), 100e-6}}, .spacer = g10(), .overband = stainless_steel()});
+  (band ? stack.overband_conductivity : stack.spacer_conductivity) = [sigma](double, double) {
+    return sigma;
+  };
+
+  // The same metal as a ring of its own: the overband round the stack, the spacer between its two halves.
+  MagnetModel<> apart = model;
+  apart.thermal = apart.mechanics = false;
+  apart.stacks[0].overband_conductivity = apart.stacks[0].spacer_conductivity = {};
+  apart.stacks[0].geometry.overband_thickness = 0;
+  apart.rings = {metal(
+      band ? RingSection<>{0.026, 0.027, -4.25e-3, 4.25e-3} : RingSection<>{0.02, 0.026, -2.5e-4, 2.5e-4},
+      sigma)};
+  if (!band) {
+    apart.stacks[0].geometry.pancakes = 1;
+    apart.stacks.push_back(apart.stacks[0]);
+    apart.stacks[0].geometry.z_centre = -2.25e-3;
+    apart.stacks[1].geometry.z_centre = 2.25e-3;
+  }
+
+  CoupledSolver<> solver(model), other(apart);
+  CoupledState<> state = solver.initial_state(), reference = other.initial_state();
+  const auto rows = history(solver, state, 1.01);
+  other.run(reference, 1.01);
+  REQUIRE(rows.back().rings.size() == 1);
+  const RingSummary<> found = rows.back().rings[0], expected = other.summary(reference).rings[0];
+  CHECK(found.name == (band ? "coil_overband" : "coil_spacers"));
+  CHECK(found.current == Approx(expected.current).epsilon(0.005));
+  CHECK(found.heat == Approx(expected.heat).epsilon(0.005));
+  CHECK(found.axial_force == Approx(expected.axial_force).epsilon(0.005));
+  CHECK(found.max_temperature > 20.1);
+  CHECK(state.ledger.enthalpy == Approx(state.ledger.heat).epsilon(1e-3));
+  CHECK(ledger_error(rows) < 0.003);
+
+  const StackSnapshot<> fields = solver.snapshot(state).stacks[0];
+  const Grid<>& grid = solver.magnet().stack(0).grid();
+  CHECK(grid.integral(fields.power_density) == Approx(state.power).epsilon(1e-6));
+  double winding = 0;
+  solver.magnet().for_each_cell(0, solver.magnet().first_current(1), [&](const WindingCell& cell) {
+    winding += fields.force_z(cell.i, cell.j) * grid.volume(cell.i, cell.j);
+  });
+  CHECK(solver.support_forces(state)[0].bottom - winding == Approx(found.axial_force).epsilon(1e-6));
+}
+
+TEST_CASE("A ring that cannot be is refused") {
+  MagnetModel<> model = linear_magnet({{0, 0}, {1, 1}}, 1e-8);
+  model.rings = {metal({0.025, 0.03, 0, 0.01}, 1e8)};
+  CHECK_THROWS_WITH(model.magnet(), Contains("coil and ring overlap"));
+  model.rings = {metal({0.03, 0.02, 0, 0.01}, 1e8)};
+  CHECK_THROWS_WITH(model.validate(), Contains("ring ring: outer_radius is 0.02"));
+  model.rings = {metal({0.03, 0.04, 0, 0.01}, 0)};
+  CHECK_THROWS_WITH(model.validate(), Contains("conductivity of 0 S/m"));
+  model.rings = {metal({0, 0.04, 0.01, 0.02}, 1e8)};
+  CHECK(refined_model(model, 2).magnet().stack(1).columns() > 3 * model.magnet().stack(1).columns() / 2);
+  model.thermal = true;
+  CHECK_THROWS_WITH(model.validate(), Contains("ring ring has no thermal material"));
+}
+
+}  // namespace rings
