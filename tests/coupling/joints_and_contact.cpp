@@ -8,7 +8,6 @@ namespace joints_and_contact {
 
 using namespace htsmag;
 using namespace htsmag::testing;
-using Catch::Matchers::Contains;
 
 TEST_CASE("Joints drop their voltage, and drain a shorted coil", "[slow]") {
   MagnetModel<> model = linear_magnet({{0, 0}, {1, 100}}, infinity<double>);

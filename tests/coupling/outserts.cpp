@@ -10,7 +10,6 @@ namespace outserts {
 
 using namespace htsmag;
 using namespace htsmag::testing;
-using Catch::Matchers::Contains;
 
 const Outsert<> solenoid{.section = {0.028, 0.034, -0.008, 0.012}, .turns = 200, .current = Waveform<>(50)};
 

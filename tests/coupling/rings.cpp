@@ -13,7 +13,6 @@ namespace rings {
 
 using namespace htsmag;
 using namespace htsmag::testing;
-using Catch::Matchers::Contains;
 
 Ring<> metal(RingSection<> s, double conductivity) {
   return {.inner_radius = s.inner_radius,

@@ -125,7 +125,7 @@ struct StackLoads {
         }
       }
     }
-    for (const Joint<Scalar>& joint : network.windings[s].joints) add_joint(stack, joint, c.supply);
+    for (const Joint<Scalar>& joint : network.joints[s]) add_joint(stack, joint, c.supply);
     extend_flux_density(stack);
   }
 

@@ -21,7 +21,6 @@ struct Winding {
   Scalar n_value = 0;
   /// Σ thickness/ρ of the normal layers, for a conductor policy that gives Kc alone, S.
   Scalar sheet_conductance = 0;
-  std::vector<Joint<Scalar>> joints{};  ///< Between its pancakes and at its ends.
 };
 
 /// The tape in one cell, at that cell's field, temperature and strain.
@@ -80,7 +79,8 @@ struct Network {
   Vector<Scalar> radial_conductance;      ///< 1/R per turn group, S. Zero where it is insulated.
   Vector<Scalar> width;                   ///< Of each current cell's slice of the tape, m.
   Vector<Scalar> contact_resistivity;     ///< Of each turn group, Ω·m². Change it through `set_contact`.
-  Scalar joint_resistance = 0;            ///< Of all joints in series, Ω.
+  std::vector<std::vector<Joint<Scalar>>> joints;  ///< By stack. Add to them through `add_joint`.
+  Scalar joint_resistance = 0;                     ///< Of all joints in series, Ω.
 
   /// Throws InvalidInput unless each stack has a Winding with a positive contact resistivity.
   [[gnu::cold]] Network(Magnet<Scalar> geometry, std::vector<Winding<Scalar>> per_stack)
@@ -89,7 +89,8 @@ struct Network {
         length(magnet.current_count()),
         radial_conductance(magnet.group_count()),
         width(magnet.current_count()),
-        contact_resistivity(magnet.group_count()) {
+        contact_resistivity(magnet.group_count()),
+        joints(magnet.stack_count()) {
     detail::require(std::ssize(windings) == magnet.stack_count(), "there are ", windings.size(),
                     " windings for ", magnet.stack_count(), " stacks");
     magnet.for_each_cell([&](const WindingCell& cell) {
@@ -100,10 +101,13 @@ struct Network {
       contact_resistivity[cell.group] = windings[cell.stack].contact_resistivity;
     });
     set_contact(contact_resistivity);
-    for (Index s = 0; s < magnet.stack_count(); ++s) {
-      detail::require_sound_joints(windings[s].joints, magnet.stack(s).geometry());
-      for (const Joint<Scalar>& joint : windings[s].joints) joint_resistance += joint.resistance;
-    }
+  }
+
+  /// Puts a joint into stack `s`, from 0.
+  void add_joint(Index s, const Joint<Scalar>& joint) {
+    detail::require_sound_joints<Scalar>({joint}, magnet.stack(s).geometry());
+    joints[s].push_back(joint);
+    joint_resistance += joint.resistance;
   }
 
   /// Sets the contact resistivity of each turn group, Ω·m². That of a stack that is not in series is ignored.

@@ -31,7 +31,7 @@ class AssumedContact {
   template <class Bodies>
   void press(Bodies& bodies, const Instant<Scalar>& instant) {
     if (!pressed_) return;
-    bodies.stack(index_).stress()->radial_stress(instant.stacks[index_], pressure_);
+    bodies.radial_stress(instant, index_, pressure_);
     for (Scalar& value : pressure_) value = std::max<Scalar>(-value, 0);
   }
 
@@ -94,13 +94,12 @@ class AssumedContact {
 template <class Scalar>
 [[gnu::cold]] Network<Scalar> network_of(const MagnetModel<Scalar>& model, const Magnet<Scalar>& magnet) {
   std::vector<Winding<Scalar>> windings(magnet.stack_count());
-  for (Index s = 0; s < magnet.series_count(); ++s)
-    windings[s] = {.contact_resistivity = model.stacks[s].contact_resistivity,
-                   .joints = model.stacks[s].joints};
+  for (Index s = 0; s < magnet.series_count(); ++s) windings[s] = {model.stacks[s].contact_resistivity};
   Network<Scalar> network(magnet, windings);
   Vector<Scalar> resistivity = network.contact_resistivity;
   for (Index s = 0; s < magnet.series_count(); ++s) {
     const Stack<Scalar>& stack = magnet.stack(s);
+    for (const Joint<Scalar>& joint : model.stacks[s].joints) network.add_joint(s, joint);
     const std::vector<Scalar> measured = model.stacks[s].contact.measured_resistivities(stack.geometry());
     for (Index g = 0; g < std::ssize(measured) * stack.columns(); ++g)
       resistivity[magnet.first_group(s) + g] = measured[g / stack.columns()];

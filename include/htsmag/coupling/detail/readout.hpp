@@ -30,13 +30,10 @@ class Readout {
     std::vector<Summary<Scalar>> parts(magnet.series_count());
     Summary<Scalar> all{now.time, c.supply, c.voltage, centre_.with_factors(c.cells, factors).z, now.power};
     all.pancakes.resize(parts.size());
-    physics.bodies().each_stack([&](CoupledStack<Scalar>& stack, Index s) {
-      if (StackStress<Scalar>* const stress = stack.stress()) {
-        stress->hoop_stress(now.stacks[s], stress_[s]);
-        const WindingPeaks<Scalar> peaks = stress->peaks(magnet.stack(s), s, now.time, now.stacks[s]).peaks;
-        parts[s].max_tilt = peaks.tilt.size;
-        parts[s].max_radial_tension = peaks.tension.size;
-      }
+    const std::vector<WindingPeaks<Scalar>> peaks = physics.bodies().stress_peaks(now, stress_);
+    physics.bodies().each_stack([&](CoupledStack<Scalar>&, Index s) {
+      parts[s].max_tilt = peaks[s].tilt.size;
+      parts[s].max_radial_tension = peaks[s].tension.size;
       all.pancakes[s] = scan(magnet, s, now, parts[s]);
     });
     all.max_hoop_strain = all.max_hoop_stress = -infinity<Scalar>;
@@ -75,15 +72,15 @@ class Readout {
       result.stacks[s].br = field.br[s];
       result.stacks[s].bz = field.bz[s];
     });
-    physics.bodies().each_stack([&](CoupledStack<Scalar>& coupled, Index s) {
-      if (!coupled.stress()) return;
+    std::vector<DryFields<Scalar>> stresses = physics.bodies().stress_fields(now);
+    for (Index s = 0; s < magnet.series_count(); ++s) {
       StackSnapshot<Scalar>& out = result.stacks[s];
-      DryFields<Scalar> found = coupled.stress()->fields(now.stacks[s]);
+      DryFields<Scalar>& found = stresses[s];
       out.tilt = std::move(found.tilt);
       out.contact_pressure = std::move(found.contact_pressure);
       out.gap = std::move(found.gap);
       static_cast<ElasticFields<Scalar>&>(out) = std::move(found);
-    });
+    }
     for (const auto& [s, eddy] : hosts) {
       StackSnapshot<Scalar>& out = result.stacks[s];
       as_vector(out.current_density) += as_vector(eddy.current_density);
