@@ -55,9 +55,11 @@ std::string outside_run(const Waveform<Scalar>& waveform, std::type_identity_t<S
 /// Removes a sensor's offset from the start of a current log, since an insulated winding cannot jump from its
 /// `present` current (A) to the log's value at 0 s. The difference counts as an offset if it is within 2 % of
 /// the log's largest change from that value. The result then starts at `present` and carries a warning, and
-/// the correction fades to nothing as the current makes that change. Any other log is returned as it is.
+/// the correction fades to nothing as the current makes that change. Any other log is returned as it is,
+/// and so is a sine or a repeated waveform.
 template <std::floating_point Scalar>
 Waveform<Scalar> without_start_offset(const Waveform<Scalar>& log, std::type_identity_t<Scalar> present = 0) {
+  if (!log.piecewise_linear() || !log.cycle_bounds().empty()) return log;
   const Scalar start = log(0), offset = start - present;
   Scalar farthest = 0;
   for (const auto& point : log.points())

@@ -61,12 +61,21 @@ Scalar next_corner(const MagnetModel<Scalar>& model, const CoupledState<Scalar>&
   return next;
 }
 
-/// Where the step that leaves `state` must end at the latest, s: at the next corner, or at `limit`.
+/// Where the step that leaves `state` must end at the latest, s: at the next corner, at a peak, a
+/// crossing or the end of a cycle of a sine, or at `limit`.
 template <std::floating_point Scalar>
 Scalar next_stop(const MagnetModel<Scalar>& model, const CoupledState<Scalar>& state,
                  std::type_identity_t<Scalar> limit) {
-  const Scalar corner = next_corner(model, state);
-  return detail::just_after(corner) < limit ? corner : limit;
+  Scalar stop = next_corner(model, state);
+  const auto consider = [&](const Waveform<Scalar>& input) {
+    if (input.piecewise_linear()) return;
+    const Scalar next = input.next_stop(detail::just_after(state.time));
+    if (detail::just_after(next) < stop) stop = next;
+  };
+  if (!supply_is_open(model, state)) consider(model.supply.current);
+  for (const auto& term : model.background.terms()) consider(term.scale);
+  for (const Outsert<Scalar>& outsert : model.outserts) consider(outsert.current);
+  return detail::just_after(stop) < limit ? stop : limit;
 }
 
 /// The factor of each term of the model's `full_background` at `instant`.
