@@ -30,6 +30,7 @@ struct FromLayers {
   Scalar turn_pitch = 0;
   AnyCellLaw<Scalar> sheet_conductance{};
   Scalar replaced_pitch = 0;  ///< One that the user had set before.
+  Index in_hand = 1;
 };
 
 }  // namespace detail
@@ -74,10 +75,11 @@ struct StackModel {
     if (full.turn_pitch == 0) full.turn_pitch = from_layers.turn_pitch;
     return full;
   }
-  /// The tape as it is solved: a sheet conductance that it leaves open is the layers'.
+  /// The tape as it is solved: a sheet conductance or tapes in hand that it leaves open are the layers'.
   [[nodiscard]] Tape<Scalar> full_tape() const {
     Tape<Scalar> full = tape;
     if (!full.sheet_conductance.given()) full.sheet_conductance = from_layers.sheet_conductance;
+    if (full.in_hand == 1) full.in_hand = from_layers.in_hand;
     return full;
   }
 };
@@ -200,7 +202,7 @@ struct MagnetModel {
  private:
   [[nodiscard]] [[gnu::cold]] StackMesh choose_mesh(const StackGeometry<Scalar>& geometry,
                                                     const StackModel<Scalar>& own) const {
-    const Tape<Scalar>& tape = own.tape;
+    const Tape<Scalar> tape = own.full_tape();
     const AutoMesh& wanted = *geometry.mesh.automatic;
     const std::string name = "stack " + geometry.name;
     detail::require(wanted.accuracy >= AutoMesh::finest && wanted.accuracy <= AutoMesh::coarsest, name,
@@ -214,6 +216,7 @@ struct MagnetModel {
       all.push_back(placed_geometry(s));
       detail::require_sound_dimensions(all.back());
     }
+    tape.validate(geometry);
     detail::require_non_negative("mesh.current", wanted.current);
     const Waveform<Scalar> current =
         wanted.current > 0 ? Waveform<Scalar>(static_cast<Scalar>(wanted.current)) : supply.current;
@@ -266,6 +269,10 @@ struct MagnetModel {
         given <= 1, name, " has ", given,
         " of contact_resistivity, a contact law, pancake resistances and a stack resistance; give one");
     static_cast<void>(contact.measured_resistivities(geometry));
+    tape.validate(geometry);
+    detail::require(stack.from_layers.turn_pitch == 0 || tape.in_hand == stack.from_layers.in_hand, name,
+                    " has ", tape.in_hand, " tapes in hand, but the layers of ", stack.from_layers.in_hand,
+                    "; give in_hand to set_materials");
   }
 
   void validate_bonding(const StackModel<Scalar>& stack, const StackGeometry<Scalar>& geometry) const {

@@ -3,14 +3,19 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <concepts>
 #include <functional>
 #include <span>
+#include <string>
+#include <type_traits>
 #include <vector>
 
 #include "htsmag/core/field.hpp"
+#include "htsmag/geometry/stack.hpp"
 #include "htsmag/materials/policies.hpp"
 #include "htsmag/materials/strain_law.hpp"
+#include "htsmag/materials/width_profile.hpp"
 
 namespace htsmag {
 namespace detail {
@@ -132,7 +137,63 @@ struct Tape {
   Scalar n_value = 0;  ///< Used unless the critical-current law has n-values of its own.
   AnyCellLaw<Scalar> strain_law = NoStrainEffect{};  ///< A StrainLaw: the factor on Kc.
   AnyCellLaw<Scalar> sheet_conductance{};            ///< A ConductanceLaw, such as a ConductanceTable, S.
-  bool upside_down = false;  ///< The law then sees 180° − θ. It matters for a tilted peak.
+  bool upside_down = false;  ///< The law then sees 180° − θ, and the `profile` is turned over.
+  /// Tapes in one turn, which share its current perfectly. Kc is that of one tape, and the sheet conductance
+  /// that of the whole turn. With set_materials, give it in the StackMaterials.
+  Index in_hand = 1;
+  WidthProfile<Scalar> profile{};  ///< A factor on Kc across the width, as it is given.
+  /// A factor on Kc: one for each pancake from the lowest, or one for all. Empty for 1.
+  std::vector<Scalar> pancake_factors{};
+  /// How far the superconductor lies outside the tape's neutral axis, m: negative if it faces the bore. The
+  /// strain law then sees this over the radius on top of the hoop strain, with or without mechanics.
+  Scalar bending_offset = 0;
+
+  /// The entry of `pancake_factors` for the pancake with this index from 0.
+  [[nodiscard]] Scalar pancake_factor(Index pancake) const {
+    return pancake_factors.empty() ? 1 : pancake_factors.at(pancake_factors.size() == 1 ? 0 : pancake);
+  }
+
+  /// Throws InvalidInput unless the members from `in_hand` on suit a stack of these dimensions.
+  void validate(const StackGeometry<Scalar>& geometry) const {
+    const std::string of = "stack " + geometry.name + ": ";
+    detail::require_positive(of + "in_hand", in_hand);
+    detail::require(pancake_factors.size() <= 1 || std::ssize(pancake_factors) == geometry.pancakes, of,
+                    "there are ", pancake_factors.size(), " factors on Kc for its ", geometry.pancakes,
+                    " pancakes; give one for each, or one for all");
+    for (const Scalar factor : pancake_factors)
+      detail::require_non_negative(of + "a pancake's factor on Kc", factor);
+    detail::require(std::abs(bending_offset) <= geometry.turn_pitch / static_cast<Scalar>(in_hand), of,
+                    "bending_offset is ", bending_offset, " m; it must lie within one tape, which has ",
+                    geometry.turn_pitch / static_cast<Scalar>(in_hand), " m of the turn pitch");
+  }
 };
+
+/// The fixed factor on the law's Kc in the cells of one `row` of a stack's winding: the tapes in hand, times
+/// the profile's mean over the cell, times the pancake's factor. Strain and defects come on top of it.
+template <std::floating_point Scalar>
+Scalar kc_factor(const Tape<Scalar>& tape, const Stack<Scalar>& stack, Index row) {
+  detail::require(row >= 0 && row < stack.rows(), "stack ", stack.name(), " has no row ", row, "; it has ",
+                  stack.rows(), ", numbered from 0");
+  const long double low = stack.slice_edges()[row % stack.slices()];
+  const long double high = stack.slice_edges()[row % stack.slices() + 1];
+  const auto place = [](long double share) { return std::clamp<Scalar>(static_cast<Scalar>(share), 0, 1); };
+  const Scalar across = tape.upside_down ? tape.profile.mean(place(1 - high), place(1 - low))
+                                         : tape.profile.mean(place(low), place(high));
+  return static_cast<Scalar>(tape.in_hand) * across * tape.pancake_factor(row / stack.slices());
+}
+
+/// The factor that the strain law puts on Kc at `radius` (m), from the winding's hoop strain and the largest
+/// so far. The bending strain is added to both. Without them, it is the factor of the tape as it was wound.
+template <std::floating_point Scalar>
+Scalar strain_factor_at(const Tape<Scalar>& tape, std::type_identity_t<Scalar> radius,
+                        std::type_identity_t<Scalar> hoop_strain = 0,
+                        std::type_identity_t<Scalar> largest_strain = 0) {
+  detail::require_positive("the radius", radius);
+  const Scalar bending = tape.bending_offset / radius, strain = hoop_strain + bending;
+  const Scalar largest = std::max<Scalar>(std::max(hoop_strain, largest_strain) + bending, 0);
+  Scalar factor = 1;
+  tape.strain_law({&strain, 1}, {&largest, 1}, {&factor, 1});
+  return factor;
+}
 
 }  // namespace htsmag

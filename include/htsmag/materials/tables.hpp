@@ -60,9 +60,23 @@ class ThermalTable {
  public:
   /// Tabulates the layers' heat capacity and conductivity. Throws if one is missing or unphysical.
   template <class LayerMaterial>
-  explicit ThermalTable(const Homogenizer<Scalar, LayerMaterial>& layers) {
+  explicit ThermalTable(const Homogenizer<Scalar, LayerMaterial>& layers)
+      : ThermalTable(layers, Property<Scalar>()) {}
+
+  /// The same with a thermal contact resistance (m²·K/W) from each period of the layers to the next, if it is
+  /// given. Across the layers, 1/k grows by the resistance over their thickness.
+  template <class LayerMaterial>
+  ThermalTable(const Homogenizer<Scalar, LayerMaterial>& layers, const Property<Scalar>& contact_resistance) {
     Data data{.conductivity = Conductivity([&](const Scalar& temperature, const Scalar& field) {
-                const Axes<Scalar> k = layers.conductivity(temperature, field);
+                Axes<Scalar> k = layers.conductivity(temperature, field);
+                if (contact_resistance.given()) {
+                  const Scalar resistance = contact_resistance(temperature, field);
+                  detail::require(detail::is_finite(resistance) && primal(resistance) >= 0,
+                                  "the thermal contact resistance is ", resistance, " at ", temperature,
+                                  " K; it must be zero or positive, and finite");
+                  Scalar& across = layers.options().normal == LayerNormal::radial ? k.r : k.z;
+                  across = Scalar(1) / (Scalar(1) / across + resistance / layers.thickness());
+                }
                 return typename Conductivity::Values{k.r, k.z};
               })};
     Scalar capacity = layers.heat_capacity(Scalar(Axis::nodes[0]));
@@ -74,6 +88,8 @@ class ThermalTable {
       capacity = next;
     }
     detail::add_table_ranges(data.ranges, layers, PropertyKind::thermal);
+    if (contact_resistance.given())
+      data.ranges.emplace_back(contact_resistance.range()).name = "thermal contact resistance";
     data_ = std::make_shared<const Data>(std::move(data));
   }
 

@@ -22,11 +22,16 @@ class AssumedTape {
  public:
   AssumedTape(const MagnetModel<Scalar>& model, const Magnet<Scalar>& magnet, Index s)
       : tape_(model.stacks[s].full_tape()), first_(magnet.first_current(s)) {
+    const Stack<Scalar>& stack = magnet.stack(s);
+    std::vector<Scalar> by_row(stack.rows());
+    for (Index row = 0; row < stack.rows(); ++row) by_row[row] = kc_factor(tape_, stack, row);
     magnet.for_each_cell(first_, magnet.first_current(s + 1), [&](const WindingCell& cell) {
       places_.push_back(cell.index);
-      widths_.push_back(magnet.stack(s).slice_widths()[cell.slice]);
+      sound_.push_back(by_row[cell.pancake * stack.slices() + cell.slice]);
+      widths_.push_back(stack.slice_widths()[cell.slice]);
     });
-    for (auto* v : {&temperature_, &strain_factor_, &defect_}) v->assign(places_.size(), 1);
+    for (auto* v : {&temperature_, &strain_factor_}) v->assign(places_.size(), 1);
+    factor_ = sound_;
     for (const Defect<Scalar>& defect : model.defects) {
       if (defect.where.stack == s) defects_.push_back(defect);
     }
@@ -45,21 +50,32 @@ class AssumedTape {
     relaxation_.restart(std::ssize(places_));
     strain_moved_ = false;
     for (const Defect<Scalar>& defect : defects_)
-      for_each_in(stack, defect.where, [&](Index k, Index) { defect_[k] = 1; });
+      for_each_in(stack, defect.where, [&](Index k, Index) { factor_[k] = sound_[k]; });
     for (const Defect<Scalar>& defect : defects_) {
       if (time >= defect.time)
-        for_each_in(stack, defect.where, [&](Index k, Index) { defect_[k] *= defect.factor; });
+        for_each_in(stack, defect.where, [&](Index k, Index) { factor_[k] *= defect.factor; });
     }
   }
 
-  /// Sets the state's strain factor from its hoop strain and its strain memory.
+  /// Sets the state's strain factor from its hoop strain and its strain memory. Both are the winding's: the
+  /// bending strain never changes, so the largest sum is the largest hoop strain plus it.
   void find_strain_factor(const Stack<Scalar>& stack, StackState<Scalar>& state) const {
+    std::vector<Scalar> largest(tape_.bending_offset == 0 ? 0 : stack.slices());
     for (Index i = 0; i < stack.columns(); ++i) {
       for (Index p = 0; p < stack.pancakes(); ++p) {
         const Index k = stack.grid().index(i, stack.grid_row(p * stack.slices()));
         const auto across = [&](Field<Scalar>& field) { return std::span(field.data() + k, stack.slices()); };
-        tape_.strain_law(across(state.hoop_strain), across(state.largest_strain),
-                         across(state.strain_factor));
+        const std::span<Scalar> factor = across(state.strain_factor);
+        if (largest.empty()) {
+          tape_.strain_law(across(state.hoop_strain), across(state.largest_strain), factor);
+          continue;
+        }
+        const Scalar bending = tape_.bending_offset / stack.grid().r(i);
+        for (Index a = 0; a < stack.slices(); ++a) {
+          factor[a] = state.hoop_strain.data()[k + a] + bending;
+          largest[a] = std::max<Scalar>(state.largest_strain.data()[k + a] + bending, 0);
+        }
+        tape_.strain_law(factor, largest, factor);
       }
     }
   }
@@ -164,7 +180,7 @@ class AssumedTape {
       seen_bz[k] = side.z * direction[k] * bz[k];
     });
     tape_.critical_current.kc(seen_br, seen_bz, temperature, kc);
-    for_lanes(0, std::ssize(kc), [&](Index k) { kc[k] *= strain_factor_[first + k] * defect_[first + k]; });
+    for_lanes(0, std::ssize(kc), [&](Index k) { kc[k] *= strain_factor_[first + k] * factor_[first + k]; });
   }
 
   Tape<Scalar> tape_;
@@ -173,7 +189,8 @@ class AssumedTape {
 
   // Per current cell.
   std::vector<Index> places_;
-  std::vector<Scalar> widths_, temperature_, strain_factor_, defect_;
+  std::vector<Scalar> widths_, temperature_, strain_factor_;
+  std::vector<Scalar> sound_, factor_;  ///< The `kc_factor`, without and with the defects.
   SecantRelaxation<Scalar> relaxation_, strain_relaxation_;
   bool strain_moved_ = false;  ///< In this iteration.
 };

@@ -233,6 +233,7 @@ class CoupledStack {
   }
 
   bool solve_stress(State& trial) {
+    if (!stress_ && tape_.tape().bending_offset != 0) update_strain_factor(trial);
     if (!stress_) return true;
     if (!stress_->solve(loads_.force_r, loads_.force_z, trial)) return false;
     trial.elastic_energy = stress_->elastic_energy(trial);

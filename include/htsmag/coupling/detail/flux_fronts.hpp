@@ -7,6 +7,7 @@
 //   a·i·t/(t + w) + (x·t/π)·(1 + √(w/t))    the bar's surface current over Jc, for a depth below t
 //   a·(1 − √(1 − i²)/cosh x)                a thin strip, after Brandt and Indenbom.
 //
+// Weak edges move the front inwards, until as much critical current lies behind it as in an even tape.
 // The mesh is graded, so a depth that is wrong by a factor of two costs little.
 #pragma once
 
@@ -43,13 +44,13 @@ class FluxFronts {
                                                         const Tape<Scalar>& tape, Scalar temperature) const {
     std::vector<FluxFront> fronts;
     const RingSection<Scalar> all = section(g);
-    const Index samples = std::min<Index>(g.pancakes, 8);
+    const Index samples = std::min<Index>(g.pancakes, tape.pancake_factors.size() > 1 ? 64 : 8);
     for (Index k = 0; k < samples; ++k) {
       const Index pancake = (2 * k + 1) * g.pancakes / (2 * samples);
       const Scalar z =
           all.bottom + static_cast<Scalar>(pancake) * (g.tape_width + g.spacer_thickness) + g.tape_width / 2;
       for (const Scalar sixths : {Scalar(1), Scalar(3), Scalar(5)})
-        add_place(g, tape, temperature, all.inner_radius + sixths * thickness(g) / 6, z, fronts);
+        add_place(g, tape, pancake, temperature, all.inner_radius + sixths * thickness(g) / 6, z, fronts);
     }
     return fronts;
   }
@@ -77,9 +78,21 @@ class FluxFronts {
     return fields;
   }
 
+  /// The depth from one edge that holds the share `even` of the critical current, as a share of the width.
+  static double moved_front(const WidthProfile<Scalar>& profile, double even, bool upper) {
+    const double wanted = even * static_cast<double>(profile.mean());
+    Scalar low = 0, high = 1;
+    for (int k = 0; k < 20; ++k) {
+      const Scalar depth = (low + high) / 2;
+      const Scalar held = depth * (upper ? profile.mean(1 - depth, 1) : profile.mean(0, depth));
+      (static_cast<double>(held) < wanted ? low : high) = depth;
+    }
+    return static_cast<double>(high);
+  }
+
   /// Each source counts alone, with the Kc of the field in which all are at their peaks.
-  void add_place(const StackGeometry<Scalar>& g, const Tape<Scalar>& tape, Scalar temperature, Scalar r,
-                 Scalar z, std::vector<FluxFront>& fronts) const {
+  void add_place(const StackGeometry<Scalar>& g, const Tape<Scalar>& tape, Index pancake, Scalar temperature,
+                 Scalar r, Scalar z, std::vector<FluxFront>& fronts) const {
     const std::vector<FluxDensity<Scalar>> fields = unit_fields(r, z);
     FluxDensity<Scalar> peak;
     for (Index k = 0; k < std::ssize(fields); ++k) {
@@ -91,6 +104,8 @@ class FluxFronts {
         field_on_tape<Scalar>(peak, swings_[0].peak < 0 ? -1 : 1, tape.upside_down);
     Scalar found = 0;
     tape.critical_current.kc({&seen.r, 1}, {&seen.z, 1}, {&temperature, 1}, {&found, 1});
+    found *= static_cast<Scalar>(tape.in_hand) * tape.profile.mean() * tape.pancake_factor(pancake);
+    if (tape.bending_offset != 0) found *= strain_factor_at(tape, r);
     if (!(found > 0 && is_finite(found))) return;
 
     const auto kc = static_cast<double>(found), t = static_cast<double>(thickness(g));
@@ -105,7 +120,13 @@ class FluxFronts {
         const double depth = std::max(bar, strip), filled = std::min(depth, w / 2);
         const double loss =
             swing.cycles * static_cast<double>(r) * kc * kc * depth * filled * std::min(filled, t);
-        if (loss > 0) fronts.push_back({depth, loss});
+        if (!(loss > 0)) continue;
+        if (tape.profile.uniform() || depth >= w / 2) {
+          fronts.push_back({depth, loss});
+          continue;
+        }
+        for (const bool upper : {false, true})
+          fronts.push_back({w * moved_front(tape.profile, depth / w, upper), loss / 2});
       }
     }
   }
