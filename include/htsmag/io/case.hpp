@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "htsmag/coupling/instruments.hpp"
 #include "htsmag/coupling/solver.hpp"
 #include "htsmag/io/checkpoint.hpp"
 
@@ -14,12 +15,20 @@ namespace htsmag {
 /// The value of `format` in the case files that this version reads.
 inline constexpr Index case_format = 1;
 
+/// A measurement, which the report draws over a column of the history.
+struct MeasuredTrace {
+  std::string column{};  ///< The name of that column, such as "voltage_V".
+  std::string name{};    ///< For the legend.
+  Waveform<> values{};   ///< In the column's unit, against the run's time, s.
+};
+
 /// What a run writes besides its histories, its last cells and its summary.
 struct OutputOptions {
   std::vector<double> snapshots{};   ///< Rising times at which to write every field, s. Steps land on them.
   bool final_snapshot = true;        ///< Whether to write a snapshot of the last state too.
   bool report = true;                ///< Whether to write report.html.
   double checkpoint_interval = 300;  ///< Wall-clock time between checkpoints, s.
+  std::vector<MeasuredTrace> traces{};  ///< Measurements for the report.
 };
 
 /// A state that an earlier run has saved.
@@ -40,6 +49,7 @@ struct Case {
   /// of a case should add an entry that says how.
   std::vector<CaseInput> inputs{};
   std::vector<std::string> warnings{};  ///< What had to be assumed or skipped. Show them to the user.
+  Instruments<> instruments{};          ///< What is measured along the run.
 };
 
 }  // namespace htsmag

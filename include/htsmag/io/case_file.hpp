@@ -11,8 +11,10 @@
 #include "htsmag/io/checkpoint_mesh.hpp"
 #include "htsmag/io/detail/case/bases.hpp"
 #include "htsmag/io/detail/case/document.hpp"
+#include "htsmag/io/detail/case/instruments.hpp"
+#include "htsmag/io/detail/case/rings.hpp"
 #include "htsmag/io/detail/case/scenario.hpp"
-#include "htsmag/io/detail/case/stack.hpp"
+#include "htsmag/io/detail/case/stack_list.hpp"
 
 namespace htsmag {
 
@@ -66,13 +68,10 @@ inline void read_magnet(CaseTable& root, MagnetModel<>& model) {
     sources.conductor_names.push_back(name);
     sources.conductors.push_back(read_conductor(table, sources.materials, model.mechanics));
   });
-  const auto add_stack = [&](CaseTable table) {
-    const StackModel<> stack = read_stack(table, sources, model.stacks);
-    for (const StackModel<>& other : model.stacks) check_stacks_apart(table, stack, other);
-    model.stacks.push_back(stack);
-  };
   root.needs("stack");
-  root.each_in_list("stack", case_limits::stacks, add_stack, true);
+  StackList(root, sources, model).read_all();
+  const auto add_ring = [&](CaseTable table) { read_ring(table, sources, model); };
+  root.each_in_list("ring", case_limits::stacks, add_ring, true);
   read_moving_tape(mechanics, model);
   if (!model.stacks.empty()) sources.materials.note_unused();
 }
@@ -104,6 +103,9 @@ inline void read_output(CaseTable table, Case& job) {
   output.report = table.flag("report", output.report);
   output.checkpoint_interval =
       table.number("checkpoint_interval", bounds::time.or_infinite(), output.checkpoint_interval);
+  read_figures(table, job.instruments);
+  table.each_in_list("trace", case_limits::instruments,
+                     [&](CaseTable entry) { read_measured_trace(entry, job); });
 }
 
 /// Once the rest is read. An automatic mesh can be sized only in a sound case.
@@ -194,7 +196,9 @@ inline Case parse_case(const TextFile& file, const std::filesystem::path& folder
   read_time(root.table("time"), job);
   read_background(root.table("background"), model, job.end);
   model.supply = read_supply(root.table("supply"), job.end);
+  check_dumps_with_magnet(root, model);
   read_faults(root, model, job.end);
+  read_probes_and_taps(root, model, job.instruments);
   read_output(root.table("output"), job);
   settle_meshes(root, job);
   root.attempt("supply", [&] { model.validate(); });

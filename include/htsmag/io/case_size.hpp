@@ -14,7 +14,7 @@ namespace htsmag {
 namespace case_limits {
 inline constexpr Index file_bytes = Index{16} << 20;  ///< The size of a case file, bytes.
 inline constexpr Index bases = 100;          ///< Files in a chain of `extends`, beyond the case's own.
-inline constexpr Index stacks = 200;         ///< Stacks; also solenoids, and field maps.
+inline constexpr Index stacks = 200;         ///< Stacks; also rings, solenoids, and field maps.
 inline constexpr Index pancakes = 10'000;    ///< Pancakes in a stack.
 inline constexpr Index turns = 1'000'000;    ///< Turns in a pancake.
 inline constexpr Index cells_across = 1000;  ///< Cells across a tape, a spacer or an overband.
@@ -23,6 +23,7 @@ inline constexpr Index cells = 20'000'000;   ///< Cells of all stacks, with spac
 inline constexpr double memory = 128e9;      ///< The estimated peak memory, bytes.
 inline constexpr Index steps = 10'000'000;   ///< `time.end` over `time.max_step`.
 inline constexpr Index entries = 10'000;     ///< Defects; also heaters, and snapshots.
+inline constexpr Index instruments = 1000;   ///< Probes; also taps, and measured traces.
 }  // namespace case_limits
 
 /// The counts of a mesh. They are in floating point, which no mesh can overflow.

@@ -83,46 +83,50 @@ inline constexpr std::array<Quantity, 3> waveform_quantities{{
      .gaps_allowed = true},
 }};
 
-}  // namespace detail
-
-/// Makes a waveform (A, T or a factor, against s) from a table's text. It has the reader's warnings().
-inline Waveform<> parse_waveform(const TextFile& file, WaveformQuantity quantity,
-                                 const CsvOptions& options = {}, const LogOptions& log_options = {}) {
-  using detail::LogColumn;
-  const std::array quantities{detail::time_quantity, detail::date_quantity,
-                              detail::waveform_quantities.at(static_cast<int>(quantity))};
-  detail::CsvTable table(file, quantities, options);
+inline Waveform<> parse_log(const TextFile& file, const Quantity& quantity, const CsvOptions& options,
+                            const LogOptions& log_options) {
+  const std::array quantities{time_quantity, date_quantity, quantity};
+  CsvTable table(file, quantities, options);
   table.need(LogColumn::time);
   table.need(LogColumn::value);
   if (!table[LogColumn::time].clock) table.drop(LogColumn::date, "the times are numbers");
   table.read_rows();
 
   std::vector<std::string> warnings = table.warnings();
-  const detail::LogTimes times(table, warnings);
-  const detail::Column& values = table[LogColumn::value];
-  std::vector<detail::LogReading> log(table.rows());
+  const LogTimes times(table, warnings);
+  const Column& values = table[LogColumn::value];
+  std::vector<LogReading> log(table.rows());
   for (Index row = 0; row < table.rows(); ++row) log[row] = {times.seconds()[row], values.values[row], row};
-  detail::put_in_order(table, log, warnings);
+  put_in_order(table, log, warnings);
   const double zero = times.zero(log_options.time_origin, log.front().time, warnings);
-  for (detail::LogReading& reading : log) {
+  for (LogReading& reading : log) {
     reading.time -= zero;
     // A calendar's seconds are only good to 0.2 µs.
     if (times.absolute()) reading.time = std::round(reading.time * 1e6) / 1e6;
   }
-  std::erase_if(log, [](const detail::LogReading& reading) { return std::isnan(reading.value); });
+  std::erase_if(log, [](const LogReading& reading) { return std::isnan(reading.value); });
   // A logger of several channels may leave most cells of a column empty.
   if (log.size() < 2) table.require_few(values.gaps, table.rows());
   if (log.empty()) table.fail_in_header("column ", values.label(), " has no values");
   values.gaps.report(warnings, file.name, "the row is left out");
-  detail::part_shared_times(table, times.absolute(), log, warnings);
-  detail::note_spikes(table, log, warnings);
+  part_shared_times(table, times.absolute(), log, warnings);
+  note_spikes(table, log, warnings);
 
   std::vector<Waveform<>::Point> points;
   points.reserve(log.size());
-  for (const detail::LogReading& reading : log) points.push_back({reading.time, reading.value});
+  for (const LogReading& reading : log) points.push_back({reading.time, reading.value});
   Waveform<> waveform(std::move(points));
   for (std::string& warning : warnings) waveform.add_warning(std::move(warning));
   return waveform;
+}
+
+}  // namespace detail
+
+/// Makes a waveform (A, T or a factor, against s) from a table's text. It has the reader's warnings().
+inline Waveform<> parse_waveform(const TextFile& file, WaveformQuantity quantity,
+                                 const CsvOptions& options = {}, const LogOptions& log_options = {}) {
+  return detail::parse_log(file, detail::waveform_quantities.at(static_cast<int>(quantity)), options,
+                           log_options);
 }
 
 /// Reads a waveform from a file, as parse_waveform() does.

@@ -85,11 +85,22 @@ inline std::optional<std::string> text_at(const toml::node& table, std::string_v
 
 inline void merge_tables(toml::table& own, toml::table& base, const std::string& path, CaseContext& context);
 
-/// Stacks of the same name are merged. Those of the base keep their order, and new ones follow.
-inline void merge_stacks(toml::array& own, toml::array& base, CaseContext& context) {
+/// Whether the lists at this `path` are merged by name. An empty one replaces the base's.
+inline bool merges_by_name(const toml::array& own, const toml::array& base, const std::string& path) {
+  const auto named = [](const toml::node& entry) { return text_at(entry, "name").has_value(); };
+  if (path == "background.solenoid")
+    return !own.empty() && std::all_of(own.begin(), own.end(), named) &&
+           std::all_of(base.begin(), base.end(), named);
+  return path == "stack" || (!own.empty() && (path == "ring" || path == "probe" || path == "tap"));
+}
+
+/// Entries of the same name are merged. Those of the base keep their order, and new ones follow.
+inline void merge_by_name(toml::array& own, toml::array& base, const std::string& path,
+                          CaseContext& context) {
+  const Index most = path == "probe" || path == "tap" ? case_limits::instruments : case_limits::stacks;
   for (const toml::array* list : {&own, &base}) {
-    require(std::ssize(*list) <= case_limits::stacks, context.place(list), ": stack has ", list->size(),
-            " entries; the limit is ", case_limits::stacks);
+    require(std::ssize(*list) <= most, context.place(list), ": ", path, " has ", list->size(),
+            " entries; the limit is ", most);
   }
   toml::array merged;
   std::vector<std::string> names;
@@ -102,15 +113,16 @@ inline void merge_stacks(toml::array& own, toml::array& base, CaseContext& conte
       merged.push_back(std::move(inherited));
       continue;
     }
-    merge_tables(*same->as_table(), *inherited.as_table(), dotted("stack", *name), context);
+    merge_tables(*same->as_table(), *inherited.as_table(), dotted(path, *name), context);
     merged.push_back(std::move(*same));
     own.erase(same);
   }
   for (toml::node& added : own) {
     const std::optional<std::string> name = text_at(added, "name");
     if (name && !text_at(added, "conductor") && !names.empty() && std::ranges::count(names, *name) == 0) {
-      context.notes.push_back(message(context.place(&added), ": the base has no stack ", json_string(*name),
-                                      ", so this is a new one", suggestion(*name, names)));
+      context.notes.push_back(message(context.place(&added), ": the base has no ", path, " ",
+                                      json_string(*name), ", so this is a new one",
+                                      suggestion(*name, names)));
     }
     merged.push_back(std::move(added));
   }
@@ -154,8 +166,8 @@ inline void merge_tables(toml::table& own, toml::table& base, const std::string&
       toml::table automatic = auto_mesh_table();
       merge_tables(*given->as_table(), automatic, name, context);
     } else if (given->is_array() && inherited.is_array()) {
-      if (name == "stack") {
-        merge_stacks(*given->as_array(), *inherited.as_array(), context);
+      if (merges_by_name(*given->as_array(), *inherited.as_array(), name)) {
+        merge_by_name(*given->as_array(), *inherited.as_array(), name, context);
       } else {
         warn_of_lost_entries(*given->as_array(), *inherited.as_array(), name, context);
       }

@@ -8,6 +8,7 @@
 #include "htsmag/coupling/tape.hpp"
 #include "htsmag/io/critical_current_table.hpp"
 #include "htsmag/io/detail/case/materials.hpp"
+#include "htsmag/io/detail/case/tape_in_stack.hpp"
 #include "htsmag/materials/critical_current.hpp"
 #include "htsmag/materials/tables.hpp"
 #include "htsmag/materials/two_branch_kc.hpp"
@@ -22,6 +23,8 @@ struct CaseConductor {
   bool sound = true;
   double pitch = 0, superconductor = 0;  ///< The thickness of all layers, and of those of REBCO, m.
   double own_thickness = 0;              ///< That of the layers that are not co-wound, m.
+  Index in_hand = 1;
+  bool strain_matters = false;  ///< It has a strain law.
 };
 
 inline constexpr Bounds tilt_bounds{-360, 360, "degrees"};
@@ -219,6 +222,11 @@ inline CaseConductor read_conductor(CaseTable table, CaseMaterials& materials, b
                "is not used, since the table has n-values; name their column in ignore_columns to use it");
   }
   read_strain_law(table, mechanics, tape);
+  conductor.strain_matters =
+      table.has("strain_law") && table.find("strain_law")->value_or(std::string()) != "none";
+  conductor.in_hand = table.count("in_hand", 100, 1);
+  table.omit_default("in_hand", "1");
+  tape.profile = read_profile(table.table("profile"), conductor.width);
   read_elastic(table.table("elastic"), conductor.elastic);
   conductor.sound = conductor.sound && table.sound();
   return conductor;

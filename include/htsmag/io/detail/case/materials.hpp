@@ -115,17 +115,17 @@ class CaseMaterials {
     }
   }
 
-  /// From a table's `material`, `thickness` and `rrr`. Nothing if it, or its material, has an error.
+  /// From a table's `material` and `rrr`. Nothing if it, or its material, has an error.
+  std::optional<Material<>> material(CaseTable& table) {
+    return make(table, table.choice("material", names_));
+  }
+
+  /// The same with its `thickness`.
   std::optional<Layer<>> layer(CaseTable& table, const Bounds& thickness_bounds) {
     const Index place = table.choice("material", names_);
     const double thickness = table.number("thickness", thickness_bounds);
-    const std::optional<double> rrr = table.optional_number("rrr", bounds::rrr);
-    std::optional<Layer<>> result;
-    if (place < 0) return result;
-    std::erase_if(new_ones_, [&](const auto& entry) { return entry.first == names_[place]; });
-    if (recipes_[place].sound)
-      table.attempt("rrr", [&] { result = Layer<>{recipes_[place].make(rrr), thickness}; });
-    return result;
+    const std::optional<Material<>> made = make(table, place);
+    return made ? std::optional(Layer<>{*made, thickness}) : std::nullopt;
   }
 
   /// Whether a material is REBCO, as built in or changed.
@@ -152,6 +152,15 @@ class CaseMaterials {
   }
 
  private:
+  std::optional<Material<>> make(CaseTable& table, Index place) {
+    const std::optional<double> rrr = table.optional_number("rrr", bounds::rrr);
+    std::optional<Material<>> result;
+    if (place < 0) return result;
+    std::erase_if(new_ones_, [&](const auto& entry) { return entry.first == names_[place]; });
+    if (recipes_[place].sound) table.attempt("rrr", [&] { result = recipes_[place].make(rrr); });
+    return result;
+  }
+
   void add(MaterialRecipe recipe) {
     names_.push_back(recipe.name);
     recipes_.push_back(std::move(recipe));

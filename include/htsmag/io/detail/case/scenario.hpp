@@ -25,6 +25,37 @@ inline RingSection<double> mandrel_outline(const StackModel<>& stack) {
   return {s.inner_radius - thickness, s.inner_radius, s.bottom, s.top};
 }
 
+inline RingSection<double> outline(const Ring<>& ring) {
+  return {ring.inner_radius, ring.outer_radius, ring.z_centre - ring.height / 2,
+          ring.z_centre + ring.height / 2};
+}
+
+inline std::vector<std::string> stack_names(const std::vector<StackModel<>>& stacks) {
+  std::vector<std::string> names;
+  names.reserve(stacks.size());
+  for (const StackModel<>& stack : stacks) names.push_back(stack.geometry.name);
+  return names;
+}
+
+/// Of the stacks, rings and outserts so far.
+inline std::vector<std::string> part_names(const MagnetModel<>& model) {
+  std::vector<std::string> names = stack_names(model.stacks);
+  for (const Ring<>& ring : model.rings) names.push_back(ring.name);
+  for (const Outsert<>& outsert : model.outserts) names.push_back(outsert.name);
+  return names;
+}
+
+inline std::string read_part_name(CaseTable& table, const std::vector<std::string>& earlier,
+                                  const std::optional<std::string>& fallback = std::nullopt) {
+  std::string name = table.text("name", fallback).value_or("?");
+  const auto control = [](unsigned char c) { return c < 0x20 || c == 0x7F; };
+  if (name.empty() || name.size() > 200 || std::any_of(name.begin(), name.end(), control))
+    table.fail("name", "must have 1 to 200 bytes, and no control character");
+  if (table.sound() && std::ranges::count(earlier, name) > 0)
+    table.fail("name", "is that of an earlier stack, ring or outsert too");
+  return name;
+}
+
 inline std::string describe_span(const RingSection<double>& s) {
   return message("(r from ", s.inner_radius, " to ", s.outer_radius, " m, z from ", s.bottom, " to ", s.top,
                  " m)");
@@ -57,8 +88,76 @@ inline void check_stacks_apart(CaseTable& table, const StackModel<>& stack, cons
   check_mandrel_clear(table, a, other);
 }
 
+/// An error for each stack, ring and outsert so far that `section`, which is that of `table`, overlaps.
+inline void check_clear_of_conductors(CaseTable& table, const RingSection<double>& section,
+                                      const MagnetModel<>& model) {
+  const auto check = [&](const char* kind, const std::string& name, const RingSection<double>& other) {
+    if (overlap(section, other))
+      table.fail("",
+                 message(describe_span(section), " overlaps ", kind, " ", name, " ", describe_span(other)));
+  };
+  for (const StackModel<>& stack : model.stacks) {
+    if (stack.geometry.turn_pitch > 0) check("stack", stack.geometry.name, outline(stack.geometry));
+  }
+  for (const Ring<>& ring : model.rings) check("ring", ring.name, outline(ring));
+  for (const Outsert<>& outsert : model.outserts) check("outsert", outsert.name, outsert.section);
+}
+
 inline Waveform<> read_factor(CaseTable& table, double end) {
   return read_case_waveform(table, "factor", WaveformQuantity::factor, end, 1);
+}
+
+/// An outsert's supply and dump.
+inline void read_outsert_circuit(CaseTable& table, Outsert<>& outsert, double end) {
+  const bool shorted = table.flag("short", false);
+  table.omit_default("short", "false");
+  const Bounds volts{0, bounds::voltage.high, "V", Bounds::infinite};
+  outsert.voltage_limit = table.number("voltage_limit", volts, shorted ? 0 : infinity<double>);
+  if (table.sound() && shorted && outsert.voltage_limit > 0)
+    table.fail("voltage_limit", "cannot stand beside short = true, which makes it 0");
+  outsert.resistance = table.number("resistance", {1e-15, 1e9, "ohm", Bounds::zero}, 0);
+  CaseTable dump = table.table("dump");
+  if (!dump.present()) return;
+  outsert.dump_resistance = dump.number("resistance", {1e-12, 1e9, "ohm"});
+  outsert.dump_time = dump.number("time", bounds::time.or_infinite(), infinity<double>);
+  outsert.dumps_with_magnet = dump.flag("with_magnet", false);
+  if (!dump.has("time") && !dump.has("with_magnet"))
+    dump.fail("", "never acts; give a time, or with_magnet = true");
+  if (is_finite(outsert.dump_time) && outsert.dump_time >= end)
+    dump.warn("time", "is not before time.end, so it has no effect");
+}
+
+/// A solenoid that has `turns`. It is added to the model if it is sound.
+inline void read_outsert(CaseTable& table, const RingSection<double>& section, MagnetModel<>& model,
+                         double end) {
+  Outsert<> outsert{read_part_name(table, part_names(model), "outsert"), section,
+                    table.count("turns", 100 * case_limits::turns)};
+  const char* source = table.has("current") ? "current" : "centre_field";
+  if (table.has("current")) {
+    outsert.current = read_case_waveform(table, "current", WaveformQuantity::current, end);
+    for (const char* key : {"centre_field", "factor"}) {
+      if (table.has(key)) table.fail(key, "cannot stand beside current, which sets the field; give only one");
+    }
+  } else {
+    const bool given = table.needs("centre_field", "; give it, or the current");
+    const double field = given ? table.number("centre_field", bounds::field) : 0;
+    const Waveform<> factor = read_factor(table, end);
+    table.attempt(source, [&] { outsert.current = factor.scaled(field / outsert.field_per_ampere()); });
+  }
+  table.attempt(source, [&] {
+    double peak = 0;
+    for (const auto& point : outsert.current.points()) peak = std::max(peak, std::abs(point.value));
+    require(bounds::current.hold(peak), "the largest current ", bounds::current.complaint(peak));
+    const double field = peak * outsert.field_per_ampere();
+    require(bounds::field.hold(field), "the largest field ", bounds::field.complaint(field));
+  });
+  read_outsert_circuit(table, outsert, end);
+  if (!table.sound()) return;
+  if (outsert.voltage_limit == 0 && swing(outsert.current, 0.0, end) > 0)
+    table.warn(table.has("current") ? "current" : "factor",
+               "changes, but a shorted coil only starts with it");
+  check_clear_of_conductors(table, section, model);
+  model.outserts.push_back(outsert);
 }
 
 inline void read_solenoid(CaseTable table, MagnetModel<>& model, double end) {
@@ -66,18 +165,27 @@ inline void read_solenoid(CaseTable table, MagnetModel<>& model, double end) {
   const double outer = table.number("outer_radius", bounds::radius);
   const double height = table.number("height", {1e-5, 1e4, "m"});
   const double middle = table.number("z_centre", bounds::position, 0);
-  const double field = table.number("centre_field", bounds::field);
-  const Waveform<> factor = read_factor(table, end);
   const RingSection<double> section{inner, outer, middle - height / 2, middle + height / 2};
   table.attempt("outer_radius", [&] {
     require(outer > inner, "it is ", outer, " m, and must be above inner_radius, ", inner, " m");
-    model.background.add(Solenoid<>(section, field), factor);
-    for (const StackModel<>& stack : model.stacks) {
-      if (stack.geometry.turn_pitch == 0) continue;
-      if (overlap(section, outline(stack.geometry))) table.warn("", "overlaps stack " + stack.geometry.name);
-      check_mandrel_clear(table, section, stack);
-    }
   });
+  if (table.has("turns")) {
+    read_outsert(table, section, model, end);
+  } else {
+    if (table.has("name")) table.text("name");
+    for (const char* key : {"current", "voltage_limit", "resistance", "short", "dump"}) {
+      if (table.has(key)) table.fail(key, "needs turns, without which the solenoid has no circuit");
+    }
+    const double field = table.number("centre_field", bounds::field);
+    const Waveform<> factor = read_factor(table, end);
+    table.attempt("", [&] { model.background.add(Solenoid<>(section, field), factor); });
+  }
+  if (!table.sound()) return;
+  for (const StackModel<>& stack : model.stacks) {
+    if (stack.geometry.turn_pitch == 0) continue;
+    if (overlap(section, outline(stack.geometry))) table.warn("", "overlaps stack " + stack.geometry.name);
+    check_mandrel_clear(table, section, stack);
+  }
 }
 
 inline void read_map(CaseTable table, MagnetModel<>& model, double end) {
@@ -114,7 +222,7 @@ inline void read_map(CaseTable table, MagnetModel<>& model, double end) {
 }
 
 inline void read_background(CaseTable table, MagnetModel<>& model, double end) {
-  if (table.has_table("uniform") && !table.find("uniform")->as_table()->contains("file")) {
+  if (table.has_table("uniform") && !is_waveform_table(*table.find("uniform")->as_table())) {
     CaseTable uniform = table.table("uniform");
     const double field = uniform.number("field", bounds::field);
     model.background.add(UniformField<>(field), read_factor(uniform, end));
@@ -122,8 +230,8 @@ inline void read_background(CaseTable table, MagnetModel<>& model, double end) {
     model.background.add(UniformField<>(1),
                          read_case_waveform(table, "uniform", WaveformQuantity::field, end));
   }
-  table.each_in_list("solenoid", case_limits::stacks,
-                     [&](CaseTable entry) { read_solenoid(entry, model, end); });
+  const auto add_solenoid = [&](CaseTable entry) { read_solenoid(entry, model, end); };
+  table.each_in_list("solenoid", case_limits::stacks, add_solenoid, true);
   table.each_in_list("map", case_limits::stacks, [&](CaseTable entry) { read_map(entry, model, end); });
 }
 
@@ -148,11 +256,19 @@ inline Supply<> read_supply(CaseTable table, double end) {
   return supply;
 }
 
+inline void check_dumps_with_magnet(CaseTable& root, const MagnetModel<>& model) {
+  const Protection<>& p = model.supply.protection;
+  for (const Outsert<>& outsert : model.outserts) {
+    if (outsert.dumps_with_magnet && !is_finite(p.voltage_threshold) && !is_finite(p.time))
+      root.warn("supply", "has no protection, so outsert " + outsert.name + " is never dumped with it");
+  }
+}
+
 /// Lets an insulated magnet that carries `present` start from a log whose sensor has an offset.
 inline void remove_sensor_offset(CaseTable& root, MagnetModel<>& model, double present) {
   const toml::node_view<const toml::node> current =
       toml::node_view<const toml::node>(root.find("supply"))["current"];
-  const auto insulated = [](const StackModel<>& stack) { return !is_finite(stack.contact_resistivity); };
+  const auto insulated = [](const StackModel<>& stack) { return stack.insulated(); };
   if (!(current.is_string() || current.is_table()) ||
       std::none_of(model.stacks.begin(), model.stacks.end(), insulated))
     return;
@@ -161,10 +277,7 @@ inline void remove_sensor_offset(CaseTable& root, MagnetModel<>& model, double p
 }
 
 inline TurnRange read_turn_range(CaseTable& table, const std::vector<StackModel<>>& stacks) {
-  std::vector<std::string> names;
-  names.reserve(stacks.size());
-  for (const StackModel<>& stack : stacks) names.push_back(stack.geometry.name);
-  TurnRange range{table.choice("stack", names), table.count("pancake", case_limits::pancakes)};
+  TurnRange range{table.choice("stack", stack_names(stacks)), table.count("pancake", case_limits::pancakes)};
   table.needs("turns");
   const std::vector<double> turns = table.numbers("turns", {1, case_limits::turns}, true);
   if (!table.sound()) return range;

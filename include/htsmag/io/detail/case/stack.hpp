@@ -10,6 +10,7 @@
 #include "htsmag/io/detail/case/conductor.hpp"
 #include "htsmag/io/detail/case/dry_winding.hpp"
 #include "htsmag/io/detail/case/mesh.hpp"
+#include "htsmag/io/detail/case/turn_paths.hpp"
 
 namespace htsmag::detail {
 
@@ -96,38 +97,20 @@ struct StackSources {
   bool thermal = true, mechanics = true;
 };
 
-inline std::string read_stack_name(CaseTable& table, const std::vector<StackModel<>>& earlier) {
-  std::string name = table.text("name").value_or("?");
-  const auto control = [](unsigned char c) { return c < 0x20 || c == 0x7F; };
-  if (name.empty() || name.size() > 200 || std::any_of(name.begin(), name.end(), control))
-    table.fail("name", "must have 1 to 200 bytes, and no control character");
-  for (const StackModel<>& other : earlier) {
-    if (table.sound() && other.geometry.name == name) table.fail("name", "is that of an earlier stack too");
-  }
-  return name;
+/// Whether the spacer or overband of this table, once it is read, carries eddy currents.
+inline bool read_conducts(CaseTable& part, double thickness, const std::optional<Material<>>& material) {
+  const bool conducts = part.flag("conducts", false);
+  part.omit_default("conducts", "false");
+  if (!conducts || thickness == 0 || !material) return false;
+  part.attempt("conducts", [&] { require_conductor("it", *material); });
+  return true;
 }
 
-/// Its turn pitch stays zero unless the stack, and all that it draws on, is sound.
-inline StackModel<> read_stack(CaseTable table, StackSources& sources,
-                               const std::vector<StackModel<>>& earlier) {
-  StackModel<> stack;
+/// The spacer, the overband and the mandrel, and how the turns are joined. False if a material has an error.
+inline bool read_stack_parts(CaseTable& table, StackSources& sources, StackModel<>& stack,
+                             StackMaterials<>& materials) {
   StackGeometry<>& g = stack.geometry;
-  g.name = read_stack_name(table, earlier);
-  const Index place = table.choice("conductor", sources.conductor_names);
-  const CaseConductor conductor = place < 0 ? CaseConductor{.sound = false} : sources.conductors[place];
-  g.tape_width = conductor.width;
-  g.inner_radius = table.number("inner_radius", bounds::radius);
-  g.turns = table.count("turns", case_limits::turns);
-  g.pancakes = table.count("pancakes", case_limits::pancakes);
-  g.z_centre = table.number("z_centre", bounds::position, 0);
-  stack.contact_resistivity = table.number("contact_resistivity", {1e-16, 1e12, "ohm m^2", Bounds::infinite});
-  stack.tape = conductor.tape;
-  stack.tape.upside_down = table.flag("upside_down", false);
-
-  StackMaterials<> materials{conductor.layers, {}, {}, sources.elastic, sources.thermal, sources.mechanics};
-  materials.elastic.constants = conductor.elastic.constants;
-  materials.elastic.expansion = conductor.elastic.expansion;
-  bool sound = conductor.sound;
+  bool sound = true;
   const auto read_part = [&](CaseTable& part, double& thickness, std::optional<Material<>>& material) {
     if (!part.present()) return;
     if (!part.has("material") && part.has("thickness") && as_number(*part.find("thickness")) == 0.0)
@@ -138,12 +121,15 @@ inline StackModel<> read_stack(CaseTable table, StackSources& sources,
     thickness = layer->thickness;
     material = layer->material;
   };
-  if (g.pancakes > 1) table.needs("spacer", "; for pancakes that touch, give it a thickness of 0");
+  if (g.pancakes > 1 || !stack.rests_on.empty())
+    table.needs("spacer", "; for pancakes that touch, give it a thickness of 0");
   CaseTable spacer = table.table("spacer");
   read_part(spacer, g.spacer_thickness, materials.spacer);
+  materials.spacer_conducts = read_conducts(spacer, g.spacer_thickness, materials.spacer);
   const bool bonded = read_bonding(table, stack) == Bonding::bonded;
   CaseTable overband = table.table("overband");
   read_part(overband, g.overband_thickness, materials.overband);
+  materials.overband_conducts = read_conducts(overband, g.overband_thickness, materials.overband);
   read_overband_turns(overband, bonded, stack);
   CaseTable mandrel = table.table("mandrel");
   read_part(mandrel, stack.dry.mandrel.thickness, materials.mandrel);
@@ -151,18 +137,51 @@ inline StackModel<> read_stack(CaseTable table, StackSources& sources,
   read_winding_tension(table, bonded, stack);
   if (stack.bonding == Bonding::dry && !sources.mechanics)
     table.warn("bonding", "is \"dry\", which has no effect while mechanics.enabled is false");
+  return sound;
+}
+
+/// The conductor's tape, as this stack is wound from it.
+inline Tape<> read_wound_tape(CaseTable& table, const CaseConductor& conductor, const StackSources& sources,
+                              Index pancakes) {
+  Tape<> tape = conductor.tape;
+  tape.upside_down = table.flag("upside_down", false);
+  tape.pancake_factors = read_per_pancake(table, "kc_factor", {0, 1000}, pancakes);
+  table.omit_default("kc_factor", "1");
+  tape.bending_offset =
+      read_bending(table, conductor.sound ? conductor.layers : std::vector<Layer<>>(), sources.materials);
+  if (table.sound() && conductor.sound && tape.bending_offset != 0 && !conductor.strain_matters)
+    table.warn("bending", "has no effect, since the conductor has no strain_law");
+  return tape;
+}
+
+/// All but the stack's name, its place and its supports. Returns whether it, and all that it draws on, is
+/// sound.
+inline bool read_stack(CaseTable& table, StackSources& sources, StackModel<>& stack) {
+  StackGeometry<>& g = stack.geometry;
+  const Index place = table.choice("conductor", sources.conductor_names);
+  const CaseConductor conductor = place < 0 ? CaseConductor{.sound = false} : sources.conductors[place];
+  g.tape_width = conductor.width;
+  g.turns = table.count("turns", case_limits::turns);
+  g.pancakes = table.count("pancakes", case_limits::pancakes);
+  stack.tape = read_wound_tape(table, conductor, sources, g.pancakes);
+
+  StackMaterials<> materials{conductor.layers, {}, {}, sources.elastic, sources.thermal, sources.mechanics};
+  materials.elastic.constants = conductor.elastic.constants;
+  materials.elastic.expansion = conductor.elastic.expansion;
+  materials.in_hand = conductor.in_hand;
+  const bool sound = read_stack_parts(table, sources, stack, materials) && conductor.sound;
+  read_contact(table, stack.bonding == Bonding::dry && sources.mechanics, stack);
+  materials.thermal_contact_resistance =
+      read_property(table, "thermal_contact_resistance", {1e-12, 1000, "m^2 K/W", Bounds::zero}, true);
+  table.omit_default("thermal_contact_resistance", "0");
+  read_joints(table, stack);
   g.mesh = read_mesh(table, table.sound() ? g.turns : case_limits::turns);
   stack.cooling = table.has("cooling") ? read_cooling(table, sources.cooling) : sources.cooling;
 
-  double outer = g.inner_radius + g.overband_thickness;
-  for (const Layer<>& layer : conductor.layers) outer += static_cast<double>(g.turns) * layer.thickness;
-  const double area = pi<double> * (square(outer) - square(g.inner_radius));
-  stack.supports = read_supports(table.table("supports"), sound && table.sound() ? area : 1e6);
   if (sound) table.attempt("", [&] { set_materials(stack, materials); });
   if (sound && sources.mechanics && stack.dry.mandrel.thickness > 0)
     table.attempt("mandrel", [&] { stack.elastic.require_region(region::mandrel, g.name); });
-  if (!table.sound()) g.turn_pitch = 0;
-  return stack;
+  return sound && table.sound();
 }
 
 }  // namespace htsmag::detail

@@ -57,6 +57,12 @@ class CaseTable {
   }
   /// Whether there has been no error since the table was opened.
   [[nodiscard]] bool sound() const { return context_->errors.size() == errors_before_; }
+  /// The same table, for which the errors so far do not count.
+  [[nodiscard]] CaseTable afresh() const {
+    CaseTable copy = *this;
+    copy.errors_before_ = context_->errors.size();
+    return copy;
+  }
   /// For a table whose keys cannot be judged, such as one of an unknown model.
   void allow_unknown_keys() { opened_->unknown_allowed = true; }
 

@@ -36,7 +36,13 @@ inline void keep_mesh_inputs(const Checkpoint& saved, std::vector<CaseInput>& in
   }
 }
 
-/// The end, the title and the choice of outputs may change from one part of a run to the next.
+/// The end, the title and the choice of outputs may change from one part of a run to the next, unless they
+/// set the columns of its tables.
+inline bool may_change(const std::string& key) {
+  if (key.starts_with("output.harmonics.") || key == "output.margins") return false;
+  return key == "time.end" || key == "title" || key.starts_with("output.");
+}
+
 inline void require_same_inputs(const Checkpoint& saved, const std::vector<CaseInput>& inputs) {
   std::map<std::string, std::array<std::string, 2>> values;
   for (const CaseInput& input : saved.record.inputs) values[input.key][0] = input.value;
@@ -46,7 +52,7 @@ inline void require_same_inputs(const Checkpoint& saved, const std::vector<CaseI
   };
   std::string changes;
   for (const auto& [key, value] : values) {
-    if (value[0] == value[1] || key == "time.end" || key == "title" || key.starts_with("output.")) continue;
+    if (value[0] == value[1] || may_change(key)) continue;
     // The default of the first release. A table that passed it has no repeats for another rule to settle.
     if (key.ends_with(".repeated_points") && value[0] == "\"refuse\"") continue;
     if (changes.size() < 2000)
