@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <concepts>
 #include <functional>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -18,6 +19,13 @@ template <class Source, class Scalar>
 concept FieldSource = requires(const Source& source, Scalar x) {
   { source.flux(x, x) } -> std::convertible_to<Scalar>;
   { source.field(x, x) } -> std::convertible_to<FluxDensity<Scalar>>;
+};
+
+/// A current that is spread evenly over the section of a ring.
+template <std::floating_point Scalar = double>
+struct RingCurrent {
+  RingSection<Scalar> section{};  ///< m
+  Scalar current = 0;             ///< Through the whole section, A.
 };
 
 /// A field along the axis that is the same everywhere.
@@ -58,6 +66,9 @@ class Solenoid {
     return {ampere_turns_ * b.r, ampere_turns_ * b.z};
   }
 
+  /// Its winding, with the current that it carries in all.
+  [[nodiscard]] RingCurrent<Scalar> winding() const { return {section_, ampere_turns_}; }
+
  private:
   RingSection<Scalar> section_;
   Scalar ampere_turns_;
@@ -73,6 +84,7 @@ class Background {
     std::function<Scalar(Scalar, Scalar)> flux;                ///< At (r, z) in m, for a factor of 1, Wb.
     std::function<FluxDensity<Scalar>(Scalar, Scalar)> field;  ///< At (r, z) in m, for a factor of 1, T.
     Waveform<Scalar> scale;                                    ///< The factor against time in s.
+    std::optional<RingCurrent<Scalar>> winding{};              ///< Of a Solenoid, for a factor of 1.
   };
 
   Background() = default;
@@ -89,6 +101,7 @@ class Background {
     terms_.push_back({[source](Scalar r, Scalar z) -> Scalar { return source.flux(r, z); },
                       [source](Scalar r, Scalar z) -> FluxDensity<Scalar> { return source.field(r, z); },
                       std::move(scale)});
+    if constexpr (std::same_as<Source, Solenoid<Scalar>>) terms_.back().winding = source.winding();
     return *this;
   }
 
