@@ -8,17 +8,19 @@
 #include <vector>
 
 #include "htsmag/coupling/model.hpp"
+#include "htsmag/electromagnetic/harmonics.hpp"
 
 namespace htsmag {
 namespace detail {
 
+inline bool is_plain_character(char c) {
+  return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9') || c == '_' || c == '-';
+}
+
 /// An instrument's name becomes part of a column's.
 inline void require_column_name(const char* what, const std::string& name) {
-  const auto plain = [](char c) {
-    return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9') || c == '_' || c == '-';
-  };
-  require(!name.empty() && std::all_of(name.begin(), name.end(), plain), "the name of a ", what, " is \"",
-          name, "\"; it must be made of letters, digits, _ and -");
+  require(!name.empty() && std::all_of(name.begin(), name.end(), is_plain_character), "the name of a ", what,
+          " is \"", name, "\"; it must be made of letters, digits, _ and -");
 }
 
 }  // namespace detail
@@ -74,24 +76,6 @@ struct VoltageTap {
   }
 };
 
-/// The sphere on which the field is expanded in zonal harmonics. Its centre is on the axis.
-template <std::floating_point Scalar = double>
-struct HarmonicSphere {
-  static constexpr Index highest_order = 20;  ///< The limit of `order`.
-
-  Scalar radius = 0;    ///< m. The sphere must not reach a conductor.
-  Index order = 6;      ///< Of the last harmonic, from 1.
-  Scalar z_centre = 0;  ///< The height of its centre, m.
-
-  /// Throws InvalidInput for a value out of its range.
-  void validate() const {
-    detail::require_positive("the radius of the harmonics' sphere", radius);
-    detail::require(order >= 1 && order <= highest_order, "the order of the harmonics is ", order,
-                    "; it must be from 1 to ", highest_order);
-    detail::require_finite("the z_centre of the harmonics' sphere", z_centre);
-  }
-};
-
 /// All that is to be measured along a run. None of it acts on the magnet.
 template <std::floating_point Scalar = double>
 struct Instruments {
@@ -100,6 +84,7 @@ struct Instruments {
   std::optional<HarmonicSphere<Scalar>> harmonics{};  ///< Without it, there are none.
   bool margins = false;  ///< Whether to find the critical current and the margins at every step.
   Scalar stray_field = static_cast<Scalar>(0.5e-3);  ///< The |B| of the line whose extent is reported, T.
+  Scalar criterion = static_cast<Scalar>(1e-4);      ///< Of the margins: E along the weakest turn, V/m.
 
   /// Throws InvalidInput for a value out of its range, or a place that `model` does not have.
   void validate(const MagnetModel<Scalar>& model) const {
@@ -115,6 +100,7 @@ struct Instruments {
     require_distinct("taps", taps);
     if (harmonics) harmonics->validate();
     detail::require_positive("stray_field", stray_field);
+    detail::require_positive("the criterion of the critical current", criterion);
   }
 };
 

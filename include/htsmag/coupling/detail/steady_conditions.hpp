@@ -1,0 +1,116 @@
+// The temperature, the factors on Kc and the contact that a critical current is found for, on its own mesh.
+#pragma once
+
+#include <algorithm>
+#include <span>
+#include <vector>
+
+#include "htsmag/coupling/detail/steady_tape.hpp"
+
+namespace htsmag::detail {
+
+/// Between the turns of a pancake, from 0, without pressure, Ω·m².
+template <class Scalar>
+Scalar unpressed_resistivity(const StackModel<Scalar>& stack, const StackGeometry<Scalar>& geometry,
+                             Index pancake, Scalar temperature) {
+  const TurnContact<Scalar>& contact = stack.contact;
+  const std::vector<Scalar>& measured = contact.pancake_resistances;
+  Scalar resistivity = stack.contact_resistivity;
+  if (contact.resistivity.given()) {
+    const Scalar pressure = 0;
+    contact.resistivity({&temperature, 1}, {&pressure, 1}, {&resistivity, 1});
+  } else if (!measured.empty()) {
+    resistivity = measured.at(measured.size() == 1 ? 0 : pancake) / contact_resistance_factor(geometry);
+  } else if (contact.stack_resistance) {
+    resistivity = *contact.stack_resistance / static_cast<Scalar>(geometry.pancakes) /
+                  contact_resistance_factor(geometry);
+  }
+  return resistivity;
+}
+
+/// Makes the PancakeConditions of one stack.
+template <class Scalar>
+class StackConditions {
+ public:
+  StackConditions(const MagnetModel<Scalar>& model, const Stack<Scalar>& stack, Index s, Scalar time)
+      : model_(model), own_(model.stacks[s]), stack_(stack), s_(s), factor_(static_factors(own_, stack)) {
+    for (const Defect<Scalar>& defect : model.defects) {
+      if (defect.where.stack == s && time >= defect.time)
+        for_each_in(stack, defect.where, [&](Index k, Index) { factor_[k] *= defect.factor; });
+    }
+  }
+
+  /// At the initial temperature, without load or damage.
+  [[nodiscard]] PancakeConditions<Scalar> at_rest(Index pancake) const {
+    const Index size = stack_.slices() * stack_.columns();
+    const Scalar temperature = model_.initial_temperature;
+    PancakeConditions<Scalar> found{std::vector<Scalar>(size, temperature),
+                                    unloaded_strain_factors(own_, stack_), std::vector<Scalar>(size)};
+    for (Index k = 0; k < size; ++k) found.factor[k] *= factor_[pancake * size + k];
+    found.resistivity.assign(stack_.columns(),
+                             unpressed_resistivity(own_, stack_.geometry(), pancake, temperature));
+    return found;
+  }
+
+  /// As in an instant on the mesh `run`, whose radial edges are among the stack's.
+  [[nodiscard]] PancakeConditions<Scalar> in(const Magnet<Scalar>& run, const Instant<Scalar>& instant,
+                                             Index pancake) const {
+    const Stack<Scalar>& coarse = run.stack(s_);
+    const StackState<Scalar>& state = instant.stacks[s_];
+    const Vector<Scalar>& tilt = instant.currents.motion.tilt;
+    const Index columns = stack_.columns(), size = stack_.slices() * columns;
+    const std::vector<Scalar> zero(size);
+    PancakeConditions<Scalar> found{zero, zero, zero};
+    const std::vector<long double>&ours = stack_.slice_edges(), &theirs = coarse.slice_edges();
+    for (Index i = 0, column = 0; i < columns; ++i) {
+      if (stack_.turns_before(i) >= coarse.turns_before(column + 1)) ++column;
+      Scalar mean_temperature = 0;
+      for (Index a = 0, b = 0; a < stack_.slices() && b < coarse.slices();) {
+        const long double overlap = std::min(ours[a + 1], theirs[b + 1]) - std::max(ours[a], theirs[b]);
+        const auto weight = static_cast<Scalar>(overlap / (ours[a + 1] - ours[a]));
+        const Index k = a * columns + i, row = pancake * coarse.slices() + b;
+        const Index at = coarse.grid().index(column, coarse.grid_row(row));
+        found.temperature[k] += weight * state.temperature.data()[at];
+        found.factor[k] += weight * state.strain_factor.data()[at] * factor_[pancake * size + k];
+        if (tilt.size() > 0)
+          found.tilt[k] += weight * tilt[run.first_current(s_) + row * coarse.columns() + column];
+        mean_temperature += static_cast<Scalar>(overlap) * state.temperature.data()[at];
+        ++(ours[a + 1] < theirs[b + 1] ? a : b);
+      }
+      found.resistivity.push_back(resistivity(run, instant.currents, pancake, column, mean_temperature));
+    }
+    return found;
+  }
+
+ private:
+  /// A law may follow the pressure, which an instant does not hold. Its currents show what the law gave.
+  [[nodiscard]] Scalar resistivity(const Magnet<Scalar>& run, const Currents<Scalar>& c, Index pancake,
+                                   Index column, Scalar temperature) const {
+    const Stack<Scalar>& coarse = run.stack(s_);
+    const Index group = run.first_group(s_) + pancake * coarse.columns() + column;
+    const Scalar resistance = c.radial[group] != 0 ? c.group_voltage[group] / c.radial[group] : 0;
+    if (!own_.contact.resistivity.given() || !(resistance > 0))
+      return unpressed_resistivity(own_, stack_.geometry(), pancake, temperature);
+    return resistance * 2 * pi<Scalar> * coarse.grid().r(column) * coarse.geometry().tape_width /
+           static_cast<Scalar>(coarse.turns_in(column));
+  }
+
+  static std::vector<Scalar> static_factors(const StackModel<Scalar>&, const Stack<Scalar>& stack) {
+    return std::vector<Scalar>(stack.rows() * stack.columns(), 1);
+  }
+
+  static std::vector<Scalar> unloaded_strain_factors(const StackModel<Scalar>& own,
+                                                     const Stack<Scalar>& stack) {
+    std::vector<Scalar> strain(stack.slices() * stack.columns());
+    own.tape.strain_law(strain, strain, strain);
+    return strain;
+  }
+
+  const MagnetModel<Scalar>& model_;
+  const StackModel<Scalar>& own_;
+  const Stack<Scalar>& stack_;
+  Index s_;
+  std::vector<Scalar> factor_;  ///< On Kc in each current cell, but for that of the strain.
+};
+
+}  // namespace htsmag::detail

@@ -1,0 +1,326 @@
+// A magnet's critical current, and the margins in current and temperature of each pancake.
+//
+// They are those of the steady state, which an ever slower ramp tends to. E is then the same across each
+// tape, so the current shares itself by the local Kc(B), in the field that this sharing makes. The critical
+// current is the supply's when the first turn reaches the criterion.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "htsmag/core/solve_report.hpp"
+#include "htsmag/coupling/detail/steady_conditions.hpp"
+#include "htsmag/coupling/detail/steady_iteration.hpp"
+#include "htsmag/coupling/operating_point.hpp"
+#include "htsmag/coupling/ranges.hpp"
+#include "htsmag/electromagnetic/applied_field.hpp"
+#include "htsmag/electromagnetic/fast_inductance.hpp"
+#include "htsmag/materials/power_law.hpp"
+
+namespace htsmag {
+
+/// How a critical current is defined and found.
+template <std::floating_point Scalar = double>
+struct MarginOptions {
+  Scalar criterion = PowerLaw<Scalar>{}.critical_field;  ///< On E along the weakest turn, V/m.
+  PowerLaw<Scalar> law{};                                ///< The E(J) law of the tape.
+  double refinement = 1;  ///< Its own mesh is finer by this factor, from 1 to 16.
+};
+
+/// How far one pancake is from the criterion.
+template <std::floating_point Scalar = double>
+struct PancakeMargin {
+  /// The supply's current, in magnitude, at which its first turn reaches the criterion, A. Beyond the
+  /// magnet's critical current, the magnet's own field is taken to go on rising in proportion.
+  Scalar critical_current = 0;
+  Scalar current_margin = 0;  ///< 1 − |current|/critical_current; negative beyond it.
+  /// The even rise that takes its first turn to the criterion at the present current, K. It is zero beyond
+  /// the critical current, and infinite if no rise of 200 K does.
+  Scalar temperature_margin = 0;
+  Index first_turn = 1;  ///< Of the cell that sets `critical_current`; 1 is the innermost.
+  Index last_turn = 1;   ///< Included.
+};
+
+/// The critical current of a magnet, and its margins.
+template <std::floating_point Scalar = double>
+struct Margins {
+  Scalar current = 0;             ///< The one that the margins are from, with its sign, A.
+  Scalar critical_current = 0;    ///< In the direction of that current, in magnitude, A.
+  TurnRange where{};              ///< The turns that set it.
+  FluxDensity<Scalar> field{};    ///< The mean across their tape at the critical current, T.
+  Scalar current_margin = 0;      ///< The least of any pancake: 1 − |current|/critical_current.
+  Scalar temperature_margin = 0;  ///< The least of any pancake, K.
+  std::vector<std::vector<PancakeMargin<Scalar>>> pancakes{};  ///< By stack, lowest first.
+  bool with_strain = false;  ///< Whether the strain of the loads acts on Kc. That of bending always does.
+  bool with_tilt = false;    ///< Whether the tilt of any tape does.
+  /// The bounds of a Kc law that the magnet's critical current or its least temperature margin lie beyond.
+  std::vector<RangeExcursion<Scalar>> excursions{};
+};
+
+/// Finds margins on a mesh of its own, so that they do not depend on the model's. It holds its workspace: one
+/// object serves one thread at a time. No result depends on an earlier call.
+template <std::floating_point Scalar = double>
+class MarginSolver {
+ public:
+  /// For operating points alone. Throws InvalidInput for a model that cannot be run.
+  explicit MarginSolver(MagnetModel<Scalar> model, const MarginOptions<Scalar>& options = {})
+      : MarginSolver(options, model, nullptr) {}
+
+  /// Also for the instants of a run on `magnet`, which is the model's.
+  MarginSolver(MagnetModel<Scalar> model, const Magnet<Scalar>& magnet,
+               const MarginOptions<Scalar>& options = {})
+      : MarginSolver(options, model, &magnet) {}
+
+  /// At the initial temperature, without damage, and without strain or tilt from the loads. Throws
+  /// NotConverged if no steady state is found.
+  [[nodiscard]] Margins<Scalar> at_rest(const OperatingPoint<Scalar>& point) {
+    return solve(point, [](const auto& stack, Index pancake) { return stack.at_rest(pancake); });
+  }
+
+  /// At the `actual_point` of an instant, with its temperature, strain, damage and tilt. They are held as
+  /// they are while the current is raised. Throws NotConverged likewise.
+  [[nodiscard]] Margins<Scalar> in(const Instant<Scalar>& instant) {
+    if (!run_) throw InvalidInput("this MarginSolver was made without the run's magnet");
+    const Magnet<Scalar>& run = *run_;
+    detail::require(std::ssize(instant.stacks) == run.stack_count(), "the instant is of another magnet");
+    for (Index s = 0; s < run.series_count(); ++s) {
+      for (const auto* field : {&instant.stacks[s].temperature, &instant.stacks[s].strain_factor})
+        detail::require(std::ssize(*field) == run.stack(s).grid().size(), "the instant is of another mesh");
+    }
+    Margins<Scalar> found = solve(actual_point(model_, run, instant), [&](const auto& stack, Index pancake) {
+      return stack.in(run, instant, pancake);
+    });
+    found.with_strain = model_.mechanics;
+    found.with_tilt = instant.currents.motion.tilt.size() > 0;
+    return found;
+  }
+
+ private:
+  using Pancake = detail::SteadyPancake<Scalar>;
+
+  [[gnu::cold]] MarginSolver(const MarginOptions<Scalar>& options, MagnetModel<Scalar>& model,
+                             const Magnet<Scalar>* run)
+      : model_(std::move(checked(model, options, run))),
+        run_(run ? std::optional(*run) : std::nullopt),
+        magnet_(detail::steady_mesh(model_, run, options.refinement)),
+        inductance_(magnet_),
+        even_(magnet_.uniform_currents(1)),
+        usual_direction_(peak_point(model_).current < 0 ? -1 : 1) {
+    const Background<Scalar> background = model_.full_background();
+    for (const auto& term : background.terms()) {
+      CellFields<Scalar>& cells = terms_.emplace_back(CellFields<Scalar>::zero(even_.size()));
+      for (Index s = 0; s < magnet_.stack_count(); ++s)
+        detail::FluxSampler<Scalar>(magnet_, s, term.flux, cells).run();
+    }
+    for (Index s = 0; s < magnet_.stack_count(); ++s) {
+      tapes_.push_back(model_.stacks[s].full_tape());
+      for (Index p = 0; p < magnet_.stack(s).pancakes(); ++p)
+        pancakes_.emplace_back(magnet_, s, p, options.criterion,
+                               options.criterion / options.law.critical_field);
+    }
+  }
+
+  static MagnetModel<Scalar>& checked(MagnetModel<Scalar>& model, const MarginOptions<Scalar>& options,
+                                      const Magnet<Scalar>* run) {
+    model.validate();
+    detail::require_positive("the criterion of the critical current", options.criterion);
+    detail::require_positive("the law's critical field", options.law.critical_field);
+    detail::require(options.refinement >= 1 && options.refinement <= 16, "the margins' refinement is ",
+                    options.refinement, "; it must be from 1 to 16");
+    bool fits = !run || run->series_count() == std::ssize(model.stacks);
+    for (Index s = 0; run && fits && s < run->series_count(); ++s) {
+      const StackGeometry<Scalar>&ours = model.stacks[s].geometry, &theirs = run->stack(s).geometry();
+      fits = ours.turns == theirs.turns && ours.pancakes == theirs.pancakes;
+    }
+    detail::require(fits, "the magnet is of another model");
+    return model;
+  }
+
+  template <class Conditions>
+  Margins<Scalar> solve(const OperatingPoint<Scalar>& point, const Conditions& conditions) {
+    drive(point);
+    auto pancake = pancakes_.begin();
+    Margins<Scalar> found{.current = point.current};
+    for (Index s = 0; s < magnet_.stack_count(); ++s) {
+      const detail::StackConditions<Scalar> stack(model_, magnet_.stack(s), s, point.time);
+      for (Index p = 0; p < magnet_.stack(s).pancakes(); ++p) (pancake++)->conditions = conditions(stack, p);
+      found.pancakes.emplace_back(magnet_.stack(s).pancakes());
+    }
+    Vector<Scalar> unit = even_;
+    Scalar critical = 0;
+    Index weakest = 0;
+    settle(unit, [&] { return critical = first_crossing(critical, weakest); });
+    find_current_margins(critical, found);
+    const Scalar current = std::abs(point.current);
+    settle(unit, [&] {
+      each_pancake([&](Pancake& one) { evaluate(one, current); });
+      return current;
+    });
+    find_temperature_margins(found);
+    return found;
+  }
+
+  void drive(const OperatingPoint<Scalar>& point) {
+    detail::require_finite("the operating current", point.current);
+    detail::require(point.factors.size() == terms_.size(), "there are ", point.factors.size(),
+                    " factors for ", terms_.size(), " terms of the background");
+    direction_ = point.current == 0 ? usual_direction_ : std::copysign(Scalar(1), point.current);
+    applied_ = CellFields<Scalar>::zero(even_.size());
+    for (std::size_t k = 0; k < terms_.size(); ++k) {
+      detail::require_finite("a factor of the background", point.factors[k]);
+      detail::add_scaled(point.factors[k], terms_[k].br.data(), applied_.br.data(), even_.size());
+      detail::add_scaled(point.factors[k], terms_[k].bz.data(), applied_.bz.data(), even_.size());
+    }
+  }
+
+  [[nodiscard]] detail::LoadLine<Scalar> line() const { return {applied_, own_, direction_}; }
+
+  Scalar evaluate(Pancake& pancake, Scalar current, Scalar rise = 0) const {
+    const Scalar capacity = pancake.evaluate(tapes_[pancake.stack()], line(), current, rise);
+    if (!detail::is_finite(capacity)) {
+      throw NotConverged(detail::message("the tape of stack ", magnet_.stack(pancake.stack()).name(),
+                                         " has no finite critical current at ", current, " A"));
+    }
+    return capacity;
+  }
+
+  template <class Body>
+  void each_pancake(const Body& body) {
+    detail::parallel_for(
+        std::ssize(pancakes_), [&](Index q) { body(pancakes_[q]); }, even_.size() > 4000);
+  }
+
+  /// Iterates the cell currents per ampere to those that their own field gives. `load` evaluates every
+  /// pancake in that field, and returns the current.
+  template <class Load>
+  void settle(Vector<Scalar>& unit, const Load& load) {
+    detail::AndersonMixer<Scalar> mixer;
+    Vector<Scalar> residual(unit.size()), best = unit;
+    Scalar least = infinity<Scalar>;
+    for (Index iteration = 0, stalled = 0; iteration < 1000; ++iteration) {
+      inductance_.fields(unit, own_);
+      const Scalar current = load();
+      each_pancake([&](const Pancake& one) { one.share(current, residual); });
+      residual -= unit;
+      const Scalar error = residual.norm() / even_.norm();
+      if (error <= tolerance && (residual.array().abs() <= 20 * tolerance * even_.array()).all()) return;
+      if (error < least) {
+        least = error, best = unit, stalled = 0;
+      } else if (++stalled >= 20 || !(error < 10 * least)) {
+        mixer.restart(std::max(mixer.damping() / 2, Scalar(1) / 64));
+        unit = best, least = infinity<Scalar>;
+        continue;
+      }
+      mixer.step(unit, residual);
+    }
+    throw NotConverged(
+        "no steady sharing of the current across the tapes was found, so there is no critical current");
+  }
+
+  /// The current at which a pancake's capacity is used up, from a guess. It is left evaluated there.
+  Scalar crossing(Pancake& pancake, Scalar guess) const {
+    const auto spare = [&](Scalar current) { return evaluate(pancake, current) - current; };
+    Scalar low = guess, f_low = spare(low), high = low, f_high = f_low;
+    if (std::abs(f_low) <= tolerance / 100 * guess) return guess;
+    for (int k = 1; f_low <= 0; k *= 2) {
+      if (low == 0) return 0;
+      high = low, f_high = f_low;
+      low = k > 64 ? 0 : std::max<Scalar>(low + static_cast<Scalar>(k) * f_low, 0);
+      f_low = spare(low);
+    }
+    // Doubling at most, so as not to step over a first crossing before the field's sum passes through zero.
+    for (Scalar reach = 1; f_high > 0; reach *= 2) {
+      low = high, f_low = f_high;
+      high += low > 0 ? std::min(reach * f_low, low) : f_low;
+      f_high = spare(high);
+    }
+    return detail::bracketed_root(spare, low, f_low, high, f_high);
+  }
+
+  /// The least crossing, from that of the pancake that was `weakest`. All are left evaluated there.
+  Scalar first_crossing(Scalar current, Index& weakest) {
+    for (std::size_t k = 0; k <= pancakes_.size(); ++k) {
+      current = crossing(pancakes_[weakest], current);
+      each_pancake([&](Pancake& one) { evaluate(one, current); });
+      const auto least = std::ranges::min_element(pancakes_, {}, &Pancake::capacity);
+      if (least->capacity() >= pancakes_[weakest].capacity() * (1 - tolerance / 10)) break;
+      weakest = least - pancakes_.begin();
+    }
+    return current;
+  }
+
+  void find_current_margins(Scalar critical, Margins<Scalar>& found) {
+    each_pancake([&](Pancake& one) {
+      const Stack<Scalar>& stack = magnet_.stack(one.stack());
+      const Scalar limit = crossing(one, critical);
+      found.pancakes[one.stack()][one.pancake()] = {
+          limit, found.current == 0 ? 1 : 1 - std::abs(found.current) / limit, 0,
+          stack.turns_before(one.weakest()) + 1, stack.turns_before(one.weakest() + 1)};
+    });
+    const Pancake& first = least_of(found, &PancakeMargin<Scalar>::critical_current);
+    const PancakeMargin<Scalar>& margin = found.pancakes[first.stack()][first.pancake()];
+    found.critical_current = margin.critical_current;
+    found.current_margin = margin.current_margin;
+    found.where = {first.stack(), first.pancake() + 1, margin.first_turn, margin.last_turn};
+    found.field = first.weakest_field(line(), margin.critical_current);
+    note_ranges(first, found);
+  }
+
+  void find_temperature_margins(Margins<Scalar>& found) {
+    const Scalar current = std::abs(found.current);
+    each_pancake([&](Pancake& one) {
+      // The normal layers always carry a little, so without current the margin ends where Kc does.
+      const Scalar needed = std::max(current, one.bypass() + one.capacity() / 1000);
+      const auto spare = [&](Scalar rise) { return evaluate(one, current, rise) - needed; };
+      Scalar low = 0, f_low = one.capacity() - needed, high = 0, f_high = f_low;
+      while (f_high > 0 && high < 200) {
+        low = high, f_low = f_high;
+        high = std::min<Scalar>(2 * high + 10, 200);
+        f_high = spare(high);
+      }
+      found.pancakes[one.stack()][one.pancake()].temperature_margin =
+          f_high > 0  ? infinity<Scalar>
+          : high == 0 ? 0
+                      : detail::bracketed_root(spare, low, f_low, high, f_high);
+    });
+    const Pancake& first = least_of(found, &PancakeMargin<Scalar>::temperature_margin);
+    found.temperature_margin = found.pancakes[first.stack()][first.pancake()].temperature_margin;
+    if (detail::is_finite(found.temperature_margin)) note_ranges(first, found);
+  }
+
+  /// Of pancakes that mirror each other the lowest counts, whatever the rounding.
+  const Pancake& least_of(const Margins<Scalar>& found, Scalar PancakeMargin<Scalar>::*figure) const {
+    const auto of = [&](const Pancake& one) { return found.pancakes[one.stack()][one.pancake()].*figure; };
+    const Scalar least = of(*std::ranges::min_element(pancakes_, {}, of));
+    return *std::ranges::find_if(pancakes_,
+                                 [&](const Pancake& one) { return of(one) <= least * (1 + tolerance / 10); });
+  }
+
+  void note_ranges(const Pancake& pancake, Margins<Scalar>& found) const {
+    const AnyCriticalCurrent<Scalar>& law = tapes_[pancake.stack()].critical_current;
+    for (const auto* ranges : {&law.stated_ranges(), &law.enforced_ranges()}) {
+      detail::add_excursions(found.excursions, *ranges, pancake.weakest_extremes(),
+                             magnet_.stack(pancake.stack()).name());
+    }
+  }
+
+  static constexpr Scalar tolerance = detail::constant<Scalar>(2e-4L);  ///< Of the cell currents, relative.
+
+  MagnetModel<Scalar> model_;
+  std::optional<Magnet<Scalar>> run_;
+  Magnet<Scalar> magnet_;
+  FastInductance<Scalar> inductance_;
+  Vector<Scalar> even_;
+  Scalar usual_direction_, direction_ = 1;
+  std::vector<CellFields<Scalar>> terms_;  ///< Of the full background, for a factor of 1.
+  std::vector<Tape<Scalar>> tapes_;
+  std::vector<Pancake> pancakes_;
+  CellFields<Scalar> applied_, own_;
+};
+
+}  // namespace htsmag
