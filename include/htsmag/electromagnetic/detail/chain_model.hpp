@@ -93,7 +93,9 @@ class ChainModel {
     const Grid<Scalar>& grid = stack.grid();
     const TapeCosines<T> cosines(stack);
     const T mean_dr = (grid.r_edges()[columns_] - grid.r_edges()[0]) / static_cast<T>(columns_);
-    while (columns_ > 1 && states_ < slices_ && cosines.wavenumber(states_) * mean_dr < 2) ++states_;
+    // A tall ring would have a state for every slice, at a cost in their cube, and its currents are smooth.
+    const Index most = stack.geometry().in_series ? slices_ : std::min<Index>(slices_, 16);
+    while (columns_ > 1 && states_ < most && cosines.wavenumber(states_) * mean_dr < 2) ++states_;
     std::map<Index, std::vector<T>> blocks;  // By the turns in a column.
     for (Index i = 0; i < columns_; ++i) {
       const T scale = square(static_cast<T>(stack.turns_in(i))) * grid.r(i);
