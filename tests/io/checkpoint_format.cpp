@@ -70,6 +70,21 @@ std::string as_format5(const std::string& earlier, const CoupledState<>& state) 
   return bytes;
 }
 
+/// What format 6 makes of those: a stack's eddy heat, six energies and no outserts in each instant, and no
+/// circuits before the record.
+std::string as_format6(std::string bytes, const CoupledState<>& state) {
+  std::size_t at = 0;
+  const std::vector<Instant<>>& past = state.run_memory.past;
+  for (const auto* stacks : {&state.stacks, &past[0].stacks, &past[1].stacks}) {
+    const Vector<>& u = stacks->at(0).displacement;
+    const std::string values(reinterpret_cast<const char*>(u.data()), 8 * u.size());
+    at = bytes.find(values, at) + values.size() + 16;
+    bytes.insert(at + 16 + 24 * (1 + state.currents.motion.flux.size()), 56, '\0');
+    bytes.insert(at, 8, '\0');
+  }
+  return bytes.insert(bytes.find("format") - 16, 8, '\0');
+}
+
 TEST_CASE("the checksum is CRC-32, in one piece or several") {
   CHECK(detail::checksum("123456789") == 0xCBF43926);
   CHECK(detail::checksum(" fox jumps over the lazy dog", detail::checksum("The quick brown")) == 0x414FA339);
@@ -96,7 +111,8 @@ TEST_CASE("a checkpoint of format 1 opens") {
   // Format 2 adds a list of one stack's five support figures, before the record and its first key.
   std::string upgraded = after_mesh(output_test::contents(fixture));
   upgraded.insert(upgraded.find("format") - 16, '\1' + std::string(47, '\0'));
-  CHECK((after_mesh(again.str()) == as_format5(as_format4(as_format3(upgraded, state)), state)));
+  CHECK((after_mesh(again.str()) ==
+         as_format6(as_format5(as_format4(as_format3(upgraded, state)), state), state)));
   CHECK(pulling_supports(small({coarse}).model, state).empty());
   CHECK(verdict(again.str()) == "accepted");
   CHECK_THROWS_WITH(write_checkpoint(again, small().model.magnet(), state), Contains("cannot be saved"));
@@ -108,9 +124,11 @@ TEST_CASE("a checkpoint of format 2 opens, with its supports' forces") {
   check_numbers({{saved.state.time, 10}, {pulling_supports(model, saved.state).at(0).force, 1000}}, 1e-6);
   std::ostringstream again;
   write_checkpoint(again, model.magnet(), saved.state, saved.record);
-  CHECK((after_mesh(again.str()) ==
-         as_format5(as_format4(as_format3(after_mesh(output_test::contents(fixture2)), saved.state)),
-                    saved.state)));
+  CHECK(
+      (after_mesh(again.str()) ==
+       as_format6(as_format5(as_format4(as_format3(after_mesh(output_test::contents(fixture2)), saved.state)),
+                             saved.state),
+                  saved.state)));
 }
 
 TEST_CASE("a checkpoint of format 3 opens, and keeps events and a heat solver's state") {
@@ -122,7 +140,8 @@ TEST_CASE("a checkpoint of format 3 opens, and keeps events and a heat solver's 
     return out.str();
   };
   CHECK((after_mesh(written()) ==
-         as_format5(as_format4(after_mesh(output_test::contents(fixture3))), saved.state)));
+         as_format6(as_format5(as_format4(after_mesh(output_test::contents(fixture3))), saved.state),
+                    saved.state)));
 
   CoupledState<>& state = saved.state;
   state.events = {{2, 1.5}};
@@ -147,7 +166,8 @@ TEST_CASE("a checkpoint of format 4 opens, with its doubts and its numerical err
   CHECK(saved.record.verification.errors.at(3).name == "max_temperature_K");
   std::ostringstream again;
   write_checkpoint(again, magnet, saved.state, saved.record);
-  CHECK((after_mesh(again.str()) == as_format5(after_mesh(output_test::contents(fixture4)), saved.state)));
+  CHECK((after_mesh(again.str()) ==
+         as_format6(as_format5(after_mesh(output_test::contents(fixture4)), saved.state), saved.state)));
 }
 
 TEST_CASE("a checkpoint of format 5 opens, with the motion of its tape") {
@@ -162,7 +182,7 @@ TEST_CASE("a checkpoint of format 5 opens, with the motion of its tape") {
   CHECK(saved.record.headlines.min_hoop_strain == -state.run_memory.windings[0].compression.size);
   std::ostringstream again;
   write_checkpoint(again, magnet, state, saved.record);
-  CHECK((after_mesh(again.str()) == after_mesh(output_test::contents(fixture5))));
+  CHECK((after_mesh(again.str()) == as_format6(after_mesh(output_test::contents(fixture5)), state)));
 }
 
 TEST_CASE("a checkpoint keeps the motion of the tape and the windings' peaks, if they fit the mesh") {
@@ -231,7 +251,7 @@ TEST_CASE("a damaged checkpoint is refused") {
   const std::string whole = output_test::contents(GENERATE(fixture, fixture2, fixture3, fixture4, fixture5));
   CHECK(accepted_damage(whole, 15) == 0);
   CHECK_THAT(verdict(resealed(whole + "12345678")), Contains("goes on after its end"));
-  CHECK_THAT(verdict(resealed(std::string(whole).replace(8, 1, "\6"))), Contains("c.bin has format 6"));
+  CHECK_THAT(verdict(resealed(std::string(whole).replace(8, 1, "\7"))), Contains("c.bin has format 7"));
   CHECK_THAT(verdict(resealed(std::string(whole).replace(16, 7, 7, '\xFF'))),
              Contains("c.bin is damaged: it ends early"));
 }

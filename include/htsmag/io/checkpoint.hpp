@@ -13,7 +13,7 @@
 namespace htsmag {
 
 /// The format that is written. Every earlier one can be read.
-inline constexpr Index checkpoint_format = 5;
+inline constexpr Index checkpoint_format = 6;
 /// In a run's output folder.
 inline constexpr std::string_view checkpoint_file_name = "checkpoint.bin";
 
