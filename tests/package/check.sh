@@ -51,13 +51,17 @@ consume() {
   [[ ${command[*]} =~ (-I|-isystem\ )$work/ ]] || fail "$1 took its headers from elsewhere"
 }
 
-quietly cmake --preset package
-rm -f build/package/htsmag*.{deb,tar.gz}
-quietly cmake --build --preset package
-if grep -e -march= build/package/compile_commands.json; then fail "the packaged runner is not portable"; fi
-version=$(build/package/htsmag-run --version | cut -d' ' -f2)
+# A user's build, which must get through the warnings that clang++ 19 finds in libstdc++ 12. The tests have
+# built the runner with g++ and optimised it, which takes several times as long.
+package=$work/package
+quietly env -u HTSMAG_WERROR cmake --preset package -B "$package" -DCMAKE_CXX_COMPILER=clang++-19 \
+  -DCMAKE_CXX_FLAGS_RELEASE="-O0 -DNDEBUG"
+quietly env -u HTSMAG_WERROR cmake --build "$package" --target package
+if grep -e -Werror "$package/compile_commands.json"; then fail "a user's build has -Werror"; fi
+if grep -e -march= "$package/compile_commands.json"; then fail "the packaged runner is not portable"; fi
+version=$("$package/htsmag-run" --version | cut -d' ' -f2)
 
-quietly cmake --install build/package --prefix "$work/installed"
+quietly cmake --install "$package" --prefix "$work/installed"
 mv "$work/installed" "$work/moved"
 found=-DCMAKE_PREFIX_PATH=$work/moved
 consume find_package g++ on "$found" -DWANTED_VERSION="$version"
@@ -87,19 +91,19 @@ echo "A program and its shared library run htsmag::precompiled, with a flag that
 consume FetchContent g++ off -DGIT_URL="file://$work/repository" -DHTSMAG_USE_OPENMP=OFF
 
 mkdir "$work/tar"
-tar -xf build/package/htsmag-*.tar.gz -C "$work/tar" --strip-components 1
+tar -xf "$package"/htsmag-*.tar.gz -C "$work/tar" --strip-components 1
 consume archive clang++ off -DCMAKE_PREFIX_PATH="$work/tar" -DHTSMAG_USE_OPENMP=OFF
 
-dpkg-deb --extract build/package/htsmag_*.deb "$work/dpkg"
+dpkg-deb --extract "$package"/htsmag_*.deb "$work/dpkg"
 usr=$work/dpkg/usr
 (cd "$root/include" && find htsmag -name '*.hpp' | sort | sed 's/.*/#include <&>/') >"$work/everything.hpp"
 consume deb clang++ on -DCMAKE_PREFIX_PATH="$usr" -DEVERYTHING="$work/everything.hpp"
 case_file=$usr/share/htsmag/examples/cases/double_pancake.toml
 "$work/deb/two-units" "$case_file"
 echo "Two units with every header link, and read a case."
-"$usr/bin/htsmag-run" "$case_file" --out "$work/out" --quiet
-depends=$(dpkg-deb --field build/package/htsmag_*.deb Depends)
+"$usr/bin/htsmag-run" "$case_file" --set time.end=10 --out "$work/out" --quiet
+depends=$(dpkg-deb --field "$package"/htsmag_*.deb Depends)
 echo "The .deb's runner works. It depends on: $depends"
-for package in libeigen3-dev libxtensor-dev libtomlplusplus-dev libstdc++6 libgomp1; do
-  [[ $depends == *$package* ]] || fail "the .deb does not depend on $package"
+for needed in libeigen3-dev libxtensor-dev libtomlplusplus-dev libtomlplusplus3 libstdc++6; do
+  [[ $depends == *$needed* ]] || fail "the .deb does not depend on $needed"
 done

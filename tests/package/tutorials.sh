@@ -22,7 +22,8 @@ cmake --build "$work/build" "$@"
 ctest --test-dir "$work/build" --output-on-failure --no-tests=error
 
 cd "$work/build"
-diff <(./08_header_only) <(today/08_quench) || fail "htsmag::precompiled changes what tutorial 08 prints"
+./08_header_only >header_only.txt
+diff header_only.txt <(today/08_quench) || fail "htsmag::precompiled changes what tutorial 08 prints"
 
 # defines TARGET PATTERN: whether the target's own object files hold such a function.
 defines() {

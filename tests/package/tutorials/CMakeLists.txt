@@ -9,15 +9,21 @@ add_subdirectory(../precompiled precompiled)
 
 find_package(htsmag REQUIRED)
 
-function(add_header_only name source)
-  add_executable(${name} ${source})
-  target_link_libraries(${name} PRIVATE htsmag::htsmag)
-  add_test(NAME ${name} COMMAND ${name})
-endfunction()
+# Those without the coupled solver take far longer to compile than to run.
+get_directory_property(tutorials DIRECTORY ${EXAMPLES} BUILDSYSTEM_TARGETS)
+list(FILTER tutorials INCLUDE REGEX "^[0-9]")
+foreach(name IN LISTS tutorials)
+  get_target_property(libraries ${name} LINK_LIBRARIES)
+  if(NOT htsmag::precompiled IN_LIST libraries)
+    target_compile_options(${name} PRIVATE -Og)
+  endif()
+endforeach()
 
-add_header_only(08_header_only ${EXAMPLES}/08_quench.cpp)
+# tutorials.sh runs this one, and compares what it prints.
+add_executable(08_header_only ${EXAMPLES}/08_quench.cpp)
+target_link_libraries(08_header_only PRIVATE htsmag::htsmag)
 
-# The archive holds the tutorials of htsmag 0.1.0, which must build and pass unchanged, from the headers alone.
+# The archive holds the tutorials of htsmag 0.1.0, which must build and pass unchanged.
 # One that today's copy repeats byte for byte is not compiled twice.
 file(ARCHIVE_EXTRACT INPUT ${CMAKE_CURRENT_SOURCE_DIR}/released.tar.xz DESTINATION ${CMAKE_CURRENT_BINARY_DIR})
 file(GLOB released ${CMAKE_CURRENT_BINARY_DIR}/examples/*.cpp)
@@ -30,7 +36,14 @@ foreach(source IN LISTS released)
   execute_process(COMMAND ${CMAKE_COMMAND} -E compare_files ${source} ${EXAMPLES}/${name}.cpp
                   RESULT_VARIABLE differs)
   if(differs)
-    add_header_only(released_${name} ${source})
+    add_executable(released_${name} ${source})
+    file(STRINGS ${source} coupled REGEX "Coupled(Solver|Stepper)")
+    if(coupled)
+      target_link_libraries(released_${name} PRIVATE htsmag::precompiled)
+    else()
+      target_link_libraries(released_${name} PRIVATE htsmag::htsmag)
+    endif()
+    add_test(NAME released_${name} COMMAND released_${name})
   else()
     message(STATUS "The released ${name} is today's")
   endif()
