@@ -283,7 +283,8 @@ struct MagnetModel {
     detail::require(stack.bonding == Bonding::dry || (dry.mandrel.thickness == 0 && dry.overband_turns == 0),
                     name, " is bonded, so it can have no mandrel and no overband that is wound dry");
     detail::require_sound_dimensions(geometry);
-    dry.validate(geometry);
+    const bool wound_dry = stack.bonding == Bonding::dry && !stack.wound_on.empty();
+    wound_dry ? dry.validate_wound_on(geometry) : dry.validate(geometry);
     if (mechanics && dry.mandrel.thickness > 0)
       stack.elastic.require_region(region::mandrel, stack.geometry.name);
   }

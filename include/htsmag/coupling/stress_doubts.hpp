@@ -116,7 +116,10 @@ std::vector<StressDoubt<Scalar>> stress_doubts(const MagnetModel<Scalar>& model,
           message("the dry tape has a hoop compression of ", 100 * peaks.compression.size, " %"),
           message(". Its edge may wrinkle from about ", 100 * wrinkling,
                   " % on, but the model keeps it round: buckling is left out"));
-    if (stack.dry.mandrel.thickness > 0 && !stack.dry.mandrel.removed) continue;
+    Index bore = s;
+    while (!model.stacks[bore].wound_on.empty()) bore = detail::base_of(model.stacks, bore, false);
+    const Mandrel<Scalar>& mandrel = model.stacks[bore].dry.mandrel;
+    if (mandrel.thickness > 0 && !mandrel.removed) continue;
     check(StressLimit::buckling, peaks.turn_compression,
           detail::buckling_strain(magnet.stack(s).geometry(), stack.dry),
           message("whole dry turns have a hoop compression of ", 100 * peaks.turn_compression.size, " %"),

@@ -33,6 +33,13 @@ namespace htsmag {
 ///   sets the displacement under the same forces and returns true. `displace` and `comply` then keep the
 ///   contacts as they are, so that those are iterated along with the currents.
 /// - `compliance_chain(stack, pancake)` is the compliance as a ComplianceChain, in `double` or wider.
+///
+/// Stacks that are one body move under each other's forces. They need another two:
+///
+/// - `body(stack)` is the first stack of its body. The stacks of one body are called in turn, in rising
+/// order.
+/// - `load(stack, force_r, force_z)` is called for each of them before any is asked to `displace` or to
+///   `comply`. The fields are those that these calls then take.
 template <class Tape, class Scalar>
 concept MovingTape = requires(Tape& tape, Index stack, const Field<Scalar>& force, Field<Scalar>& result) {
   { tape.moves(stack) } -> std::convertible_to<bool>;

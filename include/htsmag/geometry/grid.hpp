@@ -23,7 +23,8 @@ std::vector<Scalar> uniform_edges(std::type_identity_t<Scalar> first, Scalar las
   return edges;
 }
 
-/// Rings of rectangular section between given edges in r and z (m), each with a material label.
+/// Rings of rectangular section between given edges in r and z (m), each with a material label. A body with
+/// steps or notches leaves some of them empty.
 template <Real Scalar = double>
 class Grid {
  public:
@@ -69,17 +70,35 @@ class Grid {
 
   /// The cell's place in a flat field, i·nz + j.
   [[nodiscard]] Index index(Index i, Index j) const { return i * nz() + j; }
-  /// The cell's material label.
+  /// The cell's material label, or −1 if it is empty.
   [[nodiscard]] int region(Index i, Index j) const { return regions_[index(i, j)]; }
   /// The cell as a material policy takes it. Like the accessors above, this does not check i and j.
   [[nodiscard]] Cell cell(Index i, Index j) const { return {i, j, index(i, j), region(i, j)}; }
 
   /// Gives a cell a material label, which must not be negative. Throws if the cell is outside the grid.
   void set_region(Index i, Index j, int region) {
-    detail::require(i >= 0 && i < nr() && j >= 0 && j < nz(), "cell (", i, ", ", j, ") is outside the ", nr(),
-                    " x ", nz(), " grid");
+    require_inside(i, j);
     detail::require_non_negative("a region label", region);
     regions_[index(i, j)] = region;
+  }
+
+  /// Takes a cell out of the body. The solvers of heat and stress ask no material for it, ignore its loads,
+  /// and take the faces beside it as surface. Throws if the cell is outside the grid.
+  void set_empty(Index i, Index j) {
+    require_inside(i, j);
+    regions_[index(i, j)] = -1;
+  }
+
+  /// Whether there is such a cell, and it is not empty.
+  [[nodiscard]] bool filled(Index i, Index j) const { return inside(i, j) && region(i, j) >= 0; }
+
+  /// The places of the empty cells in a flat field.
+  [[nodiscard]] std::vector<Index> empty_cells() const {
+    std::vector<Index> found;
+    for (Index k = 0; k < size(); ++k) {
+      if (regions_[k] < 0) found.push_back(k);
+    }
+    return found;
   }
 
   /// A field on this grid with one value throughout.
@@ -111,6 +130,12 @@ class Grid {
   }
 
  private:
+  [[nodiscard]] bool inside(Index i, Index j) const { return i >= 0 && i < nr() && j >= 0 && j < nz(); }
+
+  void require_inside(Index i, Index j) const {
+    detail::require(inside(i, j), "cell (", i, ", ", j, ") is outside the ", nr(), " x ", nz(), " grid");
+  }
+
   static void require_increasing(std::string_view axis, const std::vector<Scalar>& edges) {
     detail::require(edges.size() >= 2, "a grid needs at least 2 edges in ", axis, ", not ", edges.size());
     for (Index k = 0; k < std::ssize(edges); ++k) {

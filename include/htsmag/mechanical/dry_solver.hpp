@@ -44,6 +44,29 @@ struct DrySolution : DryFields<Scalar> {
   SolveReport<Scalar> report;  ///< The iterations and the residual of its worst pancake.
 };
 
+namespace detail {
+
+template <class Scalar>
+void require_sound_options(const DryOptions<Scalar>& options) {
+  require_non_negative("stress_free_temperature", options.stress_free_temperature);
+  require_positive("the stress tolerance", options.tolerance);
+  require_positive("the stress solver's max_iterations", options.max_iterations);
+  const Index nodes = options.nodes_across_width;
+  require(nodes == 0 || (nodes >= 3 && nodes <= 40), "nodes_across_width is ", nodes,
+          "; it must be from 3 to 40, or 0 to leave it to the solver");
+}
+
+/// Every one of them, in a fixed order.
+template <class Scalar>
+std::vector<Field<Scalar>*> list_fields(DryFields<Scalar>& f) {
+  std::vector<Field<Scalar>*> all{&f.displacement_r, &f.displacement_z, &f.tilt, &f.contact_pressure, &f.gap};
+  for (Components<Field<Scalar>>* tensor : {&f.total_strain, &f.mechanical_strain, &f.stress})
+    all.insert(all.end(), {&tensor->rr, &tensor->hoop, &tensor->zz, &tensor->rz});
+  return all;
+}
+
+}  // namespace detail
+
 /// Quasi-static, with small strains and frictionless contact. Friction, buckling and yield are left out. It
 /// takes the same materials and loads as ElasticSolver, and is a StackStressSolver. One object serves one
 /// thread.
@@ -58,9 +81,11 @@ class DrySolver {
  public:
   /// Keeps copies of all three, and winds the pancakes.
   DrySolver(const Stack<Scalar>& stack, Material material, const DryOptions<Scalar>& options = {})
-      : options_(checked(stack, options)),
-        material_(std::move(material)),
-        core_(stack, options.winding, options.supports, options.nodes_across_width) {
+      : DrySolver(checked_core(stack, options), std::move(material), options) {}
+
+  /// For the library's own use: takes any row of rings.
+  DrySolver(Core core, Material material, const DryOptions<Scalar>& options)
+      : options_(options), material_(std::move(material)), core_(std::move(core)) {
     each_cell([&](Index i, Index j, const Cell& cell) {
       const Scalar& temperature = options_.stress_free_temperature;
       const ElasticProperties<Scalar> properties = std::as_const(material_)(cell, temperature);
@@ -206,6 +231,12 @@ class DrySolver {
     return core_.chain(pancake);
   }
 
+  /// For the library's own use, after a solve.
+  [[nodiscard]] const Core& core() const {
+    require_solved();
+    return core_;
+  }
+
  private:
   static constexpr bool differentiated = !std::floating_point<Scalar>;
 
@@ -216,16 +247,11 @@ class DrySolver {
     Axes<Scalar> stress_free_strain;
   };
 
-  static const DryOptions<Scalar>& checked(const Stack<Scalar>& stack, const DryOptions<Scalar>& options) {
+  static Core checked_core(const Stack<Scalar>& stack, const DryOptions<Scalar>& options) {
     options.winding.validate(stack.geometry());
     detail::check_supports(options.supports, stack.geometry().inner_radius);
-    detail::require_non_negative("stress_free_temperature", options.stress_free_temperature);
-    detail::require_positive("the stress tolerance", options.tolerance);
-    detail::require_positive("the stress solver's max_iterations", options.max_iterations);
-    const Index nodes = options.nodes_across_width;
-    detail::require(nodes == 0 || (nodes >= 3 && nodes <= 40), "nodes_across_width is ", nodes,
-                    "; it must be from 3 to 40, or 0 to leave it to the solver");
-    return options;
+    detail::require_sound_options(options);
+    return Core::of(stack, options.winding, options.supports, options.nodes_across_width);
   }
 
   static void put(Field<Scalar>& field, Index k, const N& value) {

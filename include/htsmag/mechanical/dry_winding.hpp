@@ -65,7 +65,17 @@ struct DryWinding {
   WindingTension<Scalar> overband_tension{};  ///< Of those turns.
 
   /// Throws InvalidInput unless it suits a stack of these dimensions.
-  void validate(const StackGeometry<Scalar>& geometry) const {
+  void validate(const StackGeometry<Scalar>& geometry) const { check(geometry, false); }
+
+  /// The same for a stack that is wound on another, which takes the place of a mandrel.
+  void validate_wound_on(const StackGeometry<Scalar>& geometry) const {
+    detail::require(primal(mandrel.thickness) == 0, "stack ", geometry.name,
+                    " is wound on another stack, so it can have no mandrel");
+    check(geometry, true);
+  }
+
+ private:
+  void check(const StackGeometry<Scalar>& geometry, bool wound_on) const {
     const std::string name = "stack " + geometry.name + ": ";
     Scalar strips(0);
     for (const Scalar& strip : co_wound) {
@@ -88,12 +98,11 @@ struct DryWinding {
                     "the overband has a tension of ", overband_tension(1), " N, but no turns");
     require_tension(name + "the overband's tension", overband_tension, overband_turns);
     const bool pulled = require_tension(name + "the winding tension", tension, geometry.turns);
-    detail::require(!pulled || primal(mandrel.thickness) > 0, name,
+    detail::require(!pulled || wound_on || primal(mandrel.thickness) > 0, name,
                     "there is a winding tension, but no mandrel to wind on; give one, and mark it as removed "
                     "if it is taken out afterwards");
   }
 
- private:
   /// Returns whether any turn is pulled.
   static bool require_tension(const std::string& name, const WindingTension<Scalar>& force, Index turns) {
     bool pulled = false;

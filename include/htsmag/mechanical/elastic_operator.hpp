@@ -52,10 +52,15 @@ class ElasticOperator {
   using VertexMatrix = std::array<std::array<Scalar, 8>, 8>;
 
   /// Throws if a stiffness is not positive definite, if both end faces are free, or if a pressure is put on a
-  /// face that is held.
+  /// face that is held. Faces beside empty cells are free, with the pressure of the grid's face that looks
+  /// the same way. `region_pressures`, one for each region label, replace the supports' pressures if they are
+  /// given.
   template <StiffnessField<Scalar> StiffnessAt>
-  ElasticOperator(Grid<Scalar> grid, const StiffnessAt& stiffness_at, const Supports<Scalar>& supports = {})
-      : stencil_(std::move(grid), supports), sweep_(stencil_.nz()), stiffness_(stencil_.grid.size()) {
+  ElasticOperator(Grid<Scalar> grid, const StiffnessAt& stiffness_at, const Supports<Scalar>& supports = {},
+                  std::vector<FacePressures<Scalar>> region_pressures = {})
+      : stencil_(std::move(grid), supports, std::move(region_pressures)),
+        sweep_(stencil_.nz()),
+        stiffness_(stencil_.grid.size()) {
     set_stiffness(stiffness_at);
   }
 
@@ -74,7 +79,7 @@ class ElasticOperator {
   [[nodiscard]] const Grid<Scalar>& grid() const { return stencil_.grid; }
   /// How the faces are held and pressed.
   [[nodiscard]] const Supports<Scalar>& supports() const { return stencil_.supports; }
-  /// The stiffness of cell (i, j), Pa.
+  /// The stiffness of cell (i, j), Pa. Zero if it is empty.
   [[nodiscard]] const Stiffness<Scalar>& stiffness(Index i, Index j) const {
     return stiffness_[grid().index(i, j)];
   }
@@ -88,6 +93,7 @@ class ElasticOperator {
     require_fit(displacement);
     force.resize(size());
     sweep_.run(stencil_, displacement, {}, false, [&](Index i) { sweep_.balance(stencil_, i, force); });
+    for_each_empty([&](Index k) { force[k] = displacement[k]; });
   }
 
   /// Sets `result` to the forces (N) of the supports' pressures, and of the stress that holds back the free
@@ -101,6 +107,7 @@ class ElasticOperator {
       sweep_.run(stencil_, at_rest_, thermal_strain, true,
                  [&](Index i) { sweep_.balance(stencil_, i, result); });
       detail::assign_each(result, [&](Index k) -> Scalar { return -result[k]; });
+      for_each_empty([&](Index k) { result[k] = Scalar(0); });
     }
   }
 
@@ -113,9 +120,11 @@ class ElasticOperator {
     result.setZero(size());
     integrate(force_r, result.data());
     integrate(force_z, result.data() + grid().size());
+    for_each_empty([&](Index k) { result[k] = Scalar(0); });
   }
 
-  /// Calls `visit(i, j, stress in Pa, mechanical strain)` with the means over each cell, as Components.
+  /// Calls `visit(i, j, stress in Pa, mechanical strain)` with the means over each cell that is not empty, as
+  /// Components.
   template <class Visit>
   void for_each_stress(const Vector<Scalar>& displacement, std::span<const Axes<Scalar>> thermal_strain,
                        const Visit& visit) {
@@ -123,6 +132,7 @@ class ElasticOperator {
     require_fit("the thermal strain", thermal_strain.size());
     sweep_.run(stencil_, displacement, thermal_strain, true, [&](Index i) {
       for (Index j = 0, nz = grid().nz(); j < nz; ++j) {
+        if (grid().region(i, j) < 0) continue;
         const detail::Compliance<Scalar>& s = stencil_.compliance[i * nz + j];
         const Components<Scalar> stress{sweep_.stress_rr(j), sweep_.stress_hoop(j), sweep_.stress_zz(j),
                                         sweep_.stress_rz(j)};
@@ -167,7 +177,18 @@ class ElasticOperator {
   template <class Visit>
   void for_each_cell(const Visit& visit) const {
     for (Index i = 0; i < grid().nr(); ++i) {
-      for (Index j = 0; j < grid().nz(); ++j) visit(grid().cell(i, j));
+      for (Index j = 0; j < grid().nz(); ++j) {
+        if (grid().filled(i, j)) visit(grid().cell(i, j));
+      }
+    }
+  }
+
+  /// Calls `visit` with both unknowns of each empty cell.
+  template <class Visit>
+  void for_each_empty(const Visit& visit) const {
+    for (const Index k : stencil_.empty) {
+      visit(k);
+      visit(grid().size() + k);
     }
   }
 

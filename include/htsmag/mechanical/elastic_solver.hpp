@@ -16,6 +16,7 @@
 #include "htsmag/core/solve_report.hpp"
 #include "htsmag/geometry/grid.hpp"
 #include "htsmag/materials/policies.hpp"
+#include "htsmag/mechanical/detail/axial_balance.hpp"
 #include "htsmag/mechanical/detail/differentiated_equilibrium.hpp"
 #include "htsmag/mechanical/detail/subdivision.hpp"
 #include "htsmag/mechanical/elastic_fields.hpp"
@@ -48,6 +49,8 @@ struct ElasticOptions {
   /// A wall of n cells lacks 1/n² of its bending stiffness. A grid with fewer cells than this in r or in z is
   /// solved on evenly split cells, and the results are averaged back.
   Index min_cells = 8;
+  /// One for each region label of the grid. If they are given, they replace the pressures of the `supports`.
+  std::vector<FacePressures<Scalar>> region_pressures{};
 };
 
 /// The fields of a solve that converged.
@@ -60,7 +63,7 @@ struct ElasticSolution : ElasticFields<Scalar> {
 ///
 /// A material with a member `constant_stiffness()` that returns true promises a stiffness that does not
 /// depend on temperature. The preconditioner is built in the first solve, and anew when the stiffness has
-/// drifted.
+/// drifted. Every field is zero in an empty cell of the grid.
 template <Real Scalar, class Material,
           ElasticPreconditioner<Primal<Scalar>> Inverse = NestedDissection<Primal<Scalar>>>
 class ElasticSolver {
@@ -206,27 +209,15 @@ class ElasticSolver {
   /// Under the loads that were solved with. With a free end face, statics alone gives them.
   [[nodiscard]] SupportForces<Scalar> support_forces(const Vector<Scalar>& displacement,
                                                      const ElasticLoads<Scalar>& loads = {}) {
-    using std::abs;
     require_fit(displacement);
     const Grid<Scalar>& g = grid();
     const Index nz = g.nz();
     const auto force_z = detail::read_load(grid(), loads.force_z, "force_z", copies_[1]);
-    Scalar area(0), net(0), gross(0), on_lowest_row(0);
-    for (Index i = 0; i < g.nr(); ++i) {
-      const Scalar ring = 2 * pi<Scalar> * g.r(i) * g.dr(i);
-      area += ring;
-      if (force_z.empty()) continue;
-      on_lowest_row += ring * g.dz(0) * force_z[i * nz];
-      for (Index j = 0; j < nz; ++j) {
-        const Scalar force = ring * g.dz(j) * force_z[i * nz + j];
-        net += force;
-        gross += abs(force);
-      }
-    }
-    const Scalar negligible = gross / Primal<Scalar>(1000) + Primal<Scalar>(1000) * area;
     const Supports<Scalar>& s = options_.supports;
-    if (s.top == Support::free) return {net - s.top_pressure * area, Scalar(0), negligible};
-    if (s.bottom == Support::free) return {Scalar(0), -net - s.bottom_pressure * area, negligible};
+    const auto [net, on_lowest_row, negligible] =
+        detail::axial_balance(g, s, options_.region_pressures, force_z);
+    if (s.top == Support::free) return {net, Scalar(0), negligible};
+    if (s.bottom == Support::free) return {Scalar(0), -net, negligible};
     // The mean of σ_zz over the lowest row is that on the face, less half of the row's own load.
     Scalar bottom = on_lowest_row / Primal<Scalar>(2);
     for_each_part(displacement, follow_checked(loads.temperature),
@@ -267,12 +258,14 @@ class ElasticSolver {
     for (Index i = 0; i < grid().nr(); ++i) {
       for (Index j = 0; j < grid().nz(); ++j) {
         const ElasticProperties<Scalar> properties =
-            std::as_const(material_)(grid().cell(i, j), options_.stress_free_temperature);
+            grid().filled(i, j) ? ElasticProperties<Scalar>(std::as_const(material_)(
+                                      grid().cell(i, j), options_.stress_free_temperature))
+                                : ElasticProperties<Scalar>();
         stiffness_.push_back(properties.stiffness);
         stress_free_strain_.push_back(properties.thermal_strain);
       }
     }
-    return {mesh_.fine_grid(), stiffness_at(), options_.supports};
+    return {mesh_.fine_grid(), stiffness_at(), options_.supports, options_.region_pressures};
   }
 
   void require_fit(const Vector<Scalar>& displacement) const {
@@ -297,7 +290,7 @@ class ElasticSolver {
       for (Index j = 0; j < grid().nz(); ++j) {
         const Index k = grid().index(i, j);
         const Scalar& now = temperature.empty() ? options_.stress_free_temperature : temperature[k];
-        if (!differentiated && now == temperature_[k]) continue;
+        if ((!differentiated && now == temperature_[k]) || grid().region(i, j) < 0) continue;
         const ElasticProperties<Scalar> properties = std::as_const(material_)(grid().cell(i, j), now);
         const Axes<Scalar>&strain = properties.thermal_strain, &zero = stress_free_strain_[k];
         thermal_strain_[k] = {strain.r - zero.r, strain.theta - zero.theta, strain.z - zero.z};
@@ -326,9 +319,10 @@ class ElasticSolver {
   void for_each_part(const Vector<Scalar>& displacement, ThermalStrains thermal, const Visit& visit) {
     const Grid<Scalar>& fine = operator_.grid();
     Scalar share(1);
+    Index column = -1;
     operator_.for_each_stress(displacement, thermal,
                               [&](Index i, Index j, const auto& stress, const auto& strain) {
-                                if (j == 0) share = mesh_.share(fine, i);
+                                if (std::exchange(column, i) != i) share = mesh_.share(fine, i);
                                 visit(mesh_.parent(i, j), fine.index(i, j), share, stress, strain);
                               });
   }

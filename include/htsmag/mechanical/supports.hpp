@@ -25,6 +25,15 @@ struct Supports {
   Scalar outer_pressure{0};          ///< Pa, on the face at the greatest r.
 };
 
+/// The pressures on those exposed faces of one region of a grid that look each way.
+template <Real Scalar = double>
+struct FacePressures {
+  Scalar bottom{0};  ///< Pa. It does not act on a face that is held.
+  Scalar top{0};     ///< Pa. Likewise.
+  Scalar inner{0};   ///< Pa
+  Scalar outer{0};   ///< Pa
+};
+
 /// The net axial force of the support on each end face, N. It is positive if it holds the body in tension,
 /// which the floor under a real magnet cannot do, and zero on a free face.
 template <Real Scalar = double>
@@ -57,6 +66,11 @@ void check_supports(const Supports<Scalar>& s, const Scalar& inner_radius) {
           "; it must be 0 unless that face is free");
   require(primal(inner_radius) > 0 || primal(s.inner_pressure) == 0, "inner_pressure is ", s.inner_pressure,
           "; it must be 0 on a grid that starts on the axis");
+}
+
+template <Real Scalar>
+FacePressures<Scalar> pressures_of(const Supports<Scalar>& s) {
+  return {s.bottom_pressure, s.top_pressure, s.inner_pressure, s.outer_pressure};
 }
 
 }  // namespace detail

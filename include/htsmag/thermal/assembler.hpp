@@ -14,6 +14,7 @@
 #include "htsmag/geometry/grid.hpp"
 #include "htsmag/materials/policies.hpp"
 #include "htsmag/thermal/boundary.hpp"
+#include "htsmag/thermal/detail/wall_patches.hpp"
 #include "htsmag/thermal/stencil.hpp"
 
 namespace htsmag {
@@ -40,6 +41,9 @@ struct ThermalSystem {
   /// The flat index of the first cell whose heat capacity is not positive, whose conductivity is negative, or
   /// in which either is not finite. If there is such a cell, the system is meaningless. Otherwise −1.
   Index unphysical_cell = -1;
+  /// With empty cells or boundaries by region, these take the place of `walls`: one list for the faces of
+  /// each region that look one way. Their conductances are in the stencil's `storage`.
+  std::vector<std::vector<Wall<Scalar>>> exposed{};
 };
 
 namespace detail {
@@ -98,7 +102,8 @@ class ThermalAssembler {
       "a thermal material is called as material(cell, temperature, field) and returns ThermalProperties");
 
  public:
-  /// Allocates the system. If the grid starts on the axis, its inner face is made adiabatic.
+  /// Allocates the system. If the grid starts on the axis, its inner face is made adiabatic. A face
+  /// beside an empty cell has the boundary of the grid's face that looks the same way.
   ThermalAssembler(Grid<Scalar> grid, Material material, ThermalBoundaries<Scalar> boundaries = {})
       : grid_(std::move(grid)),
         material_(std::move(material)),
@@ -110,7 +115,8 @@ class ThermalAssembler {
         zeros_(grid_.nz(), Scalar(0)),
         face_temperatures_(std::max(grid_.nr(), grid_.nz())),
         column_surplus_(grid_.nr()),
-        column_unphysical_(grid_.nr()) {
+        column_unphysical_(grid_.nr()),
+        empty_(grid_.empty_cells()) {
     if (primal(grid_.r_edges().front()) == 0) boundaries_.inner = Adiabatic{};  // The axis has no area.
     for (Index j = 0; j < grid_.nz(); ++j) dz_.push_back(grid_.dz(j));
     for (auto* vector : {&system_.imbalance, &system_.enthalpy, &system_.heat_capacity}) {
@@ -118,14 +124,28 @@ class ThermalAssembler {
     }
     detail::for_each_face([](const auto& face, auto& walls) { walls.resize(face.size()); }, faces_,
                           system_.walls);
+    if (!empty_.empty()) set_patches([&](int) -> const ThermalBoundaries<Scalar>& { return boundaries_; });
+  }
+
+  /// Replaces the boundaries by a set for each region label, which acts on the exposed faces of its cells.
+  void set_region_boundaries(const std::vector<ThermalBoundaries<Scalar>>& by_region) {
+    set_patches([&](int region) -> const ThermalBoundaries<Scalar>& {
+      detail::require(region < std::ssize(by_region), "a cell is in region ", region,
+                      "; boundaries are given for regions 0 to ", std::ssize(by_region) - 1);
+      return by_region[region];
+    });
   }
 
   /// Its own copy of the grid.
   [[nodiscard]] const Grid<Scalar>& grid() const { return grid_; }
   /// Its own copy of the material.
   [[nodiscard]] const Material& material() const { return material_; }
-  /// The conditions in force on the four faces.
+  /// The conditions in force on the system's `walls`.
   [[nodiscard]] const ThermalBoundaries<Scalar>& boundaries() const { return boundaries_; }
+  /// For the library's own use: where the system's `exposed` walls lie.
+  [[nodiscard]] const std::vector<detail::WallPatch<Scalar>>& patches() const { return patches_; }
+  /// As the grid has them. They store nothing, and have no imbalance.
+  [[nodiscard]] const std::vector<Index>& empty_cells() const { return empty_; }
 
   /// The enthalpy density, J/m³, at `temperature` (K) and `flux_density` (|B| in T; zero if left out).
   [[nodiscard]] Field<Scalar> enthalpy(FieldView<Scalar> temperature,
@@ -138,7 +158,7 @@ class ThermalAssembler {
       for (Index j = 0; j < grid_.nz(); ++j) {
         const Cell cell = grid_.cell(i, j);
         detail::require_positive("a temperature", t[cell.index]);
-        values(i, j) = ThermalProperties<Scalar>(material_(cell, t[cell.index], column(b, i)[j])).enthalpy;
+        values(i, j) = properties(cell, t[cell.index], column(b, i)[j]).enthalpy;
       }
     }
     return values;
@@ -171,6 +191,7 @@ class ThermalAssembler {
     if (system_.unphysical_cell >= 0) return system_;
     detail::for_each_face([&](auto&... entries) { add_walls(t, entries...); }, faces_, boundaries_,
                           system_.walls, system_.cooling);
+    for (std::size_t p = 0; p < patches_.size(); ++p) add_patch(t, patches_[p], system_.exposed[p]);
     system_.net_imbalance -= system_.cooling.total();
     return system_;
   }
@@ -192,11 +213,29 @@ class ThermalAssembler {
     detail::parallel_for(grid_.nr(), body, grid_.size() >= detail::threaded_thermal_cells);
   }
 
+  /// An empty cell conducts nothing. Its capacity only keeps the stencil definite.
+  ThermalProperties<Scalar> properties(const Cell& cell, const Scalar& temperature,
+                                       const Scalar& field) const {
+    if (cell.region < 0) return {Scalar(1)};
+    return material_(cell, temperature, field);
+  }
+
+  template <class OfRegion>
+  void set_patches(const OfRegion& of_region) {
+    patches_ = detail::wall_patches(grid_, of_region);
+    boundaries_ = {};
+    system_.exposed.clear();
+    for (const detail::WallPatch<Scalar>& patch : patches_) {
+      system_.exposed.emplace_back(patch.cells.size());
+      face_temperatures_.resize(std::max(face_temperatures_.size(), patch.cells.size()));
+    }
+  }
+
   void evaluate_material(Index i, const Scalar* t, const Scalar* b) {
     Index unphysical = -1;
     for (Index j = 0, nz = grid_.nz(); j < nz; ++j) {
       const Cell cell = grid_.cell(i, j);
-      const ThermalProperties<Scalar> p = material_(cell, t[j], b[j]);
+      const ThermalProperties<Scalar> p = properties(cell, t[j], b[j]);
       system_.heat_capacity[cell.index] = p.heat_capacity;
       system_.enthalpy[cell.index] = p.enthalpy;
       conductivity_r_[cell.index] = p.conductivity_r;
@@ -242,6 +281,9 @@ class ThermalAssembler {
       storage[j] = area * dz[j] * capacity[j] * rate;
       imbalance[j] = area * dz[j] * (power[j] - (enthalpy[j] - start[j]) * rate);
     });
+    for (Index j = 0; !empty_.empty() && j < nz; ++j) {
+      if (grid_.region(i, j) < 0) imbalance[j] = Scalar(0);
+    }
     column_surplus_[i] = system_.imbalance.segment(i * nz, nz).sum();
     system_.stencil.conduct(i, t, [=](Index j, const Scalar& flow) { imbalance[j] -= flow; });
   }
@@ -265,13 +307,29 @@ class ThermalAssembler {
     }
   }
 
+  void add_patch(const Scalar* t, const detail::WallPatch<Scalar>& patch, std::vector<Wall<Scalar>>& walls) {
+    const std::vector<Scalar>& conductivity = patch.radial ? conductivity_r_ : conductivity_z_;
+    for (Index k = 0; k < patch.size(); ++k) {
+      face_temperatures_[k] = t[patch.cells[k]];
+      walls[k].half_cell = conductivity[patch.cells[k]] * patch.reach[k];
+    }
+    patch.boundary.evaluate(std::span<const Scalar>(face_temperatures_).first(walls.size()), walls);
+    for (Index k = 0; k < patch.size(); ++k) {
+      const Scalar flow = patch.area[k] * walls[k].flux;
+      system_.stencil.storage.data()[patch.cells[k]] += patch.area[k] * walls[k].conductance;
+      system_.imbalance[patch.cells[k]] -= flow;
+      system_.cooling.*patch.side += flow;
+    }
+  }
+
   Grid<Scalar> grid_;
   Material material_;
   ThermalBoundaries<Scalar> boundaries_;
   PerFace<detail::FaceCells<Scalar>> faces_;
   ThermalSystem<Scalar> system_;
   std::vector<Scalar> conductivity_r_, conductivity_z_, dz_, zeros_, face_temperatures_, column_surplus_;
-  std::vector<Index> column_unphysical_;
+  std::vector<Index> column_unphysical_, empty_;
+  std::vector<detail::WallPatch<Scalar>> patches_;
   std::vector<Scalar> temperature_copy_, start_copy_, power_copy_, flux_density_copy_;
 };
 

@@ -53,7 +53,8 @@ class ThermalSolver {
                 "a thermal preconditioner needs update(stencil) and solve(r, z)");
 
  public:
-  /// Faces that `boundaries` leaves out are adiabatic.
+  /// Faces that `boundaries` leaves out are adiabatic. A face beside an empty cell has the boundary of the
+  /// grid's face that looks the same way, and the cell keeps its temperature, with no enthalpy.
   ThermalSolver(Grid<Scalar> grid, Material material, ThermalBoundaries<Scalar> boundaries = {},
                 ThermalOptions<Scalar> options = {}, Inverse preconditioner = {})
       : assembler_(std::move(grid), std::move(material), std::move(boundaries)),
@@ -64,6 +65,11 @@ class ThermalSolver {
     require_tolerance(options_.tolerance);
     detail::require_positive("max_iterations", options_.max_iterations);
     for (auto* vector : {&temperature_, &change_, &last_change_}) vector->resize(assembler_.grid().size());
+  }
+
+  /// Replaces the boundaries by a set for each region label, which acts on the exposed faces of its cells.
+  void set_region_boundaries(const std::vector<ThermalBoundaries<Scalar>>& by_region) {
+    assembler_.set_region_boundaries(by_region);
   }
 
   /// On which all fields lie.
@@ -132,12 +138,17 @@ class ThermalSolver {
     detail::for_each_face([&](const auto& face, Scalar before,
                               Scalar& after) { after = before + wall_flow(*system, face, change_); },
                           faces_, system->cooling, report.cooling);
+    each_patch(*system, [&](const Patch& patch, const auto& walls) {
+      for (Index k = 0; k < patch.size(); ++k)
+        report.cooling.*patch.side += patch.area[k] * walls[k].conductance * change_[patch.cells[k]];
+    });
     return report;
   }
 
  private:
   using System = ThermalSystem<Scalar>;
   using Face = detail::FaceCells<Scalar>;
+  using Patch = detail::WallPatch<Scalar>;
 
   /// The properties are taken to vary little over this relative change of temperature.
   static constexpr Scalar small_change = Scalar(0.05L);
@@ -202,6 +213,7 @@ class ThermalSolver {
       bool stale = drift_ > small_change;
       detail::for_each_face([&](const auto& boundary) { stale |= !boundary.linear(); },
                             assembler_.boundaries());
+      for (const Patch& patch : assembler_.patches()) stale |= !patch.boundary.linear();
       if (stale) {
         preconditioner_.update(system.stencil);
         drift_ = 0;
@@ -214,7 +226,9 @@ class ThermalSolver {
     // A uniform shift closes the balance of the whole body, however loosely the system was solved.
     // No sum() of a Map here: its rounding would depend on the address.
     const auto ones = Vector<Scalar>::Ones(change_.size());
+    for (const Index k : assembler_.empty_cells()) change_[k] = 0;
     Scalar unbalanced = system.net_imbalance - storage.dot(change_), conductance = storage.dot(ones);
+    for (const Index k : assembler_.empty_cells()) conductance -= storage[k];
     detail::for_each_face(
         [&](const Face& face) {
           unbalanced -= wall_flow(system, face, change_);
@@ -222,6 +236,7 @@ class ThermalSolver {
         },
         faces_);
     change_.array() += unbalanced / conductance;
+    for (const Index k : assembler_.empty_cells()) change_[k] = 0;
     return std::isfinite(unbalanced / conductance) ? SolveStatus::converged : SolveStatus::not_finite;
   }
 
@@ -234,11 +249,17 @@ class ThermalSolver {
     return flow;
   }
 
+  template <class Visit>
+  void each_patch(const System& system, const Visit& visit) const {
+    for (std::size_t p = 0; p < system.exposed.size(); ++p) visit(assembler_.patches()[p], system.exposed[p]);
+  }
+
   template <class Test>
   static bool any_wall(const System& system, const Test& test) {
     bool found = false;
     detail::for_each_face([&](const auto& walls) { found |= std::any_of(walls.begin(), walls.end(), test); },
                           system.walls);
+    for (const auto& walls : system.exposed) found |= std::any_of(walls.begin(), walls.end(), test);
     return found;
   }
 
@@ -273,6 +294,12 @@ class ThermalSolver {
           for (Index k = 0; k < face.size(); ++k) change_[face.cell(k)] = face_changes_[k];
         },
         faces_, assembler_.boundaries(), system.walls);
+    each_patch(system, [&](const Patch& patch, const auto& walls) {
+      face_changes_.resize(std::max(face_changes_.size(), walls.size()));
+      for (Index k = 0; k < patch.size(); ++k) face_changes_[k] = change_[patch.cells[k]];
+      patch.boundary.limit(walls, std::span(face_changes_).first(walls.size()));
+      for (Index k = 0; k < patch.size(); ++k) change_[patch.cells[k]] = face_changes_[k];
+    });
   }
 
   /// A cell's change, cut back to a factor of four in temperature and to the enthalpy that the linear solve

@@ -27,18 +27,35 @@ struct StackResponse {
 };
 
 template <class Scalar>
+void require_state_sizes(const StackState<Scalar>& state, Index displacement, Index heat) {
+  require(state.displacement.size() == displacement,
+          "the state was not computed with the mechanics of this model");
+  require(state.heat_state.size() == heat, "the state was not computed with the heat solver of this model");
+}
+
+template <class Scalar>
+std::string heat_failure(const ThermalReport<Scalar>& report, const std::string& most_heated) {
+  return message("the heat solve ", to_string(report.status), "; the most heat was in ", most_heated);
+}
+
+/// A stack that is `joined` to others has no solvers. Its JoinedBody then calls the parts of `settle` and
+/// `respond`, and solves between them.
+template <class Scalar>
 class CoupledStack {
  public:
   using State = StackState<Scalar>;
 
-  CoupledStack(const MagnetModel<Scalar>& model, const Magnet<Scalar>& magnet, Index index, Scalar tolerance)
+  CoupledStack(const MagnetModel<Scalar>& model, const Magnet<Scalar>& magnet, Index index, Scalar tolerance,
+               bool joined)
       : stack_(magnet.stack(index)),
         index_(index),
         tape_(model, magnet, index),
         heaters_(model.heaters),
+        thermal_(model.thermal),
         heat_tolerance_(tolerance),
         loads_(stack_),
         start_enthalpy_(stack_.grid().field()) {
+    if (joined) return;
     const StackModel<Scalar>& mine = model.stacks[index];
     if (model.thermal) heat_ = make_body(mine.heat_solver, {stack_, mine.thermal, mine.cooling});
     if (model.mechanics) stress_.emplace(model, stack_, index, tolerance);
@@ -54,10 +71,8 @@ class CoupledStack {
   }
 
   void require_own(const State& state) const {
-    require(state.displacement.size() == (stress_ ? stress_->unloaded().size() : 0),
-            "the state was not computed with the mechanics of this model");
-    require(state.heat_state.size() == (heat_ ? heat_->initial_state().size() : 0),
-            "the state was not computed with the heat solver of this model");
+    require_state_sizes(state, stress_ ? stress_->unloaded().size() : 0,
+                        heat_ ? heat_->initial_state().size() : 0);
   }
 
   /// Loads that are added to those of the stack's own currents from now on, W/m³ and N/m³.
@@ -85,23 +100,29 @@ class CoupledStack {
   /// Completes a state from its temperature and its strain memory, under `currents`. The solvers' own states
   /// are kept if they fit. Returns the dissipation, W.
   Scalar settle(const Network<Scalar>& network, const Currents<Scalar>& currents, State& state) {
-    update_loads(network, currents);
-    state.enthalpy = heat_ ? heat_->enthalpy(state.temperature) : stack_.grid().field();
-    state.hoop_strain = stack_.grid().field();
-    state.strain_factor = stack_.grid().field(1);
-    state.elastic_energy = 0;
+    const Scalar power = begin_to_settle(network, currents, state);
+    if (heat_) state.enthalpy = heat_->enthalpy(state.temperature);
     const Vector<Scalar> none, &initial = heat_ ? heat_->initial_state() : none;
     const Vector<Scalar>& unloaded = stress_ ? stress_->unloaded() : none;
     if (state.heat_state.size() != initial.size()) state.heat_state = initial;
     if (stress_)
       stress_->begin(state.displacement.size() == unloaded.size() ? state.displacement : unloaded, 0, 0);
     state.displacement = unloaded;
+    if (!solve_stress(state)) throw NotConverged(stress_->failure());
+    end_settling(state);
+    return power;
+  }
+
+  Scalar begin_to_settle(const Network<Scalar>& network, const Currents<Scalar>& currents, State& state) {
+    update_loads(network, currents);
+    state.enthalpy = state.hoop_strain = stack_.grid().field();
+    state.strain_factor = stack_.grid().field(1);
+    state.elastic_energy = 0;
     memory_.restore(flat(state.largest_strain));
     end_ = 0;
-    if (!solve_stress(state)) throw NotConverged(stress_->failure());
-    tape_.assume(stack_, state, 0);
     return loads_.power;
   }
+  void end_settling(const State& state) { tape_.assume(stack_, state, 0); }
 
   /// Prepares a step, and extrapolates a first guess into `trial`.
   void begin(const TimeWeights<Scalar>& w, const Past<Scalar>& past, State& trial) {
@@ -140,24 +161,43 @@ class CoupledStack {
   /// tolerance.
   StackResponse<Scalar> respond(const Network<Scalar>& network, const Currents<Scalar>& currents,
                                 std::span<const Scalar> heater_powers, Scalar share, State& trial) {
-    update_loads(network, currents);
-    HeatFlows<Scalar> flows{loads_.power, add_heaters(heater_powers), loads_.power};
+    HeatFlows<Scalar> flows = take_loads(network, currents, heater_powers);
     if (heat_) {
       const ThermalReport<Scalar> report =
-          heat_->advance(heat_step(trial), trial.temperature, trial.enthalpy,
-                         std::max(share * heat_tolerance_, default_tolerance<Scalar>()));
-      if (!report.converged()) return {StepRejection::heat_solve, heat_failure(report)};
+          heat_->advance(heat_step(trial), trial.temperature, trial.enthalpy, heat_tolerance(share));
+      if (!report.converged()) return {StepRejection::heat_solve, heat_failure(report, most_heated())};
       flows.cooling = report.cooling.total();
     }
     if (!solve_stress(trial)) return {StepRejection::stress_solve, stress_->failure()};
-    const Worst<Scalar> distance = tape_.move_towards(trial);
-    return {.fixed_point_residual = heat_ ? tape_.with_change_of_kc(currents, distance) : distance,
-            .flows = flows};
+    return {.fixed_point_residual = move_tape(currents, trial), .flows = flows};
   }
 
-  /// Lets the currents see the strain of the trial's displacement.
-  void assume_strain(State& trial) {
-    stress_->find_hoop_strain(trial);
+  /// The flows are those without a thermal model.
+  HeatFlows<Scalar> take_loads(const Network<Scalar>& network, const Currents<Scalar>& currents,
+                               std::span<const Scalar> heater_powers) {
+    update_loads(network, currents);
+    return {loads_.power, add_heaters(heater_powers), loads_.power};
+  }
+  /// Those that were last taken, with heaters and eddy currents.
+  [[nodiscard]] const StackLoads<Scalar>& loads() const { return loads_; }
+  [[nodiscard]] Scalar heat_tolerance(Scalar share) const {
+    return std::max(share * heat_tolerance_, default_tolerance<Scalar>());
+  }
+
+  /// The trial's memory is always made anew from the accepted one, so a rejected step leaves nothing in it.
+  void update_strain_factor(State& trial) const {
+    memory_.preview(flat(trial.hoop_strain), flat(trial.largest_strain));
+    tape_.find_strain_factor(stack_, trial);
+  }
+
+  /// Returns how far the assumed tape was from the trial.
+  Worst<Scalar> move_tape(const Currents<Scalar>& currents, const State& trial) {
+    const Worst<Scalar> distance = tape_.move_towards(trial);
+    return thermal_ ? tape_.with_change_of_kc(currents, distance) : distance;
+  }
+
+  /// Lets the currents see the trial's hoop strain.
+  void assume_found_strain(State& trial) {
     update_strain_factor(trial);
     tape_.move_towards_strain(trial);
   }
@@ -226,10 +266,9 @@ class CoupledStack {
     return sum;
   }
 
-  [[nodiscard]] std::string heat_failure(const ThermalReport<Scalar>& report) const {
+  [[nodiscard]] std::string most_heated() const {
     const Scalar* power = loads_.power_density.data();
-    return message("the heat solve ", to_string(report.status), "; the most heat was in ",
-                   describe_place(stack_, std::max_element(power, power + stack_.grid().size()) - power));
+    return describe_place(stack_, std::max_element(power, power + stack_.grid().size()) - power);
   }
 
   bool solve_stress(State& trial) {
@@ -241,16 +280,11 @@ class CoupledStack {
     return true;
   }
 
-  /// The trial's memory is always made anew from the accepted one, so a rejected step leaves nothing in it.
-  void update_strain_factor(State& trial) const {
-    memory_.preview(flat(trial.hoop_strain), flat(trial.largest_strain));
-    tape_.find_strain_factor(stack_, trial);
-  }
-
   Stack<Scalar> stack_;
   Index index_;
   AssumedTape<Scalar> tape_;
   std::vector<Heater<Scalar>> heaters_;  ///< All of the model's.
+  bool thermal_;
   Scalar heat_tolerance_;
   std::unique_ptr<HeatBody<Scalar>> heat_;     ///< Empty without the thermal model.
   std::optional<StackStress<Scalar>> stress_;  ///< Empty without mechanics.

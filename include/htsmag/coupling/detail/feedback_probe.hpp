@@ -11,6 +11,7 @@
 
 #include <algorithm>
 #include <exception>
+#include <optional>
 #include <vector>
 
 #include "htsmag/coupling/detail/heat_body.hpp"
@@ -18,25 +19,54 @@
 
 namespace htsmag::detail {
 
+/// The relative rise of the temperature that is tried.
+template <class Scalar>
+inline constexpr Scalar feedback_nudge = constant<Scalar>(0.01L);
+
+/// The temperature that `more` heat (W/m³) gives within `dt`. `step` is the one that led to `state`. What it
+/// stored is taken from its power, so that `state` would be steady. None if that solve fails, or a user's
+/// solver refuses it.
+template <class Scalar>
+std::optional<Field<Scalar>> disturbed_temperature(HeatBody<Scalar>& heat, const HeatStep<Scalar>& step,
+                                                   const StackState<Scalar>& state, const Field<Scalar>& more,
+                                                   Scalar dt) {
+  Field<Scalar> power = step.power_density, enthalpy = state.enthalpy, temperature = state.temperature;
+  for_lanes(0, std::ssize(power), [&](Index k) {
+    power.data()[k] -= (enthalpy.data()[k] - step.start_enthalpy.data()[k]) / step.dt;
+    power.data()[k] += more.data()[k];
+  });
+  Vector<Scalar> own = state.heat_state;
+  const Vector<Scalar> own_start = own + dt / step.dt * (step.start_state - own);
+  const HeatStep<Scalar> steady{state.enthalpy,      power, step.flux_density, step.time, dt, own_start,
+                                step.accepted_state, own};
+  try {
+    if (heat.advance(steady, temperature, enthalpy, feedback_nudge<Scalar> / 10).converged())
+      return temperature;
+  } catch (const std::exception&) {
+    return std::nullopt;
+  }
+  return std::nullopt;
+}
+
 /// One stack's part of the measurement. Vectors of cells are the whole magnet's.
 template <class Scalar>
 class FeedbackProbe {
  public:
-  /// The relative rise of the temperature that is tried.
-  static constexpr Scalar nudge = constant<Scalar>(0.01L);
+  static constexpr Scalar nudge = feedback_nudge<Scalar>;
 
   FeedbackProbe(const Magnet<Scalar>& magnet, Index s)
       : stack_(magnet.stack(s)), index_(s), first_(magnet.first_current(s)) {}
 
   /// Takes the heat that each cell gains at fixed currents when it is warmer by the `nudge`, W. Returns the
-  /// largest a of any turn group.
-  Scalar begin(HeatBody<Scalar>& heat, const StackState<Scalar>& state, const Vector<Scalar>& gained) {
+  /// largest a of any turn group. `enthalpy(temperature)` is the stack's.
+  template <class Enthalpy>
+  Scalar begin(const Enthalpy& enthalpy, const StackState<Scalar>& state, const Vector<Scalar>& gained) {
     const Index size = stack_.grid().size();
     const Scalar* const temperature = state.temperature.data();
     rise_ = state.temperature;
     for_lanes(0, size, [&](Index k) { rise_.data()[k] *= 1 + nudge; });
-    capacity_ = heat.enthalpy(rise_);
-    const Field<Scalar> stored = heat.enthalpy(state.temperature);
+    capacity_ = enthalpy(rise_);
+    const Field<Scalar> stored = enthalpy(state.temperature);
     for_lanes(0, size, [&](Index k) {
       capacity_.data()[k] = (capacity_.data()[k] - stored.data()[k]) / (nudge * temperature[k]);
     });
@@ -54,35 +84,22 @@ class FeedbackProbe {
     return fastest;
   }
 
-  /// Finds the shape of the disturbance: the rise that the `gained` heat gives within `dt`. `step` is the one
-  /// that led to `state`. What it stored is taken from its power, so that `state` would be steady.
-  void find_shape(HeatBody<Scalar>& heat, const HeatStep<Scalar>& step, const StackState<Scalar>& state,
-                  const Vector<Scalar>& gained, Scalar dt) {
-    const Index size = stack_.grid().size();
-    Field<Scalar> power = step.power_density, enthalpy = state.enthalpy;
-    for_lanes(0, size, [&](Index k) {
-      power.data()[k] -= (enthalpy.data()[k] - step.start_enthalpy.data()[k]) / step.dt;
-    });
+  /// The `gained` heat on the stack's grid, W/m³.
+  [[nodiscard]] Field<Scalar> density_of(const Vector<Scalar>& gained) const {
+    Field<Scalar> density = stack_.grid().field();
     for (Index p = 0; p < stack_.pancakes(); ++p) {
       for (Index i = 0; i < stack_.columns(); ++i)
-        across(p, i, [&](Index k, Index at, Scalar volume) { power.data()[at] += gained[k] / volume; });
+        across(p, i, [&](Index k, Index at, Scalar volume) { density.data()[at] = gained[k] / volume; });
     }
-    Vector<Scalar> own = state.heat_state;
-    const Vector<Scalar> own_start = own + dt / step.dt * (step.start_state - own);
-    const HeatStep<Scalar> steady{state.enthalpy,      power, step.flux_density, step.time, dt, own_start,
-                                  step.accepted_state, own};
-    rise_ = state.temperature;
-    // If that solve fails, or a user's solver refuses it, the nudge stands in for the shape.
-    const bool found = [&] {
-      try {
-        return heat.advance(steady, rise_, enthalpy, nudge / 10).converged();
-      } catch (const std::exception&) {
-        return false;
-      }
-    }();
-    for_lanes(0, size, [&](Index k) {
+    return density;
+  }
+
+  /// The shape of the disturbance is the rise to the `disturbed_temperature`. Without one, the nudge stands
+  /// in.
+  void take_shape(const StackState<Scalar>& state, const Field<Scalar>* disturbed) {
+    for_lanes(0, stack_.grid().size(), [&](Index k) {
       const Scalar temperature = state.temperature.data()[k];
-      rise_.data()[k] = found ? rise_.data()[k] - temperature : nudge * temperature;
+      rise_.data()[k] = disturbed ? disturbed->data()[k] - temperature : nudge * temperature;
     });
   }
 

@@ -7,7 +7,8 @@
 #include <string>
 #include <vector>
 
-#include "htsmag/geometry/stack.hpp"
+#include "htsmag/mechanical/detail/joined_axial_load.hpp"
+#include "htsmag/mechanical/dry_winding.hpp"
 
 namespace htsmag::detail {
 
@@ -37,10 +38,6 @@ template <class Scalar>
 Extent<Scalar> axial_extent(const StackGeometry<Scalar>& g) {
   return {g.z_centre - half_height(g), g.z_centre + half_height(g)};
 }
-
-/// Positions that differ by less than this are the same, m.
-template <class Scalar>
-inline constexpr Scalar same_place = constant<Scalar>(1e-6L);
 
 /// The number of the stack that stack `s` rests on if `axial`, or else is wound on. −1 for none.
 template <class Stacks>
@@ -129,10 +126,6 @@ template <class Model>
   require(x.gap_to(y) < -same_place<Scalar>, start, ", but they share no face: it spans ", axial ? "r" : "z",
           " from ", x.low, " to ", x.high, " m, and ", b.name, " from ", y.low, " to ", y.high, " m",
           axial ? "" : "; give it a z_centre, or a stack to rest on");
-  if (axial && a.spacer_thickness > 0) {
-    if (model.thermal) own.thermal.require_region(region::spacer, a.name);
-    if (model.mechanics) own.elastic.require_region(region::spacer, a.name);
-  }
   for (const auto* stack : {&own, &other}) {
     require(!model.thermal || !stack->heat_solver.given(), start, ", so stack ", stack->geometry.name,
             " can have no heat_solver of its own: the two are solved as one body");
@@ -143,6 +136,51 @@ template <class Model>
           ", but one is bonded and the other dry; the stacks of one body must have the same bonding");
 }
 
+/// Of the model's `stacks`, which make up `body`.
+template <class Model, class Scalar>
+[[gnu::cold]] JoinedSupports<Scalar> joined_supports(const Model& model, const JoinedGrid<Scalar>& body,
+                                                     const std::vector<Index>& stacks) {
+  std::vector<Supports<Scalar>> own;
+  own.reserve(stacks.size());
+  for (const Index s : stacks) own.push_back(model.stacks[s].supports);
+  return {body, own};
+}
+
+/// The body of the model's `stacks` on the coarsest of meshes, which is enough to tell what touches what.
+template <class Model>
+[[gnu::cold]] auto outline_of(const Model& model, const std::vector<Index>& stacks) {
+  using Scalar = decltype(model.initial_temperature);
+  std::vector<Stack<Scalar>> coarse;
+  for (const Index s : stacks) {
+    StackGeometry<Scalar> g = model.placed_geometry(s);
+    g.mesh = {.turns_per_cell = g.turns,
+              .cells_across_width = 1,
+              .cells_across_spacer = 1,
+              .cells_across_overband = 1};
+    coarse.emplace_back(g);
+  }
+  return JoinedGrid<Scalar>(coarse);
+}
+
+template <class Model>
+[[gnu::cold]] void require_body(const Model& model, const std::vector<Index>& stacks) {
+  const auto body = outline_of(model, stacks);
+  for (const Index k : body.joint_cells()) {
+    const CellSource& source = body.sources()[k];
+    const auto& own = model.stacks[stacks[source.stack]];
+    if (model.thermal) own.thermal.require_region(source.cell.region, own.geometry.name);
+    if (model.mechanics) own.elastic.require_region(source.cell.region, own.geometry.name);
+  }
+  if (!model.mechanics) return;
+  const auto supports = joined_supports(model, body, stacks);
+  if (model.stacks[stacks.front()].bonding != Bonding::dry) return;
+  static_cast<void>(JoinedAxialLoad(body, supports));
+  for (const std::vector<Index>& tier : dry_tiers(body)) {
+    for (std::size_t n = 1; n < tier.size(); ++n)
+      model.stacks[stacks[tier[n]]].dry.validate_wound_on(body.stack(tier[n]).geometry());
+  }
+}
+
 /// Throws InvalidInput unless the stacks of the model that are joined can be solved as one body.
 template <class Model>
 [[gnu::cold]] void require_joinable(const Model& model) {
@@ -150,6 +188,9 @@ template <class Model>
     for (const bool axial : {true, false}) {
       if (const Index base = base_of(model.stacks, s, axial); base >= 0) require_joint(model, s, base, axial);
     }
+  }
+  for (const std::vector<Index>& stacks : bodies_of(model.stacks)) {
+    if (stacks.size() > 1) require_body(model, stacks);
   }
 }
 

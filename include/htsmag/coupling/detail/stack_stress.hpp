@@ -4,11 +4,22 @@
 #include <algorithm>
 #include <memory>
 #include <string>
+#include <utility>
 
 #include "htsmag/coupling/detail/winding_peaks.hpp"
 #include "htsmag/coupling/model.hpp"
 
 namespace htsmag::detail {
+
+/// For the model's stack number `index`.
+template <class Scalar>
+StressSetup<Scalar> stress_setup(const MagnetModel<Scalar>& model, const Stack<Scalar>& stack, Index index) {
+  const StackModel<Scalar>& mine = model.stacks[index];
+  const Scalar stress_free = model.stress_free_temperature.value_or(model.initial_temperature);
+  StressSetup<Scalar> setup{stack, mine.elastic, {mine.supports, stress_free}, mine.bonding, mine.dry};
+  if (!setup.dry.mandrel.max_temperature) setup.dry.mandrel.max_temperature = model.initial_temperature;
+  return setup;
+}
 
 template <class Scalar>
 class StackStress {
@@ -16,7 +27,15 @@ class StackStress {
   using State = StackState<Scalar>;
 
   StackStress(const MagnetModel<Scalar>& model, const Stack<Scalar>& stack, Index index, Scalar tolerance)
-      : name_(stack.name()),
+      : StackStress(model, index, stack.name(), stack.grid(),
+                    make_body(model.stacks[index].stress_solver, stress_setup(model, stack, index)),
+                    tolerance) {}
+
+  /// For any body on any grid, of which stack `index` is a part. `peaks` and `expose` serve only a single
+  /// stack.
+  StackStress(const MagnetModel<Scalar>& model, Index index, std::string name, const Grid<Scalar>& grid,
+              std::unique_ptr<StressBody<Scalar>> body, Scalar tolerance)
+      : name_(std::move(name)),
         thermal_stress_(model.thermal_stress),
         lorentz_force_(model.lorentz_force),
         moves_(model.tape_moves(index)),
@@ -24,17 +43,14 @@ class StackStress {
         supports_(model.stacks[index].supports),
         // Tight, since the load of a cool-down or a preload may dwarf the part that changes. The currents
         // feel any error of a moving tape, however short the step.
-        tolerance_(std::max(moves_ ? 0 : tolerance / 100, default_tolerance<Scalar>())) {
-    const StackModel<Scalar>& mine = model.stacks[index];
-    const Scalar stress_free = model.stress_free_temperature.value_or(model.initial_temperature);
-    StressSetup<Scalar> setup{stack, mine.elastic, {mine.supports, stress_free}, mine.bonding, mine.dry};
-    if (!setup.dry.mandrel.max_temperature) setup.dry.mandrel.max_temperature = model.initial_temperature;
-    body_ = make_body(mine.stress_solver, setup);
+        tolerance_(std::max(moves_ ? 0 : tolerance / 100, default_tolerance<Scalar>())),
+        body_(std::move(body)) {
     require(
         !moves_ || body_->has_compliance(), "the tape of stack ", name_,
         " moves, so its stress solver needs compliance(force_r, displacement); or set moving_tape to false");
-    if (!lorentz_force_) no_force_ = stack.grid().field();
-    if (!thermal_stress_) stress_free_ = stack.grid().field(stress_free);
+    if (!lorentz_force_) no_force_ = grid.field();
+    if (!thermal_stress_)
+      stress_free_ = grid.field(model.stress_free_temperature.value_or(model.initial_temperature));
   }
 
   [[nodiscard]] bool moves() const { return moves_; }
@@ -92,7 +108,7 @@ class StackStress {
   /// The peaks that a Summary has.
   PeakSearch<Scalar> peaks(const Stack<Scalar>& stack, Index s, Scalar time, const State& state) {
     PeakSearch<Scalar> search{stack, s, time};
-    body_->motion(state.displacement, temperature(state), work_, &tilt_);
+    tilt(state, tilt_);
     search.take_shape(tilt_, state.hoop_strain);
     if (dry_) return search;
     body_->radial_stress(state.displacement, temperature(state), work_);
@@ -115,6 +131,10 @@ class StackStress {
   SupportForces<Scalar> support_forces(const Field<Scalar>& force_r, const Field<Scalar>& force_z,
                                        const State& state) {
     return body_->support_forces(state.displacement, step(force_r, force_z, state));
+  }
+
+  void tilt(const State& state, Field<Scalar>& out) {
+    body_->motion(state.displacement, temperature(state), work_, &out);
   }
 
   /// σ_rr, which is minus the contact pressure of a dry winding, Pa.

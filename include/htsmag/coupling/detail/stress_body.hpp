@@ -29,6 +29,17 @@ void find_tilt(const Stack<Scalar>& stack, const Field<Scalar>& displacement, Fi
   }
 }
 
+/// Sets that of the winding's cells, Pa.
+template <class Scalar>
+void find_bonded_pressure(const Stack<Scalar>& stack, const Field<Scalar>& radial_stress,
+                          Field<Scalar>& pressure) {
+  const Grid<Scalar>& grid = stack.grid();
+  for (Index k = 0; k < grid.size(); ++k) {
+    if (grid.region(k / grid.nz(), k % grid.nz()) == region::winding)
+      pressure.data()[k] = std::max<Scalar>(-radial_stress.data()[k], 0);
+  }
+}
+
 template <class Scalar>
 struct StressBody {
   virtual ~StressBody() = default;
@@ -229,13 +240,9 @@ class StressBodyOf final : public StressBody<Scalar> {
   }
 
   void add_bonded_contact(DryFields<Scalar>& f) const {
-    const Grid<Scalar>& grid = setup_.stack.grid();
     find_tilt(setup_.stack, f.displacement_r, f.tilt);
-    f.contact_pressure = f.gap = grid.field();
-    for (Index k = 0; k < grid.size(); ++k) {
-      if (grid.region(k / grid.nz(), k % grid.nz()) == region::winding)
-        f.contact_pressure.data()[k] = std::max<Scalar>(-f.stress.rr.data()[k], 0);
-    }
+    f.contact_pressure = f.gap = setup_.stack.grid().field();
+    find_bonded_pressure(setup_.stack, f.stress.rr, f.contact_pressure);
   }
 
   Setup setup_;

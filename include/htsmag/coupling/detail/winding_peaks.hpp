@@ -71,11 +71,11 @@ struct PeakSearch {
     }
   }
 
- private:
   void take(Spot<Scalar>& peak, Scalar size, Index cell) const {
     if (size > peak.size) peak = {size, time, s, cell};
   }
 
+ private:
   /// Calls `visit(lowest cell)` for each turn group.
   template <class Visit>
   void each_turn(const Visit& visit) const {

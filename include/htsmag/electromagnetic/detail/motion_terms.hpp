@@ -50,11 +50,22 @@ class MotionTerms {
       static_cast<void>(tape);
       return {};
     };
+    load_ = [&tape]([[maybe_unused]] Index s, [[maybe_unused]] const Part& p) {
+      if constexpr (requires { tape.load(s, p.force_r, p.force_z); }) tape.load(s, p.force_r, p.force_z);
+      static_cast<void>(tape);
+    };
     parts_.resize(magnet.stack_count());
     active_ = false;
     for (Index s = 0; s < magnet.stack_count(); ++s) {
       Part& part = parts_[s];
       part.moves = tape.moves(s);
+      part.body = s;
+      if constexpr (requires { tape.body(s); }) {
+        if (part.moves) part.body = tape.body(s);
+        require(part.body >= 0 && part.body <= s && parts_[part.body].body == part.body,
+                "the moving tape gave stack number ", part.body, " as the first in the body of stack number ",
+                s);
+      }
       active_ = active_ || part.moves;
       if (part.moves && part.places.empty()) set_up(magnet, s, part);
     }
@@ -163,10 +174,13 @@ class MotionTerms {
 
   /// flux += L·C·L·currents
   void add_product(const Vector<Scalar>& currents, Vector<Scalar>& flux) {
-    each_moving([&](Part& part, Index s) {
+    const auto load = [&](Part& part, Index s) {
       part.each_cell([&](Index k, Index at, Scalar per_volume) {
         part.force_r.data()[at] = currents[k] * lever_[k] * per_volume;
       });
+      load_(s, part);
+    };
+    each_moving(load, [&](Part& part, Index s) {
       comply_(s, part);
       part.require_fit();
       part.each_cell([&](Index k, Index at, Scalar) { flux[k] += lever_[k] * part.displacement.data()[at]; });
@@ -187,6 +201,7 @@ class MotionTerms {
   /// One stack, on its grid.
   struct Part {
     bool moves = false, converged = true, changed = false;
+    Index body = 0;                    ///< The first stack of its body.
     Index first = 0;                   ///< Its first current cell.
     std::vector<Index> places{};       ///< In the grid, of each current cell.
     std::vector<Scalar> per_volume{};  ///< 1/m³
@@ -219,12 +234,15 @@ class MotionTerms {
     if (motion.flux.size() == 0) {
       for (Vector<Scalar>* v : {&motion.displacement, &motion.tilt, &motion.flux}) v->setZero(c.cells.size());
     }
-    each_moving([&](Part& part, Index s) {
+    const auto load = [&](Part& part, Index s) {
       part.each_cell([&](Index k, Index at, Scalar per_volume) {
         lever_[k] = network.length[k] * c.fields.bz[k];
         part.force_r.data()[at] = c.cells[k] * lever_[k] * per_volume;
         part.force_z.data()[at] = -c.cells[k] * network.length[k] * c.fields.br[k] * per_volume;
       });
+      load_(s, part);
+    };
+    each_moving(load, [&](Part& part, Index s) {
       part.converged = displace_(s, part);
       if (!part.converged) return;
       part.require_fit();
@@ -273,10 +291,16 @@ class MotionTerms {
     });
   }
 
-  template <class Body>
-  void each_moving(const Body& body) {
-    const auto one = [&](Index s) {
-      if (parts_[s].moves) body(parts_[s], s);
+  /// Body by body, takes each of its stacks through one stage, and then through the next.
+  template <class... Stage>
+  void each_moving(const Stage&... stages) {
+    const auto one = [&](Index first) {
+      const auto run = [&](const auto& stage) {
+        for (Index s = first; s < std::ssize(parts_); ++s) {
+          if (parts_[s].moves && parts_[s].body == first) stage(parts_[s], s);
+        }
+      };
+      (run(stages), ...);
     };
     parallel_for(std::ssize(parts_), one, threaded_);
   }
@@ -284,6 +308,7 @@ class MotionTerms {
   bool active_ = false, jumps_ = false, threaded_ = false;
   std::function<bool(Index, Part&)> displace_, revise_;
   std::function<void(Index, Part&)> comply_;
+  std::function<void(Index, const Part&)> load_;
   std::function<Chain(Index, Index)> chain_;
   std::vector<Part> parts_;
   Vector<Scalar> lever_, start_flux_, jump_, normal_field_, width_field_;

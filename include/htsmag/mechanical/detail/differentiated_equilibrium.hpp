@@ -66,7 +66,8 @@ class DifferentiatedEquilibrium {
     };
     Grid<Value> grid(values(a.grid().r_edges()), values(a.grid().z_edges()));
     for (Index i = 0; i < grid.nr(); ++i) {
-      for (Index j = 0; j < grid.nz(); ++j) grid.set_region(i, j, a.grid().region(i, j));
+      for (Index j = 0; j < grid.nz(); ++j)
+        a.grid().filled(i, j) ? grid.set_region(i, j, a.grid().region(i, j)) : grid.set_empty(i, j);
     }
     const auto stiffness_at = [&](const Cell& cell) {
       const Stiffness<Scalar>& c = a.stiffness(cell.i, cell.j);

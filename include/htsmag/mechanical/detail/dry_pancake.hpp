@@ -116,6 +116,28 @@ class DryPancake {
             std::span(pull).subspan(m, columns * m)};
   }
 
+  /// The same for `columns` from column `start` on, without its shape. `first` keeps their innermost block.
+  ComplianceChain<N> chain_from(Index start, Index columns, std::vector<N>& first) const {
+    const Index m = nodes_;
+    const std::vector<N>&own = contact_.stiffness.own(), &pull = contact_.stiffness.pull();
+    first.assign(own.begin(), own.begin() + m * m);
+    std::vector<N> half(m * m);
+    // The whole compliance of ring i is ownᵢ + ownᵢ·pullᵢ·(that of ring i − 1)·pullᵢ·ownᵢ.
+    for (Index i = 1; i <= start + 1; ++i) {
+      const N *const block = &own[i * m * m], *const tie = &pull[i * m];
+      std::fill(half.begin(), half.end(), N(0));
+      for (Index k = 0; k < m * m; ++k)
+        add_scaled<N>(tie[k / m] * first[k] * tie[k % m], block + k % m * m, &half[k / m * m], m);
+      first.assign(block, block + m * m);
+      for (Index a = 0; a < m; ++a) add_transposed(half.data(), block + a * m, m, m, &first[a * m]);
+    }
+    return {m,
+            {},
+            first,
+            std::span(own).subspan((start + 1) * m * m, columns * m * m),
+            std::span(pull).subspan((start + 1) * m, columns * m)};
+  }
+
   /// Calls `take(i, j, value)` with TapeNodes' `mean` or `slope` of the displacements `u` of the nodes.
   template <class Take>
   void to_cells(const std::vector<T>& matrix, const N* u, const Take& take) {

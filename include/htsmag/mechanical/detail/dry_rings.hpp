@@ -40,8 +40,14 @@ struct DryRings {
   [[gnu::cold]] DryRings(const Stack<Scalar>& stack, const DryWinding<Scalar>& winding)
       : mandrel_thickness(winding.mandrel.thickness),
         mandrel_stays(primal(mandrel_thickness) > 0 && !winding.mandrel.removed) {
+    rings.push_back({N(stack.geometry().inner_radius), N(0), cube(mandrel_thickness) / T(12)});
+    wind_on(stack, winding);
+  }
+
+  /// Adds the turns and the overband of a stack, outside all rings so far.
+  template <class Scalar>
+  [[gnu::cold]] void wind_on(const Stack<Scalar>& stack, const DryWinding<Scalar>& winding) {
     const StackGeometry<Scalar>& g = stack.geometry();
-    rings.push_back({N(g.inner_radius), N(0), cube(mandrel_thickness) / T(12)});
     N tape = g.turn_pitch, cubes(0);
     for (const Scalar& strip : winding.co_wound) {
       tape -= strip;

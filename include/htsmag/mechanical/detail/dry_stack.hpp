@@ -27,37 +27,59 @@ Index nodes_across_tape(const Stack<Scalar>& stack, const DryRings<DryNumber<Sca
   return 4 * static_cast<Index>(std::ceil(std::min(wanted, 40.0) / 4));
 }
 
+/// Equal pancakes on a grid: those of a stack, or of several that are wound on each other.
+template <class Scalar>
+struct DryShape {
+  Grid<Scalar> grid;
+  Index pancakes;
+  Index period;                          ///< The grid's rows from one pancake to the next.
+  std::vector<long double> slice_edges;  ///< Across the tape, from 0 to 1.
+  Scalar width;                          ///< m
+  bool stands_alone;                     ///< If not, a solve takes σ_zz as the state has it.
+
+  [[nodiscard]] Index slices() const { return std::ssize(slice_edges) - 1; }
+};
+
 template <class Scalar>
 class DryStack {
  public:
   using N = DryNumber<Scalar>;
   using T = Primal<N>;
 
-  [[gnu::cold]] DryStack(const Stack<Scalar>& stack, const DryWinding<Scalar>& winding,
-                         const Supports<Scalar>& supports, Index nodes)
-      : stack_(stack),
+  [[gnu::cold]] DryStack(DryShape<Scalar> shape, const DryRings<N>& rings, const Supports<Scalar>& supports,
+                         Index nodes)
+      : shape_(std::move(shape)),
         supports_(supports),
-        layout_(make_layout(winding, nodes)),
-        pancakes_(stack.pancakes(), DryPancake<N>(layout_)),
-        period_(stack.grid_row(stack.slices())),
-        spacers_(grid().nr() * (grid().nz() - stack.rows())),
+        layout_(make_layout(rings, nodes)),
+        pancakes_(shape_.pancakes, DryPancake<N>(layout_)),
+        spacers_(grid().nr() * (grid().nz() - shape_.pancakes * shape_.slices())),
         reports_(pancakes_.size()) {}
 
-  [[nodiscard]] const Stack<Scalar>& stack() const { return stack_; }
-  [[nodiscard]] const Grid<Scalar>& grid() const { return stack_.grid(); }
+  /// With no `nodes`, they follow from the stack.
+  [[gnu::cold]] static DryStack of(const Stack<Scalar>& stack, const DryWinding<Scalar>& winding,
+                                   const Supports<Scalar>& supports, Index nodes) {
+    const DryRings<N> rings(stack, winding);
+    return {{stack.grid(), stack.pancakes(), stack.grid_row(stack.slices()), stack.slice_edges(),
+             stack.geometry().tape_width, true},
+            rings,
+            supports,
+            nodes > 0 ? nodes : nodes_across_tape(stack, rings)};
+  }
+
+  [[nodiscard]] const Grid<Scalar>& grid() const { return shape_.grid; }
   [[nodiscard]] Index nodes() const { return layout_.nodes.count; }
   [[nodiscard]] Index size() const { return first_stress() + grid().size(); }
 
   /// That of the grid. Column −1 is the mandrel.
   DryCell<N>& cell(Index i, Index j) {
-    const Index p = j / period_, a = j % period_, slices = stack_.slices();
+    const Index p = j / shape_.period, a = j % shape_.period, slices = shape_.slices();
     if (a < slices) return pancakes_[p].cell(i + 1, a);
     return spacers_[(j - (p + 1) * slices) * grid().nr() + i];
   }
 
   void set_law(Index i, Index j, const Stiffness<Scalar>& stiffness) {
     cell(i, j).law = DryLaw<N>(stiffness);
-    pancakes_[j / period_].laws_changed();
+    pancakes_[j / shape_.period].laws_changed();
   }
 
   /// With the laws that the cells have now.
@@ -69,7 +91,7 @@ class DryStack {
   template <class Method>
   SolveReport<Scalar> solve(std::span<const Scalar> force_r, std::span<const Scalar> force_z,
                             Vector<Scalar>& state, const Method& method) {
-    pass_axial_load(grid(), supports_, force_z, state.data() + first_stress());
+    if (shape_.stands_alone) pass_axial_load(grid(), supports_, force_z, state.data() + first_stress());
     each_pancake([&](DryPancake<N>& pancake, Index p) {
       load(state, p);
       pancake.follow_cells(layout_);
@@ -114,7 +136,14 @@ class DryStack {
     });
   }
 
-  ComplianceChain<N> chain(Index p) { return pancakes_.at(p).chain(layout_, stack_.columns()); }
+  ComplianceChain<N> chain(Index p) {
+    Index columns = grid().nr();
+    while (grid().region(columns - 1, 0) != region::winding) --columns;
+    return pancakes_.at(p).chain(layout_, columns);
+  }
+  ComplianceChain<N> chain_from(Index p, Index start, Index columns, std::vector<N>& first) const {
+    return pancakes_.at(p).chain_from(start, columns, first);
+  }
 
   /// u_r in m, ∂u_r/∂z and the mechanical hoop strain. Each is zero in the spacers.
   void displacement(const Vector<Scalar>& state, Field<Scalar>& result) {
@@ -159,7 +188,8 @@ class DryStack {
       pancake.each_contact(layout_, [&](Index i, Index j, const N& u, const DryContact<N>& contact) {
         visit(place(p, i, j), Result{pancake.cell(i, j), u, pancake.hoop_strain(layout_, i, j, u), contact});
       });
-      for (Index j = p * period_ + stack_.slices(); j < std::min((p + 1) * period_, grid().nz()); ++j) {
+      for (Index j = p * shape_.period + shape_.slices(); j < std::min((p + 1) * shape_.period, grid().nz());
+           ++j) {
         for (Index i = 0; i < grid().nr(); ++i) {
           DryCell<N>& spacer = cell(i, j);
           spacer.axial = state[first_stress() + grid().index(i, j)];
@@ -187,31 +217,25 @@ class DryStack {
     if (std::cmp_not_equal(field.shape()[0], grid().nr()) || std::ssize(field) != grid().size())
       field = grid().field();
     for (Index i = 0; i < grid().nr(); ++i) {
-      for (Index j = stack_.slices(); j < grid().nz(); j += period_) {
-        for (Index k = j; k < j + period_ - stack_.slices(); ++k) field(i, k) = Scalar(0);
+      for (Index j = shape_.slices(); j < grid().nz(); j += shape_.period) {
+        for (Index k = j; k < j + shape_.period - shape_.slices(); ++k) field(i, k) = Scalar(0);
       }
     }
   }
 
  private:
-  DryLayout<N> make_layout(const DryWinding<Scalar>& winding, Index nodes) const {
-    DryRings<N> rings(stack_, winding);
-    const TapeNodes<T> across(nodes > 0 ? nodes : nodes_across_tape(stack_, rings), stack_.slice_edges());
+  DryLayout<N> make_layout(const DryRings<N>& rings, Index nodes) const {
+    const TapeNodes<T> across(nodes, shape_.slice_edges);
     std::vector<T> shares;
-    for (Index j = 0; j < stack_.slices(); ++j)
-      shares.push_back(static_cast<T>(stack_.slice_edges()[j + 1] - stack_.slice_edges()[j]));
-    return {rings,
-            across,
-            shares,
-            stack_.geometry().tape_width,
-            supports_.inner_pressure,
-            supports_.outer_pressure};
+    for (Index j = 0; j < shape_.slices(); ++j)
+      shares.push_back(static_cast<T>(shape_.slice_edges[j + 1] - shape_.slice_edges[j]));
+    return {rings, across, shares, shape_.width, supports_.inner_pressure, supports_.outer_pressure};
   }
 
   [[nodiscard]] Index per_pancake() const { return layout_.size() * nodes(); }
-  [[nodiscard]] Index first_stress() const { return stack_.pancakes() * per_pancake(); }
+  [[nodiscard]] Index first_stress() const { return shape_.pancakes * per_pancake(); }
   [[nodiscard]] Index place(Index p, Index ring, Index j) const {
-    return grid().index(ring - 1, p * period_ + j);
+    return grid().index(ring - 1, p * shape_.period + j);
   }
 
   template <class Body>
@@ -251,11 +275,10 @@ class DryStack {
                    [](const N& x) { return static_cast<Scalar>(x); });
   }
 
-  Stack<Scalar> stack_;
+  DryShape<Scalar> shape_;
   Supports<Scalar> supports_;
   DryLayout<N> layout_;
   std::vector<DryPancake<N>> pancakes_;
-  Index period_;  ///< The grid's rows from one pancake to the next.
   std::vector<DryCell<N>> spacers_;
   std::vector<SolveReport<T>> reports_;
 };

@@ -15,7 +15,8 @@
 namespace htsmag::detail {
 
 /// Vertex (i, j) joins the cells (i − 1 + a, j − 1 + b). Cells beyond the surface have no size and stay at
-/// rest, which is all that a held face needs.
+/// rest, which is all that a held face needs. An empty cell has no stiffness, and the faces beside it are
+/// free. A unit spring keeps it at rest.
 template <Real Scalar>
 struct ElasticStencil {
   using VertexMatrix = std::array<std::array<Scalar, 8>, 8>;
@@ -33,21 +34,27 @@ struct ElasticStencil {
 
   Grid<Scalar> grid;
   Supports<Scalar> supports;
+  std::vector<FacePressures<Scalar>> by_region;  ///< Empty for the pressures of the `supports`.
+  std::vector<Index> empty;                      ///< The grid's empty cells.
   std::vector<Compliance<Scalar>> compliance;
   std::vector<Scalar> half_dr, half_dz;  ///< Of cell k − 1.
   Matrix<Scalar> hooke;                  ///< Three columns for each of cells: nu_r, nu_z and e_hoop.
   Matrix<Scalar> vertices;
   std::vector<Preload> preloads;  ///< In the order of i.
 
-  ElasticStencil(Grid<Scalar> on, const Supports<Scalar>& held)
+  ElasticStencil(Grid<Scalar> on, const Supports<Scalar>& held, std::vector<FacePressures<Scalar>> pressures)
       : grid(std::move(on)),
         supports(held),
+        by_region(std::move(pressures)),
+        empty(grid.empty_cells()),
         compliance(grid.size()),
         half_dr(nr() + 2, Scalar(0)),
         half_dz(nz() + 2, Scalar(0)),
         hooke(nz(), 3 * nr()),
         vertices(nz() + 1, vertex_entries * (nr() + 1)) {
     check_supports(supports, grid.r_edges().front());
+    if (!by_region.empty()) require_pressures();
+    if (!empty.empty()) require_held();
     for (Index i = 0; i < nr(); ++i) half_dr[i + 1] = grid.dr(i) / Primal<Scalar>(2);
     for (Index j = 0; j < nz(); ++j) half_dz[j + 1] = grid.dz(j) / Primal<Scalar>(2);
   }
@@ -61,6 +68,43 @@ struct ElasticStencil {
   [[nodiscard]] Index nz() const { return grid.nz(); }
   [[nodiscard]] bool inside(Index i, Index j) const { return i >= 0 && i < nr() && j >= 0 && j < nz(); }
   [[nodiscard]] Scalar ring(Index i) const { return 2 * pi<Scalar> * grid.r_edges()[i]; }
+
+  /// On the exposed faces of a cell that is not empty.
+  [[nodiscard]] FacePressures<Scalar> pressures(Index i, Index j) const {
+    return by_region.empty() ? pressures_of(supports) : by_region[grid.region(i, j)];
+  }
+
+  [[gnu::cold]] void require_pressures() const {
+    for (Index k = 0; k < grid.size(); ++k) {
+      const int region = grid.region(k / nz(), k % nz());
+      require(region < std::ssize(by_region), "a cell is in region ", region,
+              "; pressures are given for regions 0 to ", std::ssize(by_region) - 1);
+    }
+    for (const FacePressures<Scalar>& p : by_region) {
+      for (const Scalar& value : {p.bottom, p.top, p.inner, p.outer})
+        require_finite("a region's pressure", value);
+    }
+  }
+
+  /// Every cell must be tied to a held face, through the faces of others.
+  [[gnu::cold]] void require_held() const {
+    std::vector<char> tied(grid.size());
+    std::vector<std::pair<Index, Index>> next;
+    for (Index i = 0; i < nr(); ++i) {
+      if (supports.bottom != Support::free) next.emplace_back(i, 0);
+      if (supports.top != Support::free) next.emplace_back(i, nz() - 1);
+    }
+    while (!next.empty()) {
+      const auto [i, j] = next.back();
+      next.pop_back();
+      if (!grid.filled(i, j) || std::exchange(tied[grid.index(i, j)], char(1)) != 0) continue;
+      next.insert(next.end(), {{i - 1, j}, {i + 1, j}, {i, j - 1}, {i, j + 1}});
+    }
+    for (Index k = 0; k < grid.size(); ++k) {
+      require(tied[k] != 0 || !grid.filled(k / nz(), k % nz()), "cell (", k / nz(), ", ", k % nz(),
+              ") floats: empty cells cut it off from the face that is held");
+    }
+  }
 
   /// Fills the tables from `compliance`.
   void tabulate() {
@@ -79,28 +123,36 @@ struct ElasticStencil {
 
   void tabulate_vertex(Index i, Index j) {
     VertexLaw<Scalar> law;
+    bool beside_empty = false;
     for (int k = 0; k < 4; ++k) {
       const int a = k / 2, b = k % 2;
       if (!inside(i - 1 + a, j - 1 + b)) continue;
+      if (!grid.filled(i - 1 + a, j - 1 + b)) {
+        beside_empty = true;
+        continue;
+      }
       law.add_quarter(a, b, half_dr[i + a] * half_dz[j + b], compliance[grid.index(i - 1 + a, j - 1 + b)]);
     }
     const bool on_side = i == 0 || i == nr(), on_end = j == 0 || j == nz();
     const Support end = j == 0 ? supports.bottom : supports.top;
     // The axis needs no traction: the cell beyond it is at rest, which gives u_r = 0 there.
     const bool on_axis = i == 0 && primal(ring(0)) == 0;
-    for (int k = 0; k < 2; ++k) {
-      if (on_side && !on_axis) law.prescribe(k, i == 0 ? -supports.inner_pressure : -supports.outer_pressure);
-      if (on_end && end == Support::free) {
-        law.prescribe(2 + k, j == 0 ? -supports.bottom_pressure : -supports.top_pressure);
-      }
+    const bool on_surface = on_side || on_end || beside_empty;
+    for (int k = 0; on_surface && k < 2; ++k) {
+      const Index row = j - 1 + k, column = i - 1 + k;
+      if (const bool outside = grid.filled(i, row); outside != grid.filled(i - 1, row) && !on_axis)
+        law.prescribe(k, outside ? -pressures(i, row).inner : -pressures(i - 1, row).outer);
+      if (const bool above = grid.filled(column, j);
+          above != grid.filled(column, j - 1) && (!on_end || end == Support::free))
+        law.prescribe(2 + k, above ? -pressures(column, j).bottom : -pressures(column, j - 1).top);
     }
     law.invert();
     for (int p = 0; p < 4; ++p) {
       for (int q = 0; q <= p; ++q) vertices(j, entry(i, p, q)) = law.stiffness(p, q);
     }
-    const bool sheared = on_end ? end == Support::clamped && !on_axis : !on_side;
+    const bool sheared = !beside_empty && (on_end ? end == Support::clamped && !on_axis : !on_side);
     vertices(j, shear_entry(i)) = sheared ? law.shear_stiffness() : Scalar(0);
-    if (!on_side && !on_end) return;
+    if (!on_surface) return;
     const Preload preload{i, j, {law.preload(0), law.preload(1), law.preload(2), law.preload(3)}};
     // A traction of zero may still have derivatives.
     const auto matters = [](const Scalar& t) { return !std::floating_point<Scalar> || primal(t) != 0; };
@@ -144,6 +196,7 @@ struct ElasticStencil {
         matrix[k][l] = matrix[l][k] = ring(i) * sum;
       }
     }
+    if (inside(i, j) && !grid.filled(i, j)) matrix[3][3] = matrix[7][7] = Scalar(1);
     return matrix;
   }
 

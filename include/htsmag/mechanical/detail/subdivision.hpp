@@ -1,6 +1,7 @@
 // A finer grid under the caller's, for a body too few cells thick to bend.
 #pragma once
 
+#include <algorithm>
 #include <span>
 #include <string_view>
 #include <vector>
@@ -10,12 +11,13 @@
 
 namespace htsmag::detail {
 
-/// Splits every cell evenly, until the grid has at least `min_cells` in r and in z.
+/// Splits every cell evenly, until the grid has at least `min_cells` in r and in z. Between empty cells the
+/// body should be as thick too, but no more than four parts are spent on that.
 template <Real Scalar>
 class Subdivision {
  public:
   Subdivision(const Grid<Scalar>& grid, Index min_cells)
-      : grid_(grid), in_r_((min_cells - 1) / grid.nr() + 1), in_z_((min_cells - 1) / grid.nz() + 1) {}
+      : grid_(grid), in_r_(parts_along(true, min_cells)), in_z_(parts_along(false, min_cells)) {}
 
   [[nodiscard]] const Grid<Scalar>& grid() const { return grid_; }
   [[nodiscard]] Index parts() const { return in_r_ * in_z_; }
@@ -23,7 +25,10 @@ class Subdivision {
   [[nodiscard]] Grid<Scalar> fine_grid() const {
     Grid<Scalar> fine(split(grid_.r_edges(), in_r_), split(grid_.z_edges(), in_z_));
     for (Index i = 0; i < fine.nr(); ++i) {
-      for (Index j = 0; j < fine.nz(); ++j) fine.set_region(i, j, grid_.region(i / in_r_, j / in_z_));
+      for (Index j = 0; j < fine.nz(); ++j) {
+        const int region = grid_.region(i / in_r_, j / in_z_);
+        region < 0 ? fine.set_empty(i, j) : fine.set_region(i, j, region);
+      }
     }
     return fine;
   }
@@ -57,6 +62,19 @@ class Subdivision {
   }
 
  private:
+  [[nodiscard]] [[gnu::cold]] Index parts_along(bool radial, Index min_cells) const {
+    const Index length = radial ? grid_.nr() : grid_.nz(), lines = radial ? grid_.nz() : grid_.nr();
+    Index thinnest = length;
+    for (Index line = 0; line < lines; ++line) {
+      for (Index k = 0, run = 0; k <= length; ++k) {
+        const bool filled = radial ? grid_.filled(k, line) : grid_.filled(line, k);
+        if (!filled && run > 0) thinnest = std::min(thinnest, run);
+        run = filled ? run + 1 : 0;
+      }
+    }
+    return std::max((min_cells - 1) / length + 1, std::min<Index>((min_cells - 1) / thinnest + 1, 4));
+  }
+
   static std::vector<Scalar> split(const std::vector<Scalar>& edges, Index parts) {
     std::vector<Scalar> fine{edges.front()};
     for (Index k = 1; k < std::ssize(edges); ++k) {
