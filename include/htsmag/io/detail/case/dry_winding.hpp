@@ -94,7 +94,8 @@ inline void read_winding_tension(CaseTable& table, bool bonded, StackModel<>& st
   stack.dry.tension = *tension;
   if (bonded) {
     refuse_for_bonding(table, "winding_tension", Bonding::dry, "=0");
-  } else if (stack.dry.mandrel.thickness == 0 && (table.sound() || !table.has("mandrel"))) {
+  } else if (stack.wound_on.empty() && stack.dry.mandrel.thickness == 0 &&
+             (table.sound() || !table.has("mandrel"))) {
     table.fail("winding_tension",
                "needs a mandrel to wind on; give one, with removed = true if it is taken out afterwards");
   }
