@@ -28,13 +28,16 @@ TEST_CASE("seeded bodies keep the integrals of densities, and give values back a
   const auto draw = [&](unsigned most) { return static_cast<Index>(1 + random() % most); };
   for (int trial = 0; trial < 20; ++trial) {
     const auto mesh = [&] {
-      return StackMesh{.turns_per_cell = draw(30), .cells_across_width = draw(9), .cells_across_spacer = draw(3),
+      return StackMesh{.turns_per_cell = draw(30),
+                       .cells_across_width = draw(9),
+                       .cells_across_spacer = draw(3),
                        .width_grading = static_cast<double>(draw(4))};
     };
     // The offsets of 0.3 µm are merged.
-    const JoinedGrid<> body = body_of(
-        {stack_at("a", 30, 60, 0, 4, 2, mesh()), stack_at("b", 36.0003, 20 + draw(40), 0.0003, 3, draw(2), mesh()),
-         stack_at("c", 27 + static_cast<double>(draw(5)), 40 + draw(40), 9, 6, draw(3), mesh())});
+    const JoinedGrid<> body =
+        body_of({stack_at("a", 30, 60, 0, 4, 2, mesh()),
+                 stack_at("b", 36.0003, 20 + draw(40), 0.0003, 3, draw(2), mesh()),
+                 stack_at("c", 27 + static_cast<double>(draw(5)), 40 + draw(40), 9, 6, draw(3), mesh())});
     for (Index m = 0; m < body.stack_count(); ++m) {
       const Grid<>& own = body.stack(m).grid();
       const Field<double> given = own.sample([&](double, double) { return static_cast<double>(draw(1000)); });

@@ -11,10 +11,11 @@
 namespace htsmag::testing {
 
 /// Of turns of 0.1 mm and spacers of 0.5 mm, with its bore, its bottom and its tape's width in mm.
-inline StackGeometry<> stack_at(const std::string& name, double bore, Index turns, double bottom, double width,
-                                Index pancakes, const StackMesh& mesh) {
+inline StackGeometry<> stack_at(const std::string& name, double bore, Index turns, double bottom,
+                                double width, Index pancakes, const StackMesh& mesh) {
   const double height = static_cast<double>(pancakes) * (width + 0.5) - 0.5;
-  return {name, bore / 1000, turns, 1e-4, width / 1000, pancakes, 5e-4, (bottom + height / 2) / 1000, 0, mesh};
+  return {name, bore / 1000, turns, 1e-4, width / 1000, pancakes, 5e-4, (bottom + height / 2) / 1000,
+          0,    mesh};
 }
 
 inline JoinedGrid<> body_of(const std::vector<StackGeometry<>>& stacks) {

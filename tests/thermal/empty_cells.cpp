@@ -18,10 +18,12 @@ TEST_CASE("empty cells around a body change nothing, whatever cools it") {
       if (i < 2 || i > 7 || j < 1 || j > 5) padded.set_empty(i, j);
     }
   }
-  const ThermalBoundaries<> faces{HeliumBoiling<>{}, Convection<>{500, 4.2}, FixedTemperature<>{6}, HeliumBoiling<>{}};
+  const ThermalBoundaries<> faces{HeliumBoiling<>{}, Convection<>{500, 4.2}, FixedTemperature<>{6},
+                                  HeliumBoiling<>{}};
   const auto power = [](double r, double z) { return 4e9 * (r + z); };
   const auto step = [&](const Grid<>& grid) {
-    return ThermalSolver(grid, ConstantThermal<>(2e4, 2, 50), faces).step(grid.field(4.2), grid.sample(power), 0.05);
+    return ThermalSolver(grid, ConstantThermal<>(2e4, 2, 50), faces)
+        .step(grid.field(4.2), grid.sample(power), 0.05);
   };
   const auto expected = step(plain), found = step(padded);
   REQUIRE(found.report.converged());
@@ -38,13 +40,15 @@ TEST_CASE("each stack of a stepped body is cooled on the exposed parts of its ow
   // It conducts so well that it has one temperature.
   ThermalSolver solver(grid, ConstantThermal<>(1e6, 1e7));
   const Convection<> bath{100, 10};
-  solver.set_region_boundaries({{.outer = bath, .top = bath}, ThermalBoundaries<>::all(bath), {.bottom = bath}, {}});
+  solver.set_region_boundaries(
+      {{.outer = bath, .top = bath}, ThermalBoundaries<>::all(bath), {.bottom = bath}, {}});
   const auto found = solver.step(grid.field(30), {}, 10);
   const auto disc = [](double in, double out) { return pi<double> * (out * out - in * in) * 1e-6; };
   const auto wall = [](double r, double height) { return 2 * pi<double> * r * height * 1e-6; };
-  const double area = wall(46, 2.5) + disc(30, 46) - disc(34, 42) + wall(34, 9) + wall(42, 9) +
-                      disc(28, 48) - disc(34, 42);
-  const double capacity = 1e3 * (disc(30, 46) * 8.5 + disc(34, 42) * 9.5 + disc(28, 48) * 12.5 + disc(46, 52) * 6);
+  const double area =
+      wall(46, 2.5) + disc(30, 46) - disc(34, 42) + wall(34, 9) + wall(42, 9) + disc(28, 48) - disc(34, 42);
+  const double capacity =
+      1e3 * (disc(30, 46) * 8.5 + disc(34, 42) * 9.5 + disc(28, 48) * 12.5 + disc(46, 52) * 6);
   const double excess = 20 / (1 + 10 * 100 * area / capacity);
   CHECK(found.temperature(2, 0) - 10 == within(1e-5, excess));
   CHECK(found.heat_removed == within(1e-5, capacity * (20 - excess)));
