@@ -33,7 +33,9 @@ template <class Scalar>
 class StackConditions {
  public:
   StackConditions(const MagnetModel<Scalar>& model, const Stack<Scalar>& stack, Index s, Scalar time)
-      : model_(model), own_(model.stacks[s]), stack_(stack), s_(s), factor_(static_factors(own_, stack)) {
+      : model_(model), own_(model.stacks[s]), stack_(stack), s_(s) {
+    for (Index row = 0; row < stack.rows(); ++row)
+      factor_.insert(factor_.end(), stack.columns(), kc_factor(own_.tape, stack, row));
     for (const Defect<Scalar>& defect : model.defects) {
       if (defect.where.stack == s && time >= defect.time)
         for_each_in(stack, defect.where, [&](Index k, Index) { factor_[k] *= defect.factor; });
@@ -44,9 +46,12 @@ class StackConditions {
   [[nodiscard]] PancakeConditions<Scalar> at_rest(Index pancake) const {
     const Index size = stack_.slices() * stack_.columns();
     const Scalar temperature = model_.initial_temperature;
-    PancakeConditions<Scalar> found{std::vector<Scalar>(size, temperature),
-                                    unloaded_strain_factors(own_, stack_), std::vector<Scalar>(size)};
-    for (Index k = 0; k < size; ++k) found.factor[k] *= factor_[pancake * size + k];
+    const std::vector<Scalar> zero(size);
+    PancakeConditions<Scalar> found{std::vector<Scalar>(size, temperature), zero, zero};
+    for (Index i = 0; i < stack_.columns(); ++i) {
+      const Scalar bent = strain_factor_at(own_.tape, stack_.grid().r(i));
+      for (Index k = i; k < size; k += stack_.columns()) found.factor[k] = bent * factor_[pancake * size + k];
+    }
     found.resistivity.assign(stack_.columns(),
                              unpressed_resistivity(own_, stack_.geometry(), pancake, temperature));
     return found;
@@ -93,17 +98,6 @@ class StackConditions {
       return unpressed_resistivity(own_, stack_.geometry(), pancake, temperature);
     return resistance * 2 * pi<Scalar> * coarse.grid().r(column) * coarse.geometry().tape_width /
            static_cast<Scalar>(coarse.turns_in(column));
-  }
-
-  static std::vector<Scalar> static_factors(const StackModel<Scalar>&, const Stack<Scalar>& stack) {
-    return std::vector<Scalar>(stack.rows() * stack.columns(), 1);
-  }
-
-  static std::vector<Scalar> unloaded_strain_factors(const StackModel<Scalar>& own,
-                                                     const Stack<Scalar>& stack) {
-    std::vector<Scalar> strain(stack.slices() * stack.columns());
-    own.tape.strain_law(strain, strain, strain);
-    return strain;
   }
 
   const MagnetModel<Scalar>& model_;
