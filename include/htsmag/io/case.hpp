@@ -9,18 +9,12 @@
 #include "htsmag/coupling/instruments.hpp"
 #include "htsmag/coupling/solver.hpp"
 #include "htsmag/io/checkpoint.hpp"
+#include "htsmag/io/measured_trace.hpp"
 
 namespace htsmag {
 
 /// The value of `format` in the case files that this version reads.
 inline constexpr Index case_format = 1;
-
-/// A measurement, which the report draws over a column of the history.
-struct MeasuredTrace {
-  std::string column{};  ///< The name of that column, such as "voltage_V".
-  std::string name{};    ///< For the legend.
-  Waveform<> values{};   ///< In the column's unit, against the run's time, s.
-};
 
 /// What a run writes besides its histories, its last cells and its summary.
 struct OutputOptions {

@@ -61,6 +61,9 @@ inline void read_figures(CaseTable& output, Instruments<>& all) {
   const double usual = all.stray_field;
   all.stray_field = output.number("stray_field", {1e-9, 1000, "T"}, usual);
   output.omit_default("stray_field", json_number(usual));
+  const double criterion = all.criterion;
+  all.criterion = output.number("criterion", {1e-12, 1, "V/m"}, criterion);
+  output.omit_default("criterion", json_number(criterion));
 }
 
 inline void read_measured_trace(CaseTable table, Case& job) {

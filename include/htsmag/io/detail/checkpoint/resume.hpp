@@ -39,7 +39,8 @@ inline void keep_mesh_inputs(const Checkpoint& saved, std::vector<CaseInput>& in
 /// The end, the title and the choice of outputs may change from one part of a run to the next, unless they
 /// set the columns of its tables.
 inline bool may_change(const std::string& key) {
-  if (key.starts_with("output.harmonics.") || key == "output.margins") return false;
+  if (key.starts_with("output.harmonics.") || key == "output.margins" || key == "output.criterion")
+    return false;
   return key == "time.end" || key == "title" || key.starts_with("output.");
 }
 
