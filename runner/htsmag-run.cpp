@@ -15,6 +15,7 @@
 
 #include "htsmag/io/case_check.hpp"
 #include "htsmag/io/case_file.hpp"
+#include "htsmag/io/design_figures.hpp"
 #include "htsmag/io/verify.hpp"
 
 namespace {
@@ -114,6 +115,10 @@ void show_figures(const htsmag::RunResult& result, const std::string& out) {
                  figure(result, "voltage_limit_time_s", h.voltage_limit_time, 7, "s").c_str(),
                  figure(result, "voltage_limit_current_A", h.voltage_limit_current, 5, "A").c_str());
   }
+  if (!result.cycles.empty()) {
+    std::fprintf(stderr, "The loss in cycle %zu, the last whole one, was %s.\n", result.cycles.size(),
+                 figure(result, "loss_per_cycle_J", result.cycles.back().loss, 4, "J").c_str());
+  }
   std::fprintf(stderr, "Finished in %td steps, with at most %s, %s and %s hoop strain. Results: %s\n",
                result.steps, figure(result, "max_centre_field_T", h.max_centre_field, 4, "T").c_str(),
                figure(result, "max_temperature_K", h.max_temperature, 4, "K").c_str(),
@@ -194,7 +199,10 @@ int main(int argc, char** argv) {
                                 : EarlierResults::refuse;
       return run(job, out, options, verify, quiet);
     }
-    std::fputs(htsmag::case_figures(job.model).describe().c_str(), stdout);
+    const htsmag::CaseFigures figures = htsmag::case_figures(job.model);
+    const htsmag::DesignFigures design = htsmag::design_figures(job, figures.magnet);
+    warn(design.warnings);
+    std::fputs((figures.describe() + design.describe()).c_str(), stdout);
     return std::fflush(stdout) == 0 ? success : complain(failure, "cannot write to standard output");
   } catch (const htsmag::InvalidInput& error) {
     return complain(bad_input, error.what());

@@ -24,7 +24,7 @@ detail::RunFigures figures_at(const testing::SeededRun& run, double factor) {
   };
   note(state);
   solver.run(state, run.end, note);
-  return detail::run_figures(solver.model(), state, headlines, solver.summary(state).centre_field);
+  return detail::run_figures(solver.model(), state, {.last = solver.summary(state), .headlines = headlines});
 }
 
 struct Tally {

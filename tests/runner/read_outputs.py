@@ -110,7 +110,7 @@ def probe_report(out: Path, chromium: str, cells: Columns) -> Any:
 def check_report(seen: Any, arrays: Columns, cells: Columns, history: Columns) -> None:
     assert seen["title"] == NAMES[0]
     assert seen["time"] == "t = 40 s (3 of 3)"
-    assert seen["charts"] == 14
+    assert seen["charts"] == 16
     assert seen["figures"][1] == f"{history['centre_field_T'].max():.4g} T"
     winding = cells["winding"] == 1
     arrays["j_over_jc"] = arrays["j_A_per_m2"] / np.where(winding, arrays["jc_A_per_m2"], 1)

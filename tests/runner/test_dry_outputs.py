@@ -36,7 +36,7 @@ class DryRun(RunnerTest):
         self.launch(*HELD, "output.snapshots=[5]")
         history, cells = table(self.out / "history.csv"), table(self.out / "cells.csv")
         result = summary(self.out)
-        self.assertEqual(list(history)[-5:], [*FIGURES, "elastic_energy_J", "mechanical_work_J"])
+        self.assertEqual(list(history)[29:34], [*FIGURES, "elastic_energy_J", "mechanical_work_J"])
         self.assertEqual(list(cells)[-3:], FIELDS)
         for name, extreme in zip(FIGURES, [max, min, max]):
             self.assertEqual(result["results"][name], extreme(history[name]), name)
@@ -155,7 +155,7 @@ class OlderRun(RunnerTest):
         self.resume(released.END)
         history, saved = self.out / "history.csv", self.out / "checkpoint.bin"
         rows = history.read_bytes()
-        older = b"".join(line.rsplit(b",", 5)[0] + b"\n" for line in rows.splitlines())
+        older = b"".join(b",".join(line.split(b",")[:29]) + b"\n" for line in rows.splitlines())
         history.write_bytes(older)
         body = saved.read_bytes()[:-8].replace(mark(rows), mark(older))
         saved.write_bytes(body + mark(body)[8:])

@@ -7,6 +7,7 @@
 
 #include "htsmag/electromagnetic/fast_inductance.hpp"
 #include "htsmag/electromagnetic/field_probe.hpp"
+#include "htsmag/electromagnetic/stray_field.hpp"
 #include "htsmag/io/case_size.hpp"
 
 namespace htsmag {
@@ -26,17 +27,36 @@ inline std::string describe_grading(const Stack<>& stack) {
                  *std::max_element(widths.begin(), widths.end()), " m");
 }
 
+/// For a ring, or conducting spacers or an overband.
+inline std::string describe_ring(const Stack<>& ring) {
+  const Grid<>& grid = ring.grid();
+  double thinnest = ring.thinnest_slice();
+  for (Index i = 0; i < ring.columns(); ++i) thinnest = std::min(thinnest, grid.dr(i));
+  return message("ring ", ring.name(), ": r from ", grid.r_edges().front(), " to ", grid.r_edges().back(),
+                 " m, z from ", grid.z_edges().front(), " to ", grid.z_edges().back(), " m, ", ring.columns(),
+                 " x ", ring.rows(), " current cells, the thinnest of ", thinnest, " m\n");
+}
+
 }  // namespace detail
+
+/// The figures by which to check an outsert.
+struct OutsertFigures {
+  std::string name{};            ///< As in the model.
+  double inductance = 0;         ///< Its own, H.
+  double mutual_inductance = 0;  ///< With the stacks in series, H.
+  double field_per_ampere = 0;   ///< The axial field at its own centre, T/A.
+};
 
 /// The figures by which to check a case. Electrical ones are for a current spread evenly over every tape.
 struct CaseFigures {
   Magnet<> magnet;                 ///< The stacks with their meshes.
   double inductance = 0;           ///< Of all stacks in series, H.
   double field_per_ampere = 0;     ///< The axial field at r = z = 0 per ampere, T/A.
-  double background_field = 0;     ///< The axial background field at r = z = 0 and time 0, T.
+  double background_field = 0;     ///< Bz of the background and the outserts at r = z = 0 and time 0, T.
   double memory = 0;               ///< The estimated peak memory of a run, bytes.
   std::vector<Bonding> bonding{};  ///< Of each stack.
   std::vector<bool> tape_moves{};  ///< Whether the currents see each stack's tape move.
+  std::vector<OutsertFigures> outserts{};  ///< In the model's order.
 
   /// The figures as the lines of text that `htsmag-run --check` prints.
   [[nodiscard]] std::string describe() const {
@@ -48,6 +68,10 @@ struct CaseFigures {
       const bool moves = s < std::ssize(tape_moves) && tape_moves[s];
       const Grid<>& grid = stack.grid();
       cells += grid.size();
+      if (!stack.geometry().in_series) {
+        text += detail::describe_ring(stack);
+        continue;
+      }
       text += detail::message("stack ", stack.name(), ": ", stack.pancakes(), " x ", stack.geometry().turns,
                               " turns, r from ", grid.r_edges().front(), " to ", grid.r_edges().back(),
                               " m, z from ", grid.z_edges().front(), " to ", grid.z_edges().back(), " m, ",
@@ -57,6 +81,11 @@ struct CaseFigures {
                               : dry ? ", with fixed tape"
                                     : "",
                               "\n");
+    }
+    for (const OutsertFigures& outsert : outserts) {
+      text += detail::message("outsert ", outsert.name, ": ", outsert.inductance, " H of its own, ",
+                              outsert.mutual_inductance, " H with the stacks, ", outsert.field_per_ampere,
+                              " T/A at its centre\n");
     }
     return text + detail::message("current cells:    ", magnet.current_count(), "\nall cells:        ", cells,
                                   "\ninductance:       ", inductance,
@@ -74,7 +103,14 @@ inline CaseFigures case_figures(const MagnetModel<>& model) {
   FastInductance<>(figures.magnet).apply(unit, flux);
   figures.inductance = unit.dot(flux);
   figures.field_per_ampere = FieldProbe<>(figures.magnet, 0, 0)(unit).z;
-  figures.background_field = model.background.field(0, 0, 0).z;
+  figures.background_field = model.full_background().field(0, 0, 0).z;
+  for (const Outsert<>& outsert : model.outserts) {
+    double mutual = 0;
+    for (const RingCurrent<>& pancake : pancake_currents(figures.magnet, 1))
+      mutual += pancake.current * static_cast<double>(outsert.turns) *
+                mutual_inductance(pancake.section, outsert.section);
+    figures.outserts.push_back({outsert.name, outsert.inductance(), mutual, outsert.field_per_ampere()});
+  }
   figures.memory = mesh_size(model).memory;
   for (Index s = 0; s < std::ssize(model.stacks); ++s) {
     figures.bonding.push_back(model.stacks[s].bonding);

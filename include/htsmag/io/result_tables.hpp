@@ -63,7 +63,7 @@ inline Index pancake_of_row(const Stack<>& stack, Index j) {
 
 inline void write_cell_rows(std::ostream& out, const Magnet<>& magnet, const Snapshot<>& snapshot) {
   CsvRows rows(true);
-  for (Index s = 0; s < magnet.stack_count(); ++s) {
+  for (const Index s : shown_stacks(magnet)) {
     const Stack<>& stack = magnet.stack(s);
     const Grid<>& grid = stack.grid();
     const StackSnapshot<>& f = snapshot.stacks[s];
@@ -78,7 +78,7 @@ inline void write_cell_rows(std::ostream& out, const Magnet<>& magnet, const Sna
         const auto put = [&](std::string_view heading, const Field<double>& field) {
           rows.number(heading, field.data()[grid.index(i, j)]);
         };
-        const bool winding = grid.region(i, j) == region::winding;
+        const bool winding = stack.geometry().in_series && grid.region(i, j) == region::winding;
         rows.cell("stack", name);
         rows.number("r_m", grid.r(i));
         rows.number("z_m", grid.z(j));
@@ -109,12 +109,8 @@ inline void write_cell_rows(std::ostream& out, const Magnet<>& magnet, const Sna
   }
 }
 
-}  // namespace detail
-
-/// The row of history.csv for the step numbered `step`. That of step 0, the start, comes with the header.
-inline std::string history_row(const Magnet<>& magnet, const Summary<>& s, Index step,
-                               const StepCounts& counts = {}) {
-  detail::CsvRows row(step == 0);
+inline void put_history(CsvRows& row, const Magnet<>& magnet, const Summary<>& s, Index step,
+                        const StepCounts& counts) {
   const auto put = [&](std::string_view name, double value) { row.number(name, value, true); };
   put("time_s", s.time);
   put("current_A", s.current);
@@ -139,7 +135,7 @@ inline std::string history_row(const Magnet<>& magnet, const Summary<>& s, Index
   // Numbers only, so that the file loads as one matrix.
   const Stack<>& hottest = magnet.stack(s.hottest_stack);
   row.count("hottest_stack", s.hottest_stack + 1);
-  row.count("hottest_pancake", detail::pancake_of_row(hottest, s.hottest_cell.j));
+  row.count("hottest_pancake", hottest.geometry().in_series ? pancake_of_row(hottest, s.hottest_cell.j) : 0);
   row.number("hottest_r_m", hottest.grid().r(s.hottest_cell.i));
   row.number("hottest_z_m", hottest.grid().z(s.hottest_cell.j));
   row.count("step", step);
@@ -147,33 +143,50 @@ inline std::string history_row(const Magnet<>& magnet, const Summary<>& s, Index
   row.count("coupling_passes", counts.passes);
   row.count("newton_iterations", counts.newton);
   row.count("linear_iterations", counts.linear);
-  put("max_tilt_deg", s.max_tilt * detail::degrees_per_radian);
+  put("max_tilt_deg", s.max_tilt * degrees_per_radian);
   put("min_hoop_strain", s.min_hoop_strain);
   put("max_radial_tension_Pa", s.max_radial_tension);
   put("elastic_energy_J", s.ledger.elastic_energy);
   put("mechanical_work_J", s.ledger.mechanical_work);
+}
+
+/// `more(rows, stack, pancake from 0)` adds cells to each row.
+template <class More>
+std::string pancake_table(const Magnet<>& magnet, const Summary<>& summary, Index step, const More& more) {
+  CsvRows rows(step == 0);
+  const std::string time = exact_text(summary.time + 0.0);
+  for (Index s = 0; s < magnet.series_count(); ++s) {
+    const std::string name = csv_text(magnet.stack(s).name());
+    for (Index p = 0; const PancakeSummary<>& pancake : summary.pancakes.at(s)) {
+      rows.cell("time_s", time);
+      rows.cell("stack", name);
+      rows.count("pancake", p + 1);
+      rows.number("voltage_V", pancake.voltage);
+      rows.number("radial_current_A", pancake.radial_current);
+      rows.number("max_radial_current_A", pancake.max_radial_current);
+      rows.number("max_temperature_K", pancake.max_temperature);
+      more(rows, s, p++);
+      rows.end_row();
+    }
+  }
+  return rows.take();
+}
+
+}  // namespace detail
+
+/// The row of history.csv for the step numbered `step`, without the columns of the Readings and of rings and
+/// outserts. That of step 0, the start, comes with the header.
+inline std::string history_row(const Magnet<>& magnet, const Summary<>& s, Index step,
+                               const StepCounts& counts = {}) {
+  detail::CsvRows row(step == 0);
+  detail::put_history(row, magnet, s, step, counts);
   row.end_row();
   return row.take();
 }
 
 /// The rows of pancakes.csv for one step, likewise.
 inline std::string pancake_rows(const Magnet<>& magnet, const Summary<>& summary, Index step) {
-  detail::CsvRows rows(step == 0);
-  for (Index s = 0; s < magnet.stack_count(); ++s) {
-    const std::string name = detail::csv_text(magnet.stack(s).name());
-    Index number = 0;
-    for (const PancakeSummary<>& pancake : summary.pancakes.at(s)) {
-      rows.number("time_s", summary.time, true);
-      rows.cell("stack", name);
-      rows.count("pancake", ++number);
-      rows.number("voltage_V", pancake.voltage);
-      rows.number("radial_current_A", pancake.radial_current);
-      rows.number("max_radial_current_A", pancake.max_radial_current);
-      rows.number("max_temperature_K", pancake.max_temperature);
-      rows.end_row();
-    }
-  }
-  return rows.take();
+  return detail::pancake_table(magnet, summary, step, [](detail::CsvRows&, Index, Index) {});
 }
 
 /// The first line of the trial log.
@@ -196,7 +209,7 @@ inline std::string trial_row(const TrialStep<>& trial, Index step) {
   return row.take();
 }
 
-/// cells.csv: a row for each cell of every stack. Throws OutputError.
+/// cells.csv: a row for each cell of every stack and ring. Throws OutputError.
 inline void write_cells(const std::filesystem::path& path, const Magnet<>& magnet,
                         const Snapshot<>& snapshot) {
   detail::require(std::ssize(snapshot.stacks) == magnet.stack_count(), "the snapshot is of another magnet");

@@ -13,7 +13,7 @@
 #include "htsmag/io/detail/checkpoint/resume.hpp"
 #include "htsmag/io/detail/results/mend_final_files.hpp"
 #include "htsmag/io/detail/results/mend_snapshots.hpp"
-#include "htsmag/io/detail/results/older_results.hpp"
+#include "htsmag/io/detail/results/run_tables.hpp"
 #include "htsmag/io/detail/results/run_warnings.hpp"
 #include "htsmag/io/detail/results/trial_log.hpp"
 #include "htsmag/io/report.hpp"
@@ -46,6 +46,7 @@ class Run {
         trial_log_(options.trial_log, folder, options.earlier),
         snapshots_(saved ? SnapshotMender<Solver>(job, folder, options, *saved)() : MendedSnapshots()),
         solver_(job.model, job.options),
+        tables_(job, solver_.magnet()),
         resumed_(saved.has_value()),
         complete_(saved && is_complete(*saved, job, folder)),
         state_(saved ? std::move(saved->state) : first_state(solver_, job)),
@@ -56,7 +57,8 @@ class Run {
     }
     result_.outcome = snapshots_.outcome;
     result_.message = snapshots_.message;
-    result_.last = solver_.summary(state_);
+    if (resumed_) tables_.resume(folder / Folder::history, record_.history.size, folder / Folder::pancakes);
+    read_state();
   }
 
   RunResult operator()() {
@@ -83,6 +85,11 @@ class Run {
     CoupledState<> state;
     RunRecord record;
   };
+
+  void read_state() {
+    result_.last = solver_.summary(state_);
+    tables_.read(state_);
+  }
 
   void begin() {
     trial_log_.reserve();
@@ -113,7 +120,7 @@ class Run {
         result_.message = error.what();
         return;
       }
-      result_.last = solver_.summary(state_);
+      read_state();
       write_step(counts, current);
       if (options_.observe) options_.observe(result_.last, state_.steps);
       if (state_.time < job_.end) check_for_stop(events);
@@ -190,7 +197,7 @@ class Run {
     write_cells(folder_ / Folder::cells, solver_.magnet(), last);
     write_atomically(
         folder_ / Folder::summary, [&](std::ostream& out) { out << summary_text(); }, Durability::synced);
-    if (job_.output.report) write_report(folder_.path(), job_.title);
+    if (job_.output.report) write_report_with_traces(folder_.path(), job_.title, job_.output.traces);
   }
 
   void check_ending() {
@@ -202,7 +209,8 @@ class Run {
   }
 
   [[nodiscard]] std::string summary_text() const {
-    return written_bytes([&](std::ostream& out) { write_summary(out, job_, solver_, state_, concluded()); });
+    return written_bytes(
+        [&](std::ostream& out) { write_summary(out, job_, solver_, state_, concluded(), tables_); });
   }
 
   [[nodiscard]] double next_stop() const {
@@ -212,9 +220,10 @@ class Run {
   }
 
   void write_step(const StepCounts& counts, double current_before) {
-    const std::string row = history_row(solver_.magnet(), result_.last, state_.steps, counts);
-    history_->append(older_history_ ? as_older_rows(row) : row);
-    pancakes_->append(pancake_rows(solver_.magnet(), result_.last, state_.steps));
+    std::vector<SupportForces<>> supports;
+    if constexpr (requires { solver_.support_forces(state_); }) supports = solver_.support_forces(state_);
+    history_->append(tables_.history(result_.last, supports, state_.steps, counts));
+    pancakes_->append(tables_.pancakes(result_.last, state_.steps));
     record_.history = history_->mark();
     record_.pancakes = pancakes_->mark();
     note_step(record_.headlines, result_.last, state_.currents.magnetic_energy(), current_before);
@@ -263,6 +272,9 @@ class Run {
     result.steps = state_.steps;
     result.headlines = record_.headlines;
     result.warnings = run_warnings(job_.model, solver_.magnet(), state_, record_.headlines);
+    result.cycles = tables_.cycles();
+    result.readings = tables_.readings();
+    add_figure_warnings(job_, tables_, result.warnings);
     const auto& [errors, doubts] = record_.verification;
     result.numerical_error = errors;
     result.warnings.insert(result.warnings.end(), doubts.begin(), doubts.end());
@@ -276,8 +288,8 @@ class Run {
   TrialLog trial_log_;
   MendedSnapshots snapshots_;
   Solver solver_;
+  RunTables tables_;
   bool resumed_, complete_;
-  bool older_history_ = resumed_ && is_older_history(folder_ / Folder::history);
   CoupledState<> state_;
   Index first_step_ = state_.steps;
   bool stopped_by_event_ = false;

@@ -12,6 +12,7 @@
 #include "htsmag/coupling/schedule.hpp"
 #include "htsmag/coupling/trial_step.hpp"
 #include "htsmag/io/case.hpp"
+#include "htsmag/io/detail/results/figure_summary.hpp"
 #include "htsmag/io/detail/results/json_writer.hpp"
 #include "htsmag/io/detail/results/snapshot_fields.hpp"
 
@@ -36,6 +37,8 @@ struct RunResult {
   /// Of each figure in the summary's `results`, and of the final `heat_J` and `centre_field_T`. Empty unless
   /// `verify_case` has been through this run.
   std::vector<FigureError> numerical_error{};
+  std::vector<CycleLoss<>> cycles{};  ///< The whole ones of a periodic input, since time zero.
+  Readings<> readings{};              ///< Of the last good state.
 };
 
 namespace detail {
@@ -65,30 +68,35 @@ using NamedFigures = std::vector<std::pair<const char*, double>>;
 
 /// The summary's `results`. The time of what has not happened is infinite, and so is the current then.
 inline NamedFigures result_figures(const MagnetModel<>& model, const CoupledState<>& state,
-                                   const Headlines& h) {
+                                   const RunResult& result) {
+  const Headlines& h = result.headlines;
   const double never = infinity<double>, opening = opening_time(model, state);
-  return {{"max_current_A", h.max_current},
-          {"max_voltage_V", h.max_voltage},
-          {"max_centre_field_T", h.max_centre_field},
-          {"max_temperature_K", h.max_temperature},
-          {"max_hoop_strain", h.max_hoop_strain},
-          {"max_hoop_stress_Pa", h.max_hoop_stress},
-          {"min_strain_factor", h.min_strain_factor},
-          {"max_magnetic_energy_J", h.max_magnetic_energy},
-          {"max_unaccounted_J", h.max_unaccounted},
-          {"voltage_limit_time_s", h.voltage_limit_time},
-          {"voltage_limit_current_A", is_finite(h.voltage_limit_time) ? h.voltage_limit_current : never},
-          {"threshold_time_s", state.detected_at},
-          {"supply_open_time_s", opening <= state.time ? opening : never},
-          {"max_tilt_deg", h.max_tilt * degrees_per_radian},
-          {"min_hoop_strain", h.min_hoop_strain},
-          {"max_radial_tension_Pa", h.max_radial_tension}};
+  NamedFigures figures{
+      {"max_current_A", h.max_current},
+      {"max_voltage_V", h.max_voltage},
+      {"max_centre_field_T", h.max_centre_field},
+      {"max_temperature_K", h.max_temperature},
+      {"max_hoop_strain", h.max_hoop_strain},
+      {"max_hoop_stress_Pa", h.max_hoop_stress},
+      {"min_strain_factor", h.min_strain_factor},
+      {"max_magnetic_energy_J", h.max_magnetic_energy},
+      {"max_unaccounted_J", h.max_unaccounted},
+      {"voltage_limit_time_s", h.voltage_limit_time},
+      {"voltage_limit_current_A", is_finite(h.voltage_limit_time) ? h.voltage_limit_current : never},
+      {"threshold_time_s", state.detected_at},
+      {"supply_open_time_s", opening <= state.time ? opening : never},
+      {"max_tilt_deg", h.max_tilt * degrees_per_radian},
+      {"min_hoop_strain", h.min_hoop_strain},
+      {"max_radial_tension_Pa", h.max_radial_tension}};
+  if (!cycle_bounds(model).empty())
+    figures.emplace_back("loss_per_cycle_J", result.cycles.empty() ? never : result.cycles.back().loss);
+  return figures;
 }
 
 /// It holds no date and no duration, so equal runs give equal files.
 template <class Solver>
 void write_summary(std::ostream& out, const Case& job, const Solver& solver, const CoupledState<>& state,
-                   const RunResult& result) {
+                   const RunResult& result, const RunTables& tables) {
   JsonWriter json(out);
   const auto section = [&](const char* name, const NamedFigures& members) {
     json.key(name).object([&] {
@@ -126,23 +134,26 @@ void write_summary(std::ostream& out, const Case& job, const Solver& solver, con
                       {"max_tilt_deg", last.max_tilt * degrees_per_radian},
                       {"min_hoop_strain", last.min_hoop_strain},
                       {"max_radial_tension_Pa", last.max_radial_tension}});
-    section("results", result_figures(job.model, state, result.headlines));
+    section("results", result_figures(job.model, state, result));
     NamedFigures errors;
     for (const FigureError& figure : result.numerical_error)
       errors.emplace_back(figure.name.c_str(), figure.error);
     if (!errors.empty()) section("numerical_error", errors);
-    section("ledger", {{"supply_work_J", ledger.supply_work},
-                       {"background_work_J", ledger.background_work},
-                       {"heater_work_J", ledger.heater_work},
-                       {"dumped_J", ledger.dumped},
-                       {"magnetic_energy_J", ledger.magnetic_energy},
-                       {"heat_J", ledger.heat},
-                       {"enthalpy_J", ledger.enthalpy},
-                       {"heat_removed_J", ledger.heat_removed},
-                       {"elastic_energy_J", ledger.elastic_energy},
-                       {"mechanical_work_J", ledger.mechanical_work},
-                       {"unaccounted_J", ledger.unaccounted()}});
+    NamedFigures energies{{"supply_work_J", ledger.supply_work},
+                          {"background_work_J", ledger.background_work},
+                          {"heater_work_J", ledger.heater_work},
+                          {"dumped_J", ledger.dumped},
+                          {"magnetic_energy_J", ledger.magnetic_energy},
+                          {"heat_J", ledger.heat},
+                          {"enthalpy_J", ledger.enthalpy},
+                          {"heat_removed_J", ledger.heat_removed},
+                          {"elastic_energy_J", ledger.elastic_energy},
+                          {"mechanical_work_J", ledger.mechanical_work},
+                          {"unaccounted_J", ledger.unaccounted()}};
+    for (const auto& entry : part_ledger(job.model, ledger)) energies.push_back(entry);
+    section("ledger", energies);
     json.member("warnings", warnings);
+    write_figure_sections(json, job, tables, state);
     json.key("inputs").object([&] {
       for (const CaseInput& input : job.inputs) json.key(input.key).verbatim(input.value);
     });

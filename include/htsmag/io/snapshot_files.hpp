@@ -42,12 +42,13 @@ inline void require_snapshot_fits(const Magnet<double>& magnet, const Snapshot<d
   }
 }
 
-inline void write_arrays(const std::filesystem::path& folder, const Grid<double>& grid,
+inline void write_arrays(const std::filesystem::path& folder, const Stack<double>& stack,
                          const std::vector<NamedField>& fields) {
+  const Grid<double>& grid = stack.grid();
   make_directories(folder);
   write_npy(folder / "r_edges_m.npy", grid.r_edges().data(), grid.nr() + 1);
   write_npy(folder / "z_edges_m.npy", grid.z_edges().data(), grid.nz() + 1);
-  write_npy(folder / "region.npy", region_labels(grid).data(), grid.nr(), grid.nz());
+  write_npy(folder / "region.npy", region_labels(stack).data(), grid.nr(), grid.nz());
   for (const NamedField& field : fields) {
     write_npy(folder / message(field.name, ".npy"), field.stored().data(), grid.nr(), grid.nz());
   }
@@ -103,6 +104,9 @@ inline void write_snapshot_info(std::ostream& out, const Magnet<double>& magnet,
         json.object([&] {
           json.member("name", magnet.stack(s).name());
           json.member("folder", stack_folder(s));
+          for (const Stack<double>& whole : magnet.stacks()) {
+            if (lies_in(magnet.stack(s), whole)) json.member("part_of", whole.name());
+          }
         });
       }
     });
@@ -126,7 +130,7 @@ inline void write_snapshot_files(const std::filesystem::path& directory, const M
                                  const Snapshot<double>& snapshot, Index number) {
   const std::filesystem::path folder = directory / snapshot_folder(number);
   for (Index s = 0; s < magnet.stack_count(); ++s) {
-    write_arrays(folder / stack_folder(s), magnet.stack(s).grid(),
+    write_arrays(folder / stack_folder(s), magnet.stack(s),
                  named_fields(snapshot.stacks[s], has_contact_fields(snapshot)));
   }
   replace_file(folder / snapshot_maps_name,

@@ -24,6 +24,7 @@ inline Case finer_case(const Case& job, double factor) {
   finer.options = refined_options(job.options, factor);
   finer.output = {
       .final_snapshot = false, .report = false, .checkpoint_interval = job.output.checkpoint_interval};
+  finer.instruments = {};
   finer.inputs.push_back({"refinement", exact_text(factor)});
   return finer;
 }
@@ -53,7 +54,7 @@ inline void require_verifiable(const Case& job, const std::filesystem::path& dir
 }
 
 inline RunFigures saved_figures(const Case& job, const Checkpoint& saved, const RunResult& result) {
-  return run_figures(job.model, saved.state, result.headlines, result.last.centre_field);
+  return run_figures(job.model, saved.state, result);
 }
 
 /// The finer runs share what the first has left of one budget. The first of them to step always may.

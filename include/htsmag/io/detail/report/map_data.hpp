@@ -70,19 +70,30 @@ inline double map_step(double low, double high, double coarsest) {
   return decade * (wanted >= 5 * decade ? 5 : wanted >= 2 * decade ? 2 : 1);
 }
 
+/// The cells that a quantity has a value in.
+enum class MapCells {
+  all,
+  tape,        ///< The winding.
+  conducting,  ///< The winding, rings, and the spacers and overband of a stack in which any of them conduct.
+  stressed,    ///< All but rings.
+};
+
 struct MapSource {
   std::string_view name;
   const Field<double>& values;
-  bool winding_only = false;
+  MapCells cells = MapCells::all;
   double coarsest = infinity<double>;  ///< The largest step between levels.
 };
 
 /// A cell's value is (level + offset)·step. Level 0 marks one without a value. The extremes are exact.
 inline void write_map(JsonWriter& json, const MapSource& source, std::span<const std::int32_t> regions,
-                      Index nz) {
+                      Index nz, bool all_conduct) {
   const double* values = source.values.data();
   const auto shown = [&](Index k) {
-    return std::isfinite(values[k]) && (!source.winding_only || regions[k] == region::winding);
+    if (!std::isfinite(values[k])) return false;
+    if (source.cells == MapCells::all || regions[k] == region::winding) return true;
+    if (source.cells == MapCells::conducting) return all_conduct;
+    return source.cells == MapCells::stressed && regions[k] != ring_label;
   };
   double low = infinity<double>, high = -infinity<double>;
   for (Index k = 0; k < std::ssize(regions); ++k) {
@@ -90,7 +101,8 @@ inline void write_map(JsonWriter& json, const MapSource& source, std::span<const
     low = std::min(low, values[k]);
     high = std::max(high, values[k]);
   }
-  if (low > high) low = high = 0;
+  const bool empty = low > high;
+  if (empty) low = high = 0;
   const double step = map_step(low, high, source.coarsest);
   const double per_step = 1 / step;
   const double offset = std::floor(low * per_step) - 1;
@@ -99,6 +111,7 @@ inline void write_map(JsonWriter& json, const MapSource& source, std::span<const
     if (shown(k)) levels[k] = static_cast<std::int32_t>(values[k] * per_step + (0.5 - offset));
   }
   json.key(source.name).object([&] {
+    if (empty) json.member("empty", true);
     json.member("min", low);
     json.member("max", high);
     json.member("step", step);
@@ -118,10 +131,17 @@ inline Field<double> current_ratio(const StackSnapshot<double>& fields) {
   return ratio;
 }
 
-inline void write_stack_maps(JsonWriter& json, const Stack<double>& stack, const StackSnapshot<double>& s) {
+inline void write_stack_maps(JsonWriter& json, const Magnet<double>& magnet, const Stack<double>& stack,
+                             const StackSnapshot<double>& s) {
+  using enum MapCells;
+  const bool ring = !stack.geometry().in_series;
+  const bool all_conduct = ring || std::ranges::any_of(magnet.stacks(), [&](const Stack<double>& part) {
+                             return lies_in(part, stack);
+                           });
   const Grid<double>& grid = stack.grid();
-  const std::vector<std::int32_t> regions = region_labels(grid);
+  const std::vector<std::int32_t> regions = region_labels(stack);
   json.member("name", stack.name());
+  if (ring) json.member("ring", true);
   json.member("r", grid.r_edges());
   json.member("z", grid.z_edges());
   std::vector<Index> turn_edges(stack.columns() + 1), pancakes(grid.nz());
@@ -132,27 +152,31 @@ inline void write_stack_maps(JsonWriter& json, const Stack<double>& stack, const
 
   const Field<double> ratio = current_ratio(s);
   const MapSource sources[] = {
-      {"j_over_jc", ratio, true},
-      {"temperature_K", s.temperature, false, 0.05},
-      {"strain_factor", s.strain_factor, true},
-      {"power_W_per_m3", s.power_density, true},
+      {"j_over_jc", ratio, tape},
+      {"temperature_K", s.temperature, all, 0.05},
+      {"strain_factor", s.strain_factor, tape},
+      {"power_W_per_m3", s.power_density, conducting},
       {"br_T", s.br},
       {"bz_T", s.bz},
-      {"fr_N_per_m3", s.force_r, true},
-      {"fz_N_per_m3", s.force_z, true},
-      {"radial_strain", s.mechanical_strain.rr},
-      {"hoop_strain", s.mechanical_strain.hoop},
-      {"axial_strain", s.mechanical_strain.zz},
-      {"shear_strain", s.mechanical_strain.rz},
-      {"srr_Pa", s.stress.rr},
-      {"stt_Pa", s.stress.hoop},
-      {"szz_Pa", s.stress.zz},
-      {"srz_Pa", s.stress.rz},
+      {"fr_N_per_m3", s.force_r, conducting},
+      {"fz_N_per_m3", s.force_z, conducting},
+      {"radial_strain", s.mechanical_strain.rr, stressed},
+      {"hoop_strain", s.mechanical_strain.hoop, stressed},
+      {"axial_strain", s.mechanical_strain.zz, stressed},
+      {"shear_strain", s.mechanical_strain.rz, stressed},
+      {"srr_Pa", s.stress.rr, stressed},
+      {"stt_Pa", s.stress.hoop, stressed},
+      {"szz_Pa", s.stress.zz, stressed},
+      {"srz_Pa", s.stress.rz, stressed},
   };
   json.key("maps").object([&] {
-    for (const MapSource& source : sources) write_map(json, source, regions, grid.nz());
+    const auto write = [&](const MapSource& source) {
+      write_map(json, source, regions, grid.nz(), all_conduct);
+    };
+    for (const MapSource& source : sources) write(source);
+    if (magnet.stack_count() > magnet.series_count()) write({"j_A_per_m2", s.current_density, conducting});
     for (const NamedField& field : contact_fields(s)) {
-      if (field.values->size() > 0) write_map(json, {field.name, field.stored(), true}, regions, grid.nz());
+      if (field.values->size() > 0) write({field.name, field.stored(), tape});
     }
   });
 }
@@ -164,8 +188,8 @@ inline void write_map_data(std::ostream& out, const Magnet<double>& magnet,
     json.member("time", snapshot.time);
     json.member("max_current_ratio", max_mapped_current_ratio);
     json.key("stacks").array([&] {
-      for (Index s = 0; s < magnet.stack_count(); ++s) {
-        json.object([&] { write_stack_maps(json, magnet.stack(s), snapshot.stacks[s]); });
+      for (const Index s : shown_stacks(magnet)) {
+        json.object([&] { write_stack_maps(json, magnet, magnet.stack(s), snapshot.stacks[s]); });
       }
     });
   });

@@ -74,6 +74,7 @@ R"page(</h1>
 <div id="figures"></div>
 <p class="note" id="numerics" hidden>Each &plusmn; is the error of the numerics, from two runs on finer meshes and
   steps. It is not the error of the model or its data.</p>
+<p class="note" id="criterion" hidden></p>
 <ul id="warnings" hidden></ul>
 <section id="histories" hidden>
   <div class="bar">
@@ -173,12 +174,74 @@ function unitFor(unit, size) {
   if (unit === "%") return {unit, factor: 100};
   if (unit === "Pa") return {unit: "MPa", factor: 1e-6};
   const prefixes = ["n", "\u00b5", "m", "", "k", "M", "G", "T"];
-  const wanted = size > 0 && !["", "K", "\u00b0"].includes(unit) ? Math.floor(Math.log10(size) / 3) : 0;
-  const power = Math.max(-3, Math.min(4, wanted));
+  const plain = ["", "K", "ppm", "\u00b0"].includes(unit);
+  const wanted = size > 0 && !plain ? Math.floor(Math.log10(size) / 3) : 0;
+  const power = Math.max(-3, Math.min(unit === "m" ? 0 : 4, wanted));
   return {unit: prefixes[power + 3] + unit, factor: 1000 ** -power};
 }
 
 const withUnit = (title, unit) => unit ? `${title} (${unit})` : title;
+
+const MOST_LINES = 6;
+
+// Title, SI unit, and patterns for its columns, each with the label that replaces the match.
+const FAMILIES = [
+  ["Screening-current field", "T", [/^screening_field_T$/, "Bz"]],
+  ["Critical current", "A", [/^critical_current_A$/, "Ic"]],
+  ["Least current margin", "%", [/^current_margin$/, "margin"]],
+  ["Least temperature margin", "K", [/^temperature_margin_K$/, "margin"]],
+  ["Axial forces", "N", [/^max_pancake_force_N$/, "largest on a pancake"],
+   [/^stack_(.*)_axial_force_N$/, "$1"], [/^stack_(.*)_(bottom|top)_support_N$/, "$1, $2 support"]],
+  ["Axial field at the probes", "T", [/^probe_(.*)_bz_T$/, "$1"]],
+  ["Radial field at the probes", "T", [/^probe_(.*)_br_T$/, "$1"]],
+  ["Voltage taps", "V", [/^tap_(.*)_V$/, "$1"]],
+  ["Zonal harmonics", "ppm", [/^harmonic_(\d+)_ppm$/, "Z$1"]],
+  ["Current in the rings", "A", [/^ring_(.*)_current_A$/, "$1"]],
+  ["Power in the rings", "W", [/^ring_(.*)_power_W$/, "$1"]],
+  ["Heat in the rings", "J", [/^ring_(.*)_heat_J$/, "$1"]],
+  ["Temperature of the rings", "K", [/^ring_(.*)_temperature_K$/, "$1"]],
+  ["Axial force on the rings", "N", [/^ring_(.*)_axial_force_N$/, "$1"]],
+  ["Hoop force in the rings", "N", [/^ring_(.*)_hoop_force_N$/, "$1"]],
+  ["Outsert current", "A", [/^outsert_(.*)_current_A$/, "$1"]],
+  ["Outsert voltage", "V", [/^outsert_(.*)_voltage_V$/, "$1"]],
+];
+
+function unitOfColumn(name) {
+  const unit = name.split("_").at(-1);
+  return ["A", "V", "T", "W", "J", "K", "N", "Pa", "m", "ppm"].includes(unit) ? unit : "";
+}
+
+// As many charts as these lines need. Each is a pair of a column and a label.
+function chartsOf(title, unit, lines, ...table) {
+  const charts = [];
+  for (let k = 0; k < lines.length; k += MOST_LINES) {
+    const part = lines.slice(k, k + MOST_LINES);
+    const named = part.length === 1 && /^(probe|tap|ring|outsert)_/.test(part[0][0]);
+    charts.push([named ? `${title}: ${part[0][1]}` : title, unit, Object.fromEntries(part), ...table]);
+  }
+  return charts;
+}
+
+// The change of each harmonic since the start of the last hold, in ppm of the field at the sphere's centre.
+function driftCharts(table, {hold_start_s: start, ppm} = {}) {
+  const first = table.time_s.indexOf(start), field = table.harmonic_0_T, drift = {};
+  if (first < 0 || !field) return [];
+  const lines = ppm.map((last, n) => {
+    const term = row => field[row] * (n === 0 ? 1e6 : table[`harmonic_${n}_ppm`][row]);
+    drift[`drift_${n}`] = field.map(
+        (now, row) => row < first || !now ? null : (term(row) - term(first)) / now);
+    return [`drift_${n}`, `Z${n}`];
+  });
+  return [...chartsOf("Drift of the field in the hold", "ppm", lines.slice(0, 1), drift),
+          ...chartsOf("Drift of the harmonics in the hold", "ppm", lines.slice(1), drift)];
+}
+
+function figureCharts(table, summary) {
+  const linesOf = ([pattern, label]) =>
+    Object.keys(table).filter(name => pattern.test(name)).map(name => [name, name.replace(pattern, label)]);
+  const ofFamily = ([title, unit, ...patterns]) => chartsOf(title, unit, patterns.flatMap(linesOf));
+  return [...FAMILIES.flatMap(ofFamily), ...driftCharts(table, summary.harmonics)];
+}
 
 // Title, SI unit, and the columns with their labels. Absent columns are left out.
 const CHARTS = [
@@ -196,13 +259,17 @@ const CHARTS = [
 ];
 const LEDGER = [
   ["Heat", "J", {heat_J: "dissipated", heater_work_J: "heaters", enthalpy_J: "retained",
-                 heat_removed_J: "removed"}],
+                 heat_removed_J: "removed", eddy_heat_J: "eddy", joint_heat_J: "joints"}],
   ["Work and stored energy", "J", {supply_work_J: "supply", background_work_J: "background",
                                    magnetic_energy_J: "magnetic", dumped_J: "dumped",
                                    elastic_energy_J: "elastic", mechanical_work_J: "other loads"}],
   ["Energy unaccounted for", "J", {unaccounted_J: "E"}],
+  ["Energy of the outserts", "J", {outsert_energy_J: "magnetic", outsert_work_J: "supplies",
+                                   outsert_dumped_J: "dumped", outsert_transfer_J: "to the magnet",
+                                   outsert_unaccounted_J: "unaccounted"}],
 ];
 const LINE_COLOURS = ["#0b62a4", "#d55e00", "#009e73", "#8e5bb5", "#a07800", "#5b6775"];
+const TRACE_COLOURS = ["#c2185b", "#1d2733", "#00838f"];
 
 // Title, column, SI unit, the measure by which its row is chosen, and its key in numerical_error if that
 // differs.
@@ -215,6 +282,8 @@ const FIGURES = [
   ["Largest hoop strain", "max_hoop_strain", "%", value => value],
   ["Largest hoop stress", "max_hoop_stress_Pa", "Pa", value => value],
   ["Lowest strain factor", "min_strain_factor", "", value => -value],
+  ["Least current margin", "current_margin", "%", value => -value],
+  ["Least temperature margin", "temperature_margin_K", "K", value => -value],
 ];
 
 // Columns by heading, with null for what is no finite number. A last line without its end is dropped.
@@ -237,16 +306,37 @@ function bestRow(column = [], score) {
 
 const largest = column => Math.abs(column[bestRow(column, Math.abs)] ?? 0);
 
+// The points of a measured trace from `first` to `last`, with the ends on those times if it goes beyond them.
+function clipped({time, value}, first, last) {
+  const points = [];
+  time.forEach((now, k) => {
+    for (const end of [first, last]) {
+      if (k === 0 || time[k - 1] >= end || now <= end || points.at(-1)?.[0] === end) continue;
+      points.push([end, value[k] - (value[k] - value[k - 1]) * (now - end) / (now - time[k - 1])]);
+    }
+    if (now >= first && now <= last) points.push([now, value[k]]);
+  });
+  return {time: points.map(point => point[0]), value: points.map(point => point[1])};
+}
+
 class Histories {
-  constructor(table, errors = {}) {
-    this.errors = errors;
+  constructor(table, summary, traces) {
+    this.errors = summary.numerical_error ?? {};
     this.table = table;
     this.time = table.time_s;
     this.marked = null;
+    this.traces = traces.map(trace => ({...trace, ...clipped(trace, this.time[0], this.time.at(-1))}));
     byId("histories").hidden = false;
     for (const figure of FIGURES) this.addFigure(...figure);
+    this.addSummaryFigures(summary);
+    const charts = [...CHARTS, ...figureCharts(table, summary)];
+    for (const {column} of traces) {
+      if (![...charts, ...LEDGER].some(chart => column in chart[2])) {
+        charts.push([column, unitOfColumn(column), {[column]: "computed"}]);
+      }
+    }
     byId("energy").hidden = !("heat_J" in table);
-    this.plots = [...CHARTS.flatMap(chart => this.addChart(byId("charts"), ...chart)),
+    this.plots = [...charts.flatMap(chart => this.addChart(byId("charts"), ...chart)),
                   ...LEDGER.flatMap(chart => this.addChart(byId("ledger"), ...chart))];
     byId("whole-run").onclick = () => this.zoom(0, this.time.length - 1);
     byId("peak-power").onclick = () => this.zoomToPeakPower();
@@ -259,28 +349,62 @@ class Histories {
   addFigure(title, name, siUnit, score, key = name) {
     const row = bestRow(this.table[name], score);
     if (row < 0) return;
-    const value = this.table[name][row], {unit, factor} = unitFor(siUnit, Math.abs(value));
+    this.addCard(title, this.table[name][row], siUnit, key, `at ${format(this.time[row], 6)} s`);
+  }
+
+  addSummaryFigures({margins, cycles, stray_field: stray}) {
+    if (margins) {
+      const {first_turn: first, last_turn: last} = margins;
+      const turns = first === last ? `turn ${first}` : `turns ${first}\u2013${last}`;
+      this.addCard("Last critical current", margins.critical_current_A, "A", "",
+                   `${margins.stack}, pancake ${margins.pancake}, ${turns}`);
+      const parts = `${margins.with_strain ? "with" : "without"} the strain of the loads, and ` +
+                    `${margins.with_tilt ? "with" : "without"} the tilt of the tape`;
+      Object.assign(byId("criterion"), {hidden: false}).textContent =
+          "The critical current and the margins are those of the steady state, for " +
+          `${format(margins.criterion_V_per_m)} V/m in the first turn: ${parts}.`;
+    }
+    if (cycles) {
+      this.addCard("Loss per cycle", cycles.loss_J.at(-1), "J", "loss_per_cycle_J",
+                   `in cycle ${cycles.loss_J.length}`);
+    }
+    const line = stray?.at_peak_set_point;
+    if (!line?.radius_m) return;
+    const {unit, factor} = unitFor("T", stray.level_T);
+    this.addCard(`Radius of ${format(stray.level_T * factor)} ${unit}${line.upper_bound ? ", at most" : ""}`,
+                 line.radius_m, "m", "",
+                 line.background_left_out ? "without the background" : "at the peak set point");
+  }
+
+  addCard(title, value, siUnit, key, note) {
+    const {unit, factor} = unitFor(siUnit, Math.abs(value));
     const card = add(byId("figures"), "div");
     add(card, "small", title);
     const error = this.errors[key];
     const shown = value * factor;
     const text = typeof error === "number" ? withError(shown, error * factor) : format(shown);
     add(card, "b", `${text} ${unit}${error === null ? " (not converging)" : ""}`);
-    add(card, "small", `at ${format(this.time[row], 6)} s`);
+    add(card, "small", note);
   }
 
-  addChart(parent, title, siUnit, labels) {
+  // `table` holds the columns, if they are not those of the history.
+  addChart(parent, title, siUnit, labels, table = this.table) {
+    const traces = this.traces.filter(trace => trace.column in labels && trace.time.length);
+    const traced = name => traces.some(trace => trace.column === name);
     const names = Object.keys(labels).filter(
-        (name, k) => name in this.table && (k === 0 || largest(this.table[name]) > 0));
+        (name, k) => name in table && (k === 0 || largest(table[name]) > 0 || traced(name)));
     if (!names.length) return [];
-    const {unit, factor} = unitFor(siUnit, Math.max(...names.map(name => largest(this.table[name]))));
+)page",
+R"page(    const {unit, factor} = unitFor(siUnit, Math.max(...names.map(name => largest(table[name])),
+                                                    ...traces.map(trace => largest(trace.value))));
     const figure = add(parent, "figure");
-    figure.classList.toggle("single", Object.keys(labels).length === 1);
+    figure.classList.toggle("single", Object.keys(labels).length === 1 && !traces.length);
     add(figure, "h3", withUnit(title, unit));
     const axis = {font: FONT, stroke: "#5b6775", gap: 3, grid: {stroke: "#e9edf1", width: 1},
                   ticks: {stroke: "#c5cdd6", width: 1, size: 4},
                   values: (plot, ticks) => ticks.map(tick => format(tick, 12))};
     const labelWidth = (plot, texts) => Math.max(40, ...(texts ?? []).map(text => 12 + 7 * text.length));
+    const reading = (plot, value) => typeof value === "number" ? format(value, 6) : "";
     const options = {
       width: figure.clientWidth,
       height: 150,
@@ -294,13 +418,18 @@ class Histories {
         {label: "t (s)", value: (plot, value) => value === null ? "" : format(value, 10)},
         ...names.map((name, k) => ({
           label: labels[name], stroke: LINE_COLOURS[k], width: 1.6, dash: k ? [2 + 3 * k, 4] : [],
-          value: (plot, value) => value === null ? "" : format(value, 6),
+          value: reading,
+        })),
+        ...traces.map((trace, k) => ({
+          label: trace.name, stroke: TRACE_COLOURS[k % TRACE_COLOURS.length], width: 1, value: reading,
         })),
       ],
       hooks: {draw: [plot => this.drawMark(plot)]},
     };
-    const columns = names.map(name => this.table[name].map(value => value === null ? null : value * factor));
-    return [new uPlot(options, [this.time, ...columns], figure)];
+    const scaled = column => column.map(value => value === null ? null : value * factor);
+    const computed = [this.time, ...names.map(name => scaled(table[name]))];
+    const measured = traces.map(trace => [trace.time, scaled(trace.value)]);
+    return [new uPlot(options, traces.length ? uPlot.join([computed, ...measured]) : computed, figure)];
   }
 
   zoom(first, last) {
@@ -415,8 +544,7 @@ function paintStack(image, view, stack, map, levels, scale) {
         }
       }
       const shade = Math.round(((shown + offset) * step - low) / (high - low) * 254);
-)page",
-R"page(      pixels[(height - 1 - y) * width + x] = shown ? colours[Math.max(0, Math.min(254, shade))] : NO_VALUE;
+      pixels[(height - 1 - y) * width + x] = shown ? colours[Math.max(0, Math.min(254, shade))] : NO_VALUE;
     }
   }
 }
@@ -432,6 +560,7 @@ function ticks(low, high, count) {
 // Name in the data, title, SI unit, colours. A diverging scale is symmetric about zero.
 const MAPS = [
   ["j_over_jc", "J/Jc", "", DIVERGING],
+  ["j_A_per_m2", "Current density", "A/m\u00b2", DIVERGING],
   ["temperature_K", "Temperature", "K", HOT],
   ["strain_factor", "Strain factor on Jc", "", COOL],
   ["power_W_per_m3", "Power density", "W/m\u00b3", HOT],
@@ -458,7 +587,9 @@ const hasMap = (snapshot, name) => name in snapshot.stacks[0].maps;
 
 function extremes(snapshots, name) {
   const maps = snapshots.filter(snapshot => hasMap(snapshot, name))
-                        .flatMap(snapshot => snapshot.stacks.map(stack => stack.maps[name]));
+                        .flatMap(snapshot => snapshot.stacks.map(stack => stack.maps[name]))
+                        .filter(map => !map.empty);
+  if (!maps.length) return [0, 0];
   return [Math.min(...maps.map(map => map.min)), Math.max(...maps.map(map => map.max))];
 }
 
@@ -592,11 +723,12 @@ class Panel {
       const map = stack.maps[this.name], level = this.levels(s)[i * nz + j];
       const first = stack.turn_edges[i] + 1, last = stack.turn_edges[i + 1];
       const turns = first === last ? `turn ${first}` : `turns ${first}\u2013${last}`;
-      const part = last === undefined ? "overband"
+      const part = stack.ring ? "ring" : last === undefined ? "overband"
                    : stack.pancakes[j] ? `pancake ${stack.pancakes[j]}, ${turns}` : "spacer";
       const value = `${this.text((level + map.offset) * map.step, 8)} ${this.scale.unit}`;
       const rounding = map.min < map.max ? ` (\u00b1${format(map.step * this.scale.factor / 2)})` : "";
-      return `${this.title}: ${level ? value + rounding : "none"}\n${stack.name}, ${part}\n` +
+)page",
+R"page(      return `${this.title}: ${level ? value + rounding : "none"}\n${stack.name}, ${part}\n` +
              `r = ${format(r * 1000, 5)} mm, z = ${format(z * 1000, 5)} mm`;
     }
     return "";
@@ -706,6 +838,7 @@ function parsed(text, what) {
 
 const [summary = {}] = embedded("summary").flatMap(text => parsed(text, "summary.json"));
 const snapshots = embedded("snapshot").flatMap(text => parsed(text, "A snapshot"));
+const traces = embedded("trace").flatMap(text => parsed(text, "A measured trace"));
 const table = parseHistory(embedded("history")[0] ?? "");
 
 if (summary.outcome && summary.outcome !== "finished") warn(`This run did not finish: ${summary.message}`);
@@ -720,7 +853,7 @@ byId("subtitle").textContent = [
   summary.version && `htsmag ${summary.version}`,
 ].filter(Boolean).join(" \u00b7 ");
 
-const histories = table.time_s?.length ? new Histories(table, summary.numerical_error) : null;
+const histories = table.time_s?.length ? new Histories(table, summary, traces) : null;
 const maps = snapshots.length ? new Maps(snapshots, time => histories?.mark(time)) : null;
 byId("numerics").hidden = !summary.numerical_error;
 byId("no-maps").hidden = maps !== null;

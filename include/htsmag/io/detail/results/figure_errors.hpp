@@ -35,17 +35,21 @@ struct RunFigures {
   bool quenched = false;
   std::optional<Onset> onset{};  ///< Nothing if there was none, or if it is not known.
   double strain = 0;             ///< The largest in the hoop direction, in magnitude.
+  double hidden_share_of_heat = 0;
 };
 
 inline RunFigures run_figures(const MagnetModel<>& model, const CoupledState<>& state,
-                              const Headlines& headlines, double centre_field) {
+                              const RunResult& result) {
+  const Headlines& headlines = result.headlines;
   const ResolutionNotes<double>& notes = state.run_memory.resolution;
-  RunFigures run{result_figures(model, state, headlines), all_hidden_heat(notes)};
+  RunFigures run{result_figures(model, state, result), all_hidden_heat(notes)};
   run.strain = std::max(headlines.max_hoop_strain,
                         is_finite(headlines.min_hoop_strain) ? -headlines.min_hoop_strain : 0);
+  if (state.ledger.heat > 0) run.hidden_share_of_heat = run.hidden_heat / state.ledger.heat;
   run.quenched = notes.quench.happened() ||
                  headlines.max_temperature >= model.initial_temperature + QuenchNote<double>::rise;
-  run.figures.insert(run.figures.end(), {{"heat_J", state.ledger.heat}, {"centre_field_T", centre_field}});
+  run.figures.insert(run.figures.end(),
+                     {{"heat_J", state.ledger.heat}, {"centre_field_T", result.last.centre_field}});
   if (!notes.quench.happened() || notes.noted_from > 0) return run;
   const Spot<double>& place = notes.quench.place;
   const Stack<> stack(model.meshed_geometry(place.stack));
@@ -100,6 +104,7 @@ inline Verification figure_errors(const std::array<RunFigures, 3>& runs) {
     }
     // A front within the first cell of all three meshes gives three heats that agree on nearly nothing.
     if (name == "heat_J") error += runs[2].hidden_heat;
+    if (name == "loss_per_cycle_J") error += runs[2].hidden_share_of_heat * values[0];
     const std::optional<double> noise = noise_level(name, runs[0]);
     const auto is_noise = [&](double value) { return std::abs(value) <= noise.value_or(-1); };
     if (std::ranges::all_of(values, is_noise))

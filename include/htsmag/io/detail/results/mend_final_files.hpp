@@ -30,7 +30,8 @@ inline bool is_cell_table_of(const std::string& found, const Magnet<>& magnet, S
   }
   const FileWriter write = [&](std::ostream& out) { write_cell_rows(out, magnet, snapshot); };
   std::size_t at = found.find('\n');
-  for (const StackSnapshot<>& stack : snapshot.stacks) {
+  for (const Index s : shown_stacks(magnet)) {
+    const StackSnapshot<>& stack = snapshot.stacks[s];
     for (std::size_t k = 0; k < stack.temperature.size(); ++k) {
       for (const double value : {stack.current_density.data()[k], stack.temperature.data()[k]}) {
         CsvRows cell(false);
@@ -60,8 +61,9 @@ inline bool is_cell_table_of(const std::string& found, const Magnet<>& magnet, S
   const auto is_like = [&](const std::string& text) {
     return SummaryCheck{text, history, record.inputs}.passes(found);
   };
+  const std::string bare = has_part(history, first_figure_column) ? summary : without_figures(summary);
   const bool foreign = found != summary &&
-                       (is_like(summary) || (older && is_like(as_older_summary(summary)))) &&
+                       (is_like(summary) || is_like(bare) || (older && is_like(as_older_summary(bare)))) &&
                        (!page_whole || has_part(page, written_bytes(embed_summary)));
 
   const FileWriter cells = [&](std::ostream& out) { write_cell_rows(out, magnet, last); };
@@ -71,10 +73,13 @@ inline bool is_cell_table_of(const std::string& found, const Magnet<>& magnet, S
   folder.keep_or_write(
       Folder::summary, [&](std::ostream& out) { out << summary; }, foreign || found == summary);
   if (!job.output.report && !folder.has(Folder::report)) return;
-  const FileWriter report = [&](std::ostream& out) { write_report_page(out, folder.path(), job.title); };
+  const FileWriter report = [&](std::ostream& out) {
+    write_report_page(out, folder.path(), job.title, job.output.traces);
+  };
   const bool deleted = read_snapshot_index(folder.path()).size() < record.snapshot_times.size();
   const FileWriter results = [&](std::ostream& out) {
     embed_tables(out, folder.path());
+    embed_traces(out, job.output.traces);
     if (!deleted) embed_snapshots(out, folder.path());
   };
   folder.keep_or_write(Folder::report, report,

@@ -89,8 +89,14 @@ class SnapshotMender {
     const auto as_recorded = [&](const StepCounts& counts) {
       std::string row = history_row(magnet_, solver.summary(state), state.steps, counts);
       if (older) row = as_older_rows(row);
-      std::string found(row.size(), '\0');
-      return history.read(found.data(), std::ssize(found)) && found == row;
+      // The further columns follow from the same state.
+      std::string found;
+      for (std::string_view lines = row; !lines.empty();) {
+        if (!std::getline(history, found) ||
+            !(found + ',').starts_with(message(take_until(lines, '\n'), ',')))
+          return false;
+      }
+      return true;
     };
     bool same = as_recorded({});
     for (const Index n : lost_) {

@@ -1,4 +1,4 @@
-// The results of a run that was started before there were dry windings, and lacks their columns and keys.
+// The results of a run that an earlier version has started, which lack some columns and keys.
 #pragma once
 
 #include <algorithm>
@@ -34,6 +34,15 @@ inline std::string as_older_rows(std::string_view rows) {
     kept.append(row) += '\n';
   }
   return kept;
+}
+
+/// A history without this column has none of the FigureColumns.
+inline constexpr std::string_view first_figure_column = "screening_field_T";
+
+/// A summary.json without the sections of `write_figure_sections`.
+inline std::string without_figures(std::string summary) {
+  const std::size_t first = summary.find("\n  \"figures\": ");
+  return summary.erase(first, summary.find("\n  \"inputs\": ", first) - first);
 }
 
 /// A summary.json without the `later_figures`.

@@ -2,14 +2,13 @@
 #pragma once
 
 #include <algorithm>
-#include <cstdint>
 #include <iterator>
 #include <span>
 #include <string_view>
 #include <vector>
 
 #include "htsmag/coupling/summary.hpp"
-#include "htsmag/geometry/grid.hpp"
+#include "htsmag/io/detail/results/shown_parts.hpp"
 
 namespace htsmag::detail {
 
@@ -71,14 +70,6 @@ inline std::vector<NamedField> named_fields(const StackSnapshot<double>& s, bool
   };
   if (with_contact) std::ranges::copy(contact_fields(s), std::back_inserter(fields));
   return fields;
-}
-
-inline std::vector<std::int32_t> region_labels(const Grid<double>& grid) {
-  std::vector<std::int32_t> labels(grid.size());
-  for (Index i = 0; i < grid.nr(); ++i) {
-    for (Index j = 0; j < grid.nz(); ++j) labels[grid.index(i, j)] = grid.region(i, j);
-  }
-  return labels;
 }
 
 }  // namespace htsmag::detail

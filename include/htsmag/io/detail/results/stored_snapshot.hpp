@@ -34,7 +34,7 @@ inline std::optional<Snapshot<>> read_arrays(const std::filesystem::path& folder
     if (!holds_edges(stack / "r_edges_m.npy", grid.r_edges()) ||
         !holds_edges(stack / "z_edges_m.npy", grid.z_edges()) ||
         !read_npy(stack / "region.npy", regions.data(), grid.nr(), grid.nz()) ||
-        regions != region_labels(grid))
+        regions != region_labels(magnet.stack(s)))
       return std::nullopt;
     for (const NamedField& field : named_fields(snapshot.stacks[s], contact)) {
       Field<double>& values = *const_cast<Field<double>*>(field.values) = grid.field();

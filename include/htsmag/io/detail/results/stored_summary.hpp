@@ -87,6 +87,9 @@ struct SummaryCheck {
     const std::optional<double> number = parse_double(theirs), own = parse_double(ours);
     if (!number || !own || exact_text(*number) != theirs) return false;
     if (section == "final" || section == "ledger") return number == last_value(history, key);
+    // They come from iterations.
+    if (section == "margins" || section == "stray_field")
+      return std::abs(*number - *own) <= 1e-3 * std::abs(*own) + 1e-9;
     // The centre field of opposed coils is rounding alone.
     return section == "magnet" && std::abs(*number - *own) <= 1e-9 * std::abs(*own) + 1e-15;
   }

@@ -19,8 +19,10 @@ namespace htsmag::detail {
 /// Arrays are inline base64, so the file is well-formed XML, which raw appended data is not.
 class VtuWriter {
  public:
-  VtuWriter(std::ostream& out, const Magnet<double>& magnet) : out_(out), magnet_(magnet) {
-    for (const Stack<double>& stack : magnet.stacks()) {
+  VtuWriter(std::ostream& out, const Magnet<double>& magnet)
+      : out_(out), magnet_(magnet), shown_(shown_stacks(magnet)) {
+    for (const Index s : shown_) {
+      const Stack<double>& stack = magnet.stack(s);
       cells_ += stack.grid().size();
       points_ += (stack.grid().nr() + 1) * (stack.grid().nz() + 1);
     }
@@ -45,7 +47,8 @@ class VtuWriter {
   void write_points() {
     std::vector<double> points;
     points.reserve(3 * points_);
-    for (const Stack<double>& stack : magnet_.stacks()) {
+    for (const Index s : shown_) {
+      const Stack<double>& stack = magnet_.stack(s);
       for (const double r : stack.grid().r_edges()) {
         for (const double z : stack.grid().z_edges()) points.insert(points.end(), {r, 0, z});
       }
@@ -59,7 +62,8 @@ class VtuWriter {
     std::vector<std::int32_t> corners, offsets;
     corners.reserve(4 * cells_);
     std::int32_t first = 0;
-    for (const Stack<double>& stack : magnet_.stacks()) {
+    for (const Index s : shown_) {
+      const Stack<double>& stack = magnet_.stack(s);
       const auto column = static_cast<std::int32_t>(stack.grid().nz() + 1);
       for (Index i = 0; i < stack.grid().nr(); ++i, first += column) {
         for (std::int32_t p = first; p + 1 < first + column; ++p) {
@@ -79,9 +83,9 @@ class VtuWriter {
 
   void write_labels() {
     std::vector<std::int32_t> stacks, regions;
-    for (std::int32_t s = 0; s < magnet_.stack_count(); ++s) {
-      const std::vector<std::int32_t> labels = region_labels(magnet_.stack(s).grid());
-      stacks.insert(stacks.end(), labels.size(), s + 1);
+    for (const Index s : shown_) {
+      const std::vector<std::int32_t> labels = region_labels(magnet_.stack(s));
+      stacks.insert(stacks.end(), labels.size(), static_cast<std::int32_t>(s + 1));
       regions.insert(regions.end(), labels.begin(), labels.end());
     }
     array("Int32", "stack", stacks);
@@ -94,8 +98,8 @@ class VtuWriter {
     std::vector<float> values(cells_);
     for (std::size_t f = 0; f < names.size(); ++f) {
       float* next = values.data();
-      for (const StackSnapshot<double>& stack : snapshot.stacks) {
-        const Field<double>& field = *named_fields(stack, contact)[f].values;
+      for (const Index s : shown_) {
+        const Field<double>& field = *named_fields(snapshot.stacks[s], contact)[f].values;
         for (const double value : std::span(field.data(), field.size()))
           *next++ = static_cast<float>(value * names[f].factor);
       }
@@ -117,6 +121,7 @@ class VtuWriter {
 
   std::ostream& out_;
   const Magnet<double>& magnet_;
+  std::vector<Index> shown_;
   Index cells_ = 0, points_ = 0;
   std::vector<std::uint8_t> bytes_;
   std::string text_;

@@ -38,8 +38,9 @@ function unitFor(unit, size) {
   if (unit === "%") return {unit, factor: 100};
   if (unit === "Pa") return {unit: "MPa", factor: 1e-6};
   const prefixes = ["n", "\u00b5", "m", "", "k", "M", "G", "T"];
-  const wanted = size > 0 && !["", "K", "\u00b0"].includes(unit) ? Math.floor(Math.log10(size) / 3) : 0;
-  const power = Math.max(-3, Math.min(4, wanted));
+  const plain = ["", "K", "ppm", "\u00b0"].includes(unit);
+  const wanted = size > 0 && !plain ? Math.floor(Math.log10(size) / 3) : 0;
+  const power = Math.max(-3, Math.min(unit === "m" ? 0 : 4, wanted));
   return {unit: prefixes[power + 3] + unit, factor: 1000 ** -power};
 }
 

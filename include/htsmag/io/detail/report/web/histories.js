@@ -1,5 +1,5 @@
 /* The headline figures and the charts against time. */
-/* global FONT, add, byId, format, uPlot, unitFor, withError, withUnit */
+/* global FONT, add, byId, figureCharts, format, uPlot, unitFor, unitOfColumn, withError, withUnit */
 /* exported Histories, parseHistory */
 
 // Title, SI unit, and the columns with their labels. Absent columns are left out.
@@ -18,13 +18,17 @@ const CHARTS = [
 ];
 const LEDGER = [
   ["Heat", "J", {heat_J: "dissipated", heater_work_J: "heaters", enthalpy_J: "retained",
-                 heat_removed_J: "removed"}],
+                 heat_removed_J: "removed", eddy_heat_J: "eddy", joint_heat_J: "joints"}],
   ["Work and stored energy", "J", {supply_work_J: "supply", background_work_J: "background",
                                    magnetic_energy_J: "magnetic", dumped_J: "dumped",
                                    elastic_energy_J: "elastic", mechanical_work_J: "other loads"}],
   ["Energy unaccounted for", "J", {unaccounted_J: "E"}],
+  ["Energy of the outserts", "J", {outsert_energy_J: "magnetic", outsert_work_J: "supplies",
+                                   outsert_dumped_J: "dumped", outsert_transfer_J: "to the magnet",
+                                   outsert_unaccounted_J: "unaccounted"}],
 ];
 const LINE_COLOURS = ["#0b62a4", "#d55e00", "#009e73", "#8e5bb5", "#a07800", "#5b6775"];
+const TRACE_COLOURS = ["#c2185b", "#1d2733", "#00838f"];
 
 // Title, column, SI unit, the measure by which its row is chosen, and its key in numerical_error if that
 // differs.
@@ -37,6 +41,8 @@ const FIGURES = [
   ["Largest hoop strain", "max_hoop_strain", "%", value => value],
   ["Largest hoop stress", "max_hoop_stress_Pa", "Pa", value => value],
   ["Lowest strain factor", "min_strain_factor", "", value => -value],
+  ["Least current margin", "current_margin", "%", value => -value],
+  ["Least temperature margin", "temperature_margin_K", "K", value => -value],
 ];
 
 // Columns by heading, with null for what is no finite number. A last line without its end is dropped.
@@ -59,16 +65,37 @@ function bestRow(column = [], score) {
 
 const largest = column => Math.abs(column[bestRow(column, Math.abs)] ?? 0);
 
+// The points of a measured trace from `first` to `last`, with the ends on those times if it goes beyond them.
+function clipped({time, value}, first, last) {
+  const points = [];
+  time.forEach((now, k) => {
+    for (const end of [first, last]) {
+      if (k === 0 || time[k - 1] >= end || now <= end || points.at(-1)?.[0] === end) continue;
+      points.push([end, value[k] - (value[k] - value[k - 1]) * (now - end) / (now - time[k - 1])]);
+    }
+    if (now >= first && now <= last) points.push([now, value[k]]);
+  });
+  return {time: points.map(point => point[0]), value: points.map(point => point[1])};
+}
+
 class Histories {
-  constructor(table, errors = {}) {
-    this.errors = errors;
+  constructor(table, summary, traces) {
+    this.errors = summary.numerical_error ?? {};
     this.table = table;
     this.time = table.time_s;
     this.marked = null;
+    this.traces = traces.map(trace => ({...trace, ...clipped(trace, this.time[0], this.time.at(-1))}));
     byId("histories").hidden = false;
     for (const figure of FIGURES) this.addFigure(...figure);
+    this.addSummaryFigures(summary);
+    const charts = [...CHARTS, ...figureCharts(table, summary)];
+    for (const {column} of traces) {
+      if (![...charts, ...LEDGER].some(chart => column in chart[2])) {
+        charts.push([column, unitOfColumn(column), {[column]: "computed"}]);
+      }
+    }
     byId("energy").hidden = !("heat_J" in table);
-    this.plots = [...CHARTS.flatMap(chart => this.addChart(byId("charts"), ...chart)),
+    this.plots = [...charts.flatMap(chart => this.addChart(byId("charts"), ...chart)),
                   ...LEDGER.flatMap(chart => this.addChart(byId("ledger"), ...chart))];
     byId("whole-run").onclick = () => this.zoom(0, this.time.length - 1);
     byId("peak-power").onclick = () => this.zoomToPeakPower();
@@ -81,28 +108,61 @@ class Histories {
   addFigure(title, name, siUnit, score, key = name) {
     const row = bestRow(this.table[name], score);
     if (row < 0) return;
-    const value = this.table[name][row], {unit, factor} = unitFor(siUnit, Math.abs(value));
+    this.addCard(title, this.table[name][row], siUnit, key, `at ${format(this.time[row], 6)} s`);
+  }
+
+  addSummaryFigures({margins, cycles, stray_field: stray}) {
+    if (margins) {
+      const {first_turn: first, last_turn: last} = margins;
+      const turns = first === last ? `turn ${first}` : `turns ${first}\u2013${last}`;
+      this.addCard("Last critical current", margins.critical_current_A, "A", "",
+                   `${margins.stack}, pancake ${margins.pancake}, ${turns}`);
+      const parts = `${margins.with_strain ? "with" : "without"} the strain of the loads, and ` +
+                    `${margins.with_tilt ? "with" : "without"} the tilt of the tape`;
+      Object.assign(byId("criterion"), {hidden: false}).textContent =
+          "The critical current and the margins are those of the steady state, for " +
+          `${format(margins.criterion_V_per_m)} V/m in the first turn: ${parts}.`;
+    }
+    if (cycles) {
+      this.addCard("Loss per cycle", cycles.loss_J.at(-1), "J", "loss_per_cycle_J",
+                   `in cycle ${cycles.loss_J.length}`);
+    }
+    const line = stray?.at_peak_set_point;
+    if (!line?.radius_m) return;
+    const {unit, factor} = unitFor("T", stray.level_T);
+    this.addCard(`Radius of ${format(stray.level_T * factor)} ${unit}${line.upper_bound ? ", at most" : ""}`,
+                 line.radius_m, "m", "",
+                 line.background_left_out ? "without the background" : "at the peak set point");
+  }
+
+  addCard(title, value, siUnit, key, note) {
+    const {unit, factor} = unitFor(siUnit, Math.abs(value));
     const card = add(byId("figures"), "div");
     add(card, "small", title);
     const error = this.errors[key];
     const shown = value * factor;
     const text = typeof error === "number" ? withError(shown, error * factor) : format(shown);
     add(card, "b", `${text} ${unit}${error === null ? " (not converging)" : ""}`);
-    add(card, "small", `at ${format(this.time[row], 6)} s`);
+    add(card, "small", note);
   }
 
-  addChart(parent, title, siUnit, labels) {
+  // `table` holds the columns, if they are not those of the history.
+  addChart(parent, title, siUnit, labels, table = this.table) {
+    const traces = this.traces.filter(trace => trace.column in labels && trace.time.length);
+    const traced = name => traces.some(trace => trace.column === name);
     const names = Object.keys(labels).filter(
-        (name, k) => name in this.table && (k === 0 || largest(this.table[name]) > 0));
+        (name, k) => name in table && (k === 0 || largest(table[name]) > 0 || traced(name)));
     if (!names.length) return [];
-    const {unit, factor} = unitFor(siUnit, Math.max(...names.map(name => largest(this.table[name]))));
+    const {unit, factor} = unitFor(siUnit, Math.max(...names.map(name => largest(table[name])),
+                                                    ...traces.map(trace => largest(trace.value))));
     const figure = add(parent, "figure");
-    figure.classList.toggle("single", Object.keys(labels).length === 1);
+    figure.classList.toggle("single", Object.keys(labels).length === 1 && !traces.length);
     add(figure, "h3", withUnit(title, unit));
     const axis = {font: FONT, stroke: "#5b6775", gap: 3, grid: {stroke: "#e9edf1", width: 1},
                   ticks: {stroke: "#c5cdd6", width: 1, size: 4},
                   values: (plot, ticks) => ticks.map(tick => format(tick, 12))};
     const labelWidth = (plot, texts) => Math.max(40, ...(texts ?? []).map(text => 12 + 7 * text.length));
+    const reading = (plot, value) => typeof value === "number" ? format(value, 6) : "";
     const options = {
       width: figure.clientWidth,
       height: 150,
@@ -116,13 +176,18 @@ class Histories {
         {label: "t (s)", value: (plot, value) => value === null ? "" : format(value, 10)},
         ...names.map((name, k) => ({
           label: labels[name], stroke: LINE_COLOURS[k], width: 1.6, dash: k ? [2 + 3 * k, 4] : [],
-          value: (plot, value) => value === null ? "" : format(value, 6),
+          value: reading,
+        })),
+        ...traces.map((trace, k) => ({
+          label: trace.name, stroke: TRACE_COLOURS[k % TRACE_COLOURS.length], width: 1, value: reading,
         })),
       ],
       hooks: {draw: [plot => this.drawMark(plot)]},
     };
-    const columns = names.map(name => this.table[name].map(value => value === null ? null : value * factor));
-    return [new uPlot(options, [this.time, ...columns], figure)];
+    const scaled = column => column.map(value => value === null ? null : value * factor);
+    const computed = [this.time, ...names.map(name => scaled(table[name]))];
+    const measured = traces.map(trace => [trace.time, scaled(trace.value)]);
+    return [new uPlot(options, traces.length ? uPlot.join([computed, ...measured]) : computed, figure)];
   }
 
   zoom(first, last) {

@@ -12,6 +12,7 @@ function parsed(text, what) {
 
 const [summary = {}] = embedded("summary").flatMap(text => parsed(text, "summary.json"));
 const snapshots = embedded("snapshot").flatMap(text => parsed(text, "A snapshot"));
+const traces = embedded("trace").flatMap(text => parsed(text, "A measured trace"));
 const table = parseHistory(embedded("history")[0] ?? "");
 
 if (summary.outcome && summary.outcome !== "finished") warn(`This run did not finish: ${summary.message}`);
@@ -26,7 +27,7 @@ byId("subtitle").textContent = [
   summary.version && `htsmag ${summary.version}`,
 ].filter(Boolean).join(" \u00b7 ");
 
-const histories = table.time_s?.length ? new Histories(table, summary.numerical_error) : null;
+const histories = table.time_s?.length ? new Histories(table, summary, traces) : null;
 const maps = snapshots.length ? new Maps(snapshots, time => histories?.mark(time)) : null;
 byId("numerics").hidden = !summary.numerical_error;
 byId("no-maps").hidden = maps !== null;

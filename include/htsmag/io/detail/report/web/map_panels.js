@@ -6,6 +6,7 @@
 // Name in the data, title, SI unit, colours. A diverging scale is symmetric about zero.
 const MAPS = [
   ["j_over_jc", "J/Jc", "", DIVERGING],
+  ["j_A_per_m2", "Current density", "A/m\u00b2", DIVERGING],
   ["temperature_K", "Temperature", "K", HOT],
   ["strain_factor", "Strain factor on Jc", "", COOL],
   ["power_W_per_m3", "Power density", "W/m\u00b3", HOT],
@@ -32,7 +33,9 @@ const hasMap = (snapshot, name) => name in snapshot.stacks[0].maps;
 
 function extremes(snapshots, name) {
   const maps = snapshots.filter(snapshot => hasMap(snapshot, name))
-                        .flatMap(snapshot => snapshot.stacks.map(stack => stack.maps[name]));
+                        .flatMap(snapshot => snapshot.stacks.map(stack => stack.maps[name]))
+                        .filter(map => !map.empty);
+  if (!maps.length) return [0, 0];
   return [Math.min(...maps.map(map => map.min)), Math.max(...maps.map(map => map.max))];
 }
 
@@ -166,7 +169,7 @@ class Panel {
       const map = stack.maps[this.name], level = this.levels(s)[i * nz + j];
       const first = stack.turn_edges[i] + 1, last = stack.turn_edges[i + 1];
       const turns = first === last ? `turn ${first}` : `turns ${first}\u2013${last}`;
-      const part = last === undefined ? "overband"
+      const part = stack.ring ? "ring" : last === undefined ? "overband"
                    : stack.pancakes[j] ? `pancake ${stack.pancakes[j]}, ${turns}` : "spacer";
       const value = `${this.text((level + map.offset) * map.step, 8)} ${this.scale.unit}`;
       const rounding = map.min < map.max ? ` (\u00b1${format(map.step * this.scale.factor / 2)})` : "";
