@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "htsmag/coupling/detail/auto_mesh.hpp"
 #include "htsmag/coupling/detail/closed_parts.hpp"
+#include "htsmag/coupling/detail/live_mesh.hpp"
 #include "htsmag/coupling/detail/placement.hpp"
 #include "htsmag/coupling/event.hpp"
 #include "htsmag/coupling/outsert.hpp"
@@ -222,8 +222,8 @@ struct MagnetModel {
         wanted.current > 0 ? Waveform<Scalar>(static_cast<Scalar>(wanted.current)) : supply.current;
     const Background<Scalar> fields = full_background();
     const detail::FluxFronts<Scalar> fronts(all, current, fields, wanted.until);
-    return detail::chosen_mesh(geometry, mechanics && own.bonding == Bonding::dry,
-                               fronts.in(geometry, tape, initial_temperature));
+    return detail::live_mesh(geometry, tape, mechanics && own.bonding == Bonding::dry,
+                             fronts.in(geometry, tape, initial_temperature));
   }
 
   void validate_supply() const {

@@ -28,6 +28,20 @@ struct FluxFront {
   double loss = 0;   ///< In proportion to the heat behind it.
 };
 
+/// The share of the width at the upper or lower edge that has under a thousandth of the mean Kc.
+template <class Scalar>
+double dead_margin(const WidthProfile<Scalar>& profile, bool upper) {
+  const auto& points = profile.points();
+  const Scalar dead = profile.mean() / 1000;
+  double margin = 0;
+  for (std::size_t k = 0; k < points.size(); ++k) {
+    const auto& point = points[upper ? points.size() - 1 - k : k];
+    if (point.factor >= dead) break;
+    margin = static_cast<double>(upper ? 1 - point.place : point.place);
+  }
+  return margin;
+}
+
 template <class Scalar>
 class FluxFronts {
  public:
@@ -78,7 +92,7 @@ class FluxFronts {
     return fields;
   }
 
-  /// The depth from one edge that holds the share `even` of the critical current, as a share of the width.
+  /// The live depth at one edge that holds the share `even` of the critical current, as a share of the width.
   static double moved_front(const WidthProfile<Scalar>& profile, double even, bool upper) {
     const double wanted = even * static_cast<double>(profile.mean());
     Scalar low = 0, high = 1;
@@ -87,7 +101,7 @@ class FluxFronts {
       const Scalar held = depth * (upper ? profile.mean(1 - depth, 1) : profile.mean(0, depth));
       (static_cast<double>(held) < wanted ? low : high) = depth;
     }
-    return static_cast<double>(high);
+    return std::max(static_cast<double>(high) - dead_margin(profile, upper), 1e-6);
   }
 
   /// Each source counts alone, with the Kc of the field in which all are at their peaks.
