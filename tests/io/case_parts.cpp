@@ -140,14 +140,20 @@ TEST_CASE("rings, spacers and overbands conduct as their material does") {
   CHECK(law_at(model.rings[0].conductivity, 4, 0) == within(1e-3, 1 / copper(200.0).resistivity(4)));
   CHECK(law_at(model.stacks[0].spacer_conductivity, 4, 0) == within(1e-3, 1 / copper().resistivity(4)));
   CHECK(!model.stacks[0].overband_conductivity.given());
+  const Case job = from_text(small_text() + plate,
+                             {"stack.coil.overband={material='copper', thickness=1e-3, conducts=true}"});
+  CHECK(mesh_size(job.model).current_cells == static_cast<double>(job.model.magnet().current_count()));
   CHECK(!model.rings[0].cooling.top.adiabatic());
-  check_refusals(small_text() + plate, {{{"ring.plate.material=g10"}, "g10 is an insulator"},
-                                        {{"stack.coil.spacer.conducts=true"},
-                                         "stack.coil.spacer.conducts: it is to conduct, but g10"},
-                                        {{"ring.plate.name=coil"}, "earlier stack, ring or outsert"},
-                                        {{"ring.plate.z_centre=0"}, "overlaps stack coil"},
-                                        {{"ring.plate.inner_radius=0.04"}, "must be above inner_radius"},
-                                        {{"ring.plate.hieght=1"}, "unknown key ring.plate.hieght"}});
+  check_refusals(
+      small_text() + plate,
+      {{{"ring.plate.material=g10"}, "g10 is an insulator"},
+       {{"stack.coil.spacer.conducts=true"}, "stack.coil.spacer.conducts: it is to conduct, but g10"},
+       {{"ring.plate.name=coil"}, "earlier stack, ring or outsert"},
+       {{"ring.plate.refinement=100", "ring.plate.height=0.03", "ring.plate.z_centre=1"},
+        "The largest part is ring.plate"},
+       {{"ring.plate.z_centre=0"}, "overlaps stack coil"},
+       {{"ring.plate.inner_radius=0.04"}, "must be above inner_radius"},
+       {{"ring.plate.hieght=1"}, "unknown key ring.plate.hieght"}});
 }
 
 TEST_CASE("a solenoid with turns is an outsert") {

@@ -108,7 +108,7 @@ inline void read_output(CaseTable table, Case& job) {
                      [&](CaseTable entry) { read_measured_trace(entry, job); });
 }
 
-/// Once the rest is read. An automatic mesh can be sized only in a sound case.
+/// Once the rest is read. An automatic mesh, or that of a ring, can be sized only in a sound case.
 inline void settle_meshes(CaseTable& root, Case& job) {
   for (StackModel<>& stack : job.model.stacks) {
     if (auto& wanted = stack.geometry.mesh.automatic) wanted->until = job.end;
@@ -117,8 +117,8 @@ inline void settle_meshes(CaseTable& root, Case& job) {
     if (const std::string excess = size_excess(job.model); !excess.empty()) root.fail("", excess);
   };
   const auto plain = [](const StackModel<>& stack) { return is_plain(stack.geometry.mesh); };
-  std::all_of(job.model.stacks.begin(), job.model.stacks.end(), plain) ? check_size()
-                                                                       : root.attempt("stack", check_size);
+  const bool countable = std::ranges::all_of(job.model.stacks, plain) && !has_closed_parts(job.model);
+  countable ? check_size() : root.attempt("stack", check_size);
 }
 
 /// Last of all, since it builds the mesh. `sound` says whether the rest of the case is.

@@ -1,6 +1,7 @@
 // The size of a magnet's mesh and the memory that its run takes, found without building either.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <string>
 #include <vector>
@@ -41,6 +42,32 @@ inline bool is_plain(const StackMesh& mesh) {
   return !mesh.automatic && mesh.turn_growth == 0;
 }
 
+/// Whether it has rings, or spacers or overbands that conduct.
+inline bool has_closed_parts(const MagnetModel<>& model) {
+  return !model.rings.empty() || std::ranges::any_of(model.stacks, [](const StackModel<>& stack) {
+    return stack.spacer_conductivity.given() || stack.overband_conductivity.given();
+  });
+}
+
+/// Of a stack with this many `columns`, and with or without heat and stress.
+inline MeshSize size_with(const StackGeometry<>& g, double columns, bool thermal, bool mechanics) {
+  const auto real = [](auto count) { return static_cast<double>(count); };
+  const double pancakes = real(g.pancakes), slices = real(g.mesh.slices());
+  const double nr = columns + (g.overband_thickness > 0 ? real(g.mesh.cells_across_overband) : 0);
+  const double nz =
+      pancakes * slices + (g.spacer_thickness > 0 ? (pancakes - 1) * real(g.mesh.cells_across_spacer) : 0);
+
+  MeshSize size{columns, columns * pancakes * slices, nr * nz};
+  // Fitted to measured peaks (docs/performance.md). The stress factors fill in with the log of the shorter
+  // side.
+  const double per_cell =
+      1200 + (thermal ? 200 : 0) + (mechanics ? 100 + 120 * std::log2(1 + std::min(nr, nz)) : 0);
+  const double inductance = 85e3 * columns + 8e3 * pancakes * slices;
+  const double preconditioner = 100 * slices * slices * columns * std::ceil(pancakes / 16);
+  size.memory = per_cell * size.cells + inductance + preconditioner;
+  return size;
+}
+
 }  // namespace detail
 
 /// The size of the stack with this index from 0. It is an upper bound where defects or heaters split an even
@@ -55,27 +82,35 @@ inline MeshSize mesh_size(const MagnetModel<>& model, Index stack) {
   for (const Defect<>& defect : model.defects) columns += defect.where.stack == stack ? 2 : 0;
   for (const Heater<>& heater : model.heaters) columns += heater.where.stack == stack ? 2 : 0;
   columns = plain ? std::min(columns, real(g.turns)) : real(detail::turn_edges(g.mesh, g.turns).size() - 1);
-  const double pancakes = real(g.pancakes), slices = real(g.mesh.slices());
-  const double nr = columns + (g.overband_thickness > 0 ? real(g.mesh.cells_across_overband) : 0);
-  const double nz =
-      pancakes * slices + (g.spacer_thickness > 0 ? (pancakes - 1) * real(g.mesh.cells_across_spacer) : 0);
-
-  MeshSize size{columns, columns * pancakes * slices, nr * nz};
-  // Fitted to measured peaks (docs/performance.md). The stress factors fill in with the log of the shorter
-  // side.
-  const double per_cell =
-      1200 + (model.thermal ? 200 : 0) + (model.mechanics ? 100 + 120 * std::log2(1 + std::min(nr, nz)) : 0);
-  const double inductance = 85e3 * columns + 8e3 * pancakes * slices;
-  const double preconditioner = 100 * slices * slices * columns * std::ceil(pancakes / 16);
-  size.memory = per_cell * size.cells + inductance + preconditioner;
-  return size;
+  return detail::size_with(g, columns, model.thermal, model.mechanics);
 }
 
-/// The size of all stacks together. The memory includes that of the program itself.
+namespace detail {
+
+/// Those of the stacks, then of the rings, then of the spacers and overbands that conduct.
+inline std::vector<MeshSize> part_sizes(const MagnetModel<>& model) {
+  std::vector<MeshSize> sizes;
+  std::vector<StackGeometry<>> meshed;
+  const bool closed = has_closed_parts(model);
+  for (Index s = 0; s < std::ssize(model.stacks); ++s) {
+    sizes.push_back(mesh_size(model, s));
+    if (closed) meshed.push_back(model.meshed_geometry(s));
+  }
+  if (!closed) return sizes;
+  for (const ClosedPart<double>& part : closed_parts(model, meshed)) {
+    const auto columns = static_cast<double>(turn_edges(part.geometry.mesh, part.geometry.turns).size() - 1);
+    sizes.push_back(size_with(part.geometry, columns, model.thermal && part.host < 0, false));
+  }
+  return sizes;
+}
+
+}  // namespace detail
+
+/// The size of all stacks together, with all else that conducts. The model must be sound if there is any. The
+/// memory includes that of the program itself.
 inline MeshSize mesh_size(const MagnetModel<>& model) {
   MeshSize all{.memory = 12e6};
-  for (Index s = 0; s < std::ssize(model.stacks); ++s) {
-    const MeshSize one = mesh_size(model, s);
+  for (const MeshSize& one : detail::part_sizes(model)) {
     all = {all.columns + one.columns, all.current_cells + one.current_cells, all.cells + one.cells,
            all.memory + one.memory};
   }
@@ -90,15 +125,18 @@ inline std::string size_excess(const MagnetModel<>& model) {
   if (all.columns <= case_limits::columns && all.cells <= case_limits::cells &&
       all.memory <= case_limits::memory)
     return "";
-  Index largest = 0;
-  for (Index s = 0; s < std::ssize(model.stacks); ++s) {
-    if (mesh_size(model, s).memory > mesh_size(model, largest).memory) largest = s;
-  }
+  std::vector<MeshSize> sizes = part_sizes(model);
+  sizes.resize(model.stacks.size() + model.rings.size());
+  const Index largest = std::ranges::max_element(sizes, {}, &MeshSize::memory) - sizes.begin();
+  const Index ring = largest - std::ssize(model.stacks);
+  const std::string remedy =
+      ring >= 0 ? dotted("ring", model.rings[ring].name) + ": lower its refinement or raise its time_scale"
+                : dotted("stack", model.stacks[largest].geometry.name) +
+                      ".mesh: raise its turns_per_cell or lower its cells_across_width";
   return message("the mesh has ", all.cells, " cells in ", all.columns, " columns and would take about ",
                  std::ceil(all.memory / 1e9), " GB; the limits are ", case_limits::cells, " cells, ",
                  case_limits::columns, " columns and ", case_limits::memory / 1e9,
-                 " GB. The largest part is ", dotted("stack", model.stacks[largest].geometry.name),
-                 ".mesh: raise its turns_per_cell or lower its cells_across_width");
+                 " GB. The largest part is ", remedy);
 }
 
 }  // namespace detail
