@@ -5,9 +5,11 @@
 #include <cstdlib>
 #include <string_view>
 
+#include "htsmag/io/contact_resistivity_table.hpp"
 #include "htsmag/io/critical_current_table.hpp"
 #include "htsmag/io/field_map_table.hpp"
 #include "htsmag/io/material_table.hpp"
+#include "htsmag/io/trace_table.hpp"
 #include "htsmag/io/waveform_table.hpp"
 
 namespace {
@@ -30,6 +32,10 @@ void probe(const TabulatedKc<>& law) {
 
 void probe(const Waveform<>& waveform) {
   for (const double time : {-1.0, 0.5, 1e3}) expect(std::isfinite(waveform(time)));
+}
+
+void probe(const MeasuredContact& contact) {
+  for (const double x : {0.0, 5.0, 70.0}) expect(contact.law(x, 1e6 * x) > 0 && contact.law(x, 0) < 1e13);
 }
 
 void probe(const MaterialTable& table) {
@@ -83,6 +89,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
                           {.columns = {{"time", "", 1, size % 2 == 0 ? "s" : ""}, {"current", "", 2, "A"}}},
                           {size % 3 == 0 ? "first_row" : "2025-03-04 09:15"});
   });
+  attempt([&] { return parse_trace(file, size % 2 == 0 ? "voltage_V" : "max_hoop_strain", options.csv); });
+  attempt([&] { return parse_contact_table(file, options.csv); });
   attempt([&] { return parse_material_table(file, options.csv); });
   attempt([&] { return parse_field_map(file, {.map = {.mirror = size % 2 == 0}, .csv = options.csv}); });
   return 0;
