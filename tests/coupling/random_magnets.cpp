@@ -1,6 +1,8 @@
-// Seeded small magnets, driven up to three times their critical current and back.
+// Seeded small magnets, driven up to three times their critical current and back, and others with all the
+// parts of a magnet as it is built.
 #include <random>
 
+#include "support/built_magnet.hpp"
 #include "support/catch.hpp"
 #include "support/small_magnet.hpp"
 
@@ -56,6 +58,28 @@ void run_random_magnet(unsigned seed) {
   CHECK(ledger_error(rows) < 0.005);
 }
 
+void run_built_magnet(unsigned seed) {
+  INFO("seed " << seed);
+  const SeededRun run = built_magnet(seed);
+  CoupledSolver<> solver(run.model);
+  auto state = solver.initial_state();
+  const auto rows = history(solver, state, run.end);
+  const Ledger<>& ledger = state.ledger;
+  double rings = 0, outsert = 0, turned_over = 0;
+  for (const RingSummary<>& ring : rows.back().rings) rings += ring.heat;
+  for (const Summary<>& row : rows) {
+    outsert = std::max(outsert, std::abs(row.ledger.outsert_unaccounted()));
+    turned_over = std::max({turned_over, std::abs(row.ledger.outsert_energy),
+                            std::abs(row.ledger.outsert_transfer), row.ledger.magnetic_energy});
+  }
+  CHECK(ledger_error(rows) < 0.005);
+  CHECK(outsert < 0.005 * turned_over);
+  CHECK(ledger.enthalpy + ledger.heat_removed == within(1e-6, ledger.heat + ledger.heater_work));
+  CHECK(rings == within(1e-9, ledger.eddy_heat));
+  CHECK(std::min(ledger.eddy_heat, ledger.joint_heat) > 0);
+  CHECK(ledger.eddy_heat + ledger.joint_heat < ledger.heat);
+}
+
 }  // namespace
 
 TEST_CASE("4 random magnets finish with finite results and a closed ledger") {
@@ -64,4 +88,12 @@ TEST_CASE("4 random magnets finish with finite results and a closed ledger") {
 
 TEST_CASE("200 random magnets do", "[slow]") {
   for (unsigned seed = 4; seed < 200; ++seed) run_random_magnet(seed);
+}
+
+TEST_CASE("Random magnets with joined stacks, rings, joints and an outsert keep their energy", "[slow]") {
+  for (unsigned seed = 0; seed < 24; ++seed) run_built_magnet(seed);
+}
+
+TEST_CASE("Many more of them do", "[.study]") {
+  for (unsigned seed = 24; seed < 240; ++seed) run_built_magnet(seed);
 }

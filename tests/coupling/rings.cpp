@@ -2,6 +2,7 @@
 #include <cmath>
 #include <vector>
 
+#include "htsmag/coupling/model_warnings.hpp"
 #include "htsmag/coupling/refinement.hpp"
 #include "htsmag/coupling/resolution.hpp"
 #include "htsmag/coupling/ring_material.hpp"
@@ -231,6 +232,24 @@ TEST_CASE("A conducting overband or spacer is a ring whose heat and force go to 
     winding += fields.force_z(cell.i, cell.j) * grid.volume(cell.i, cell.j);
   });
   CHECK(solver.support_forces(state)[0].bottom - winding == Approx(found.axial_force).epsilon(1e-6));
+}
+
+TEST_CASE("The limits of rings, conducting parts and contact laws are warned of") {
+  MagnetModel<> model = small_magnet<double>({{0, 0}, {1, 1}}, infinity<double>);
+  StackModel<>& stack = model.stacks[0];
+  model.rings = {metal({0.02, 0.03, 5e-3, 0.01}, 1e8)};
+  stack.contact.resistivity = [](double temperature, double) { return 1e-9 * temperature; };
+  stack.spacer_conductivity = model.rings[0].conductivity;
+  CHECK(model_warnings(model).empty());
+  model.rings = {metal({0.02, 0.03, 4.25e-3, 0.01}, 1e8)};
+  CHECK_THAT(model_warnings(model).at(0), Contains("ring ring touches stack coil"));
+  stack.contact.resistivity = [](double, double pressure) { return 1 / (1e8 + pressure); };
+  CHECK_THAT(model_warnings(model).at(0), Contains("it is taken at 0 Pa"));
+  stack.bonding = Bonding::dry;
+  CHECK_THAT(model_warnings(model).at(0), Contains("their hoop stress is not computed"));
+  stack.overband_conductivity = stack.spacer_conductivity;
+  stack.dry.overband_turns = 10;
+  CHECK_THAT(model_warnings(model).at(0), Contains("conducts as a solid ring"));
 }
 
 TEST_CASE("A ring that cannot be is refused") {

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "htsmag/coupling/detail/circuit_warnings.hpp"
 #include "htsmag/coupling/model.hpp"
 
 namespace htsmag {
@@ -102,6 +103,7 @@ std::vector<std::string> model_warnings(const MagnetModel<Scalar>& model) {
                          "expands; for a preload, free one face and press on it");
     }
   }
+  detail::add_circuit_warnings(model, warnings);
   for (Index k = 0; k < std::ssize(model.heaters); ++k) {
     const auto fires = [k](const MagnetEvent<Scalar>& event) {
       return std::count(event.action.fire_heaters.begin(), event.action.fire_heaters.end(), k) > 0;
