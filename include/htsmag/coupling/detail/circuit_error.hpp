@@ -40,13 +40,16 @@ Scalar longest_time_constant(const Magnet<Scalar>& magnet, Index s, const Vector
 
 /// Raises the error of a trial to that of its worst circuit, and rejects it if that is too large. A step far
 /// longer than a time constant τ lands on the current that resistance alone allows, so the estimate is damped
-/// by 1 + Δt/τ. `conductances` are the functional's.
+/// by 1 + Δt/τ. The solve of the currents leaves noise in proportion to the winding's change, which no
+/// shorter step removes. `conductances` are the functional's.
 template <class Scalar>
 void judge_circuits(const Magnet<Scalar>& magnet, const Vector<Scalar>& conductances,
                     const Past<Scalar>& past, const RunMemory<Scalar>& memory,
                     const RunScales<Scalar>& scales, Scalar tolerance, TrialStep<Scalar>& trial) {
   const TimeWeights<Scalar>& w = trial.weights;
-  if (!trial.acceptable() || !resolves_currents(w)) return;
+  if (memory.circuits.empty() || !trial.acceptable() || !resolves_currents(w)) return;
+  const Scalar noise = root_mean_square<Scalar>(trial.instant.currents.cells - past.now.currents.cells,
+                                                SeriesCounts(magnet).cells);
   each_circuit(magnet, std::ssize(trial.instant.currents.outserts), [&](Index n, const auto& values) {
     const auto found = values(trial.instant.currents), now = values(past.now.currents);
     const auto before = values(past.before.currents), earlier = values(past.earlier.currents);
@@ -59,7 +62,7 @@ void judge_circuits(const Magnet<Scalar>& magnet, const Vector<Scalar>& conducta
     const Scalar damping = closed ? 1 + w.dt / longest_time_constant(magnet, s, conductances) : 1;
     const Scalar scale = std::max(memory.circuits.at(n).peak_current, size_of(found)) + scales.radial / 1000;
     const Scalar error = w.error_factor * std::sqrt(sum / static_cast<Scalar>(found.size())) /
-                         (damping * scale * tolerance / 2);
+                         (damping * tolerance * (scale / 2 + (closed ? noise : 0)));
     trial.error = std::max(trial.error, error);
     if (error <= 1) return;
     trial.reject(StepRejection::current_error,
