@@ -196,6 +196,13 @@ StepError<Scalar> estimate_error(const Magnet<Scalar>& magnet, const TimeWeights
                       (after.background_work - before.background_work) - (after.dumped - before.dumped);
   take(StepRejection::energy_error, "the energy balance", std::abs(work - stored - strained - heat),
        3 * (std::abs(stored) + std::abs(strained) + heat + memory.peak_energy / 100 + scales.energy));
+  if (c.outserts.empty()) return worst;
+  const Scalar moved = std::abs(after.outsert_energy - before.outsert_energy) +
+                       std::abs(after.outsert_transfer - before.outsert_transfer) +
+                       (after.outsert_dumped - before.outsert_dumped);
+  take(StepRejection::energy_error, "the outserts' energy balance",
+       std::abs(after.outsert_unaccounted() - before.outsert_unaccounted()),
+       3 * (moved + (std::abs(after.outsert_energy) + memory.peak_energy) / 100 + scales.energy));
   return worst;
 }
 
