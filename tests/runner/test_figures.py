@@ -37,14 +37,16 @@ class Instruments(RunnerTest):
         result = summary(self.out)
         for name in ["screening_field_T", "tap_upper_V", "current_margin", "stack_coil_bottom_support_N"]:
             column, figure = history[name], result["figures"][name]
+            when = history["time_s"][column.index(min(column))]
             self.assertEqual([figure[key] for key in ["final", "min", "max", "min_time_s"]],
-                             [column[-1], min(column), max(column), history["time_s"][column.index(min(column))]])
+                             [column[-1], min(column), max(column), when])
         self.assertEqual(result["margins"]["critical_current_A"], history["critical_current_A"][-1])
         self.assertEqual((result["margins"]["with_strain"], result["margins"]["with_tilt"]), (True, False))
 
         harmonics, field = result["harmonics"], history["harmonic_0_T"]
         self.assertEqual((harmonics["hold_start_s"], harmonics["ppm"][2]), (6, history["harmonic_2_ppm"][-1]))
-        self.assertClose(harmonics["drift_ppm"][0], 1e6 * (1 - field[history["time_s"].index(6)] / field[-1]), 1e-6)
+        held = field[history["time_s"].index(6)]
+        self.assertClose(harmonics["drift_ppm"][0], 1e6 * (1 - held / field[-1]), 1e-6)
         hours = (history["time_s"][-1] - history["time_s"][-2]) / 3600
         self.assertClose(harmonics["drift_ppm_per_h"][0], 1e6 * (1 - field[-2] / field[-1]) / hours, 1e-6)
         dipole = 60 * 100 * math.pi * 0.0215**2
@@ -59,8 +61,10 @@ class Instruments(RunnerTest):
         critical = float(said["critical current"].split()[0])
         self.launch("time.end=0.01", case=INSTRUMENTS)
         self.assertClose(table(self.out / "history.csv")["critical_current_A"][0], critical, 1e-3)
-        self.assertLess(float(self.check("output.criterion=1e-5")["critical current"].split()[0]), 0.93 * critical)
-        said = self.check("background.uniform=5", "defect.1={stack='coil', pancake=2, turns=[7, 7], time=8, factor=0.5}")
+        stricter = self.check("output.criterion=1e-5")["critical current"]
+        self.assertLess(float(stricter.split()[0]), 0.93 * critical)
+        said = self.check("background.uniform=5",
+                          "defect.1={stack='coil', pancake=2, turns=[7, 7], time=8, factor=0.5}")
         self.assertIn("pancake 2, turn 7,", said["critical current"])
         self.assertIn("with 1 defect", said["criterion"])
         self.assertIn("without the uniform or mapped background", said["stray field"])
@@ -68,8 +72,9 @@ class Instruments(RunnerTest):
     def test_what_cannot_be_measured_is_refused_at_once(self) -> None:
         log = self.scratch / "log.csv"
         log.write_text("time (s),voltage (V)\n0,0\n1,1\n")
+        misspelt = f"output.trace.1={{file='{log}', column='tap_uper_V'}}"
         for setting, text in [("output.harmonics.radius=0.03", "reaches stack coil"),
-                              (f"output.trace.1={{file='{log}', column='tap_uper_V'}}", 'mean "tap_upper_V"')]:
+                              (misspelt, 'mean "tap_upper_V"')]:
             for flags in [[], ["--check"]]:
                 self.assertIn(text, self.launch(setting, *flags, case=INSTRUMENTS, status=2).stderr)
                 self.assertFalse(self.out.exists())
@@ -85,7 +90,8 @@ class Instruments(RunnerTest):
             (self.out / "summary.json").unlink()
             self.launch(*settings, "--resume", case=case)
             self.assertEqual(digest(self.out), whole)
-        self.assertIn("output.criterion", self.launch("output.criterion=1e-5", "--resume", case=PARTS, status=2).stderr)
+        refusal = self.launch("output.criterion=1e-5", "--resume", case=PARTS, status=2).stderr
+        self.assertIn("output.criterion", refusal)
 
     def test_a_run_without_the_further_columns_keeps_its_own(self) -> None:
         self.launch("time.end=5")
@@ -94,7 +100,8 @@ class Instruments(RunnerTest):
             rows = (self.out / name).read_bytes()
             older = b"".join(b",".join(line.split(b",")[:count]) + b"\n" for line in rows.splitlines())
             (self.out / name).write_bytes(older)
-            saved = saved.replace(*(struct.pack("<qq", len(data), zlib.crc32(data)) for data in [rows, older]))
+            marks = [struct.pack("<qq", len(data), zlib.crc32(data)) for data in [rows, older]]
+            saved = saved.replace(marks[0], marks[1])
         (self.out / "checkpoint.bin").write_bytes(saved + struct.pack("<q", zlib.crc32(saved)))
         self.launch("--resume")
         history = table(self.out / "history.csv")
@@ -118,9 +125,11 @@ class Instruments(RunnerTest):
         self.launch(case=INSTRUMENTS)
         log = self.scratch / "log.csv"
         log.write_text("time (s),voltage (mV)\n0,0\n1,2\n")
-        self.launch(f"output.trace.1={{file='{log}', column='tap_upper_V', name='</script>'}}", "--resume", case=INSTRUMENTS)
+        self.launch(f"output.trace.1={{file='{log}', column='tap_upper_V', name='</script>'}}",
+                    "--resume", case=INSTRUMENTS)
         [trace] = re.findall('(?s)class="trace">(.*?)</script>', (self.out / "report.html").read_text())
-        self.assertEqual(json.loads(trace), {"column": "tap_upper_V", "name": "</script>", "time": [0, 1], "value": [0, 0.002]})
+        self.assertEqual(json.loads(trace),
+                         {"column": "tap_upper_V", "name": "</script>", "time": [0, 1], "value": [0, 0.002]})
 
 
 class Parts(RunnerTest):
@@ -131,7 +140,8 @@ class Parts(RunnerTest):
         self.launch(case=PARTS)
         history, result = table(self.out / "history.csv"), summary(self.out)
         last = {name: column[-1] for name, column in history.items()}
-        self.assertClose(last["ring_end_plate_heat_J"] + last["ring_coil_spacers_heat_J"], last["eddy_heat_J"], 1e-9)
+        rings = last["ring_end_plate_heat_J"] + last["ring_coil_spacers_heat_J"]
+        self.assertClose(rings, last["eddy_heat_J"], 1e-9)
         self.assertClose(last["joint_heat_J"], 1.2e-7 * 100**2 * (2 + 4), 1e-2)
         self.assertClose(last["tap_all_V"], last["voltage_V"], 1e-4)
         self.assertClose(last["probe_centre_bz_T"], last["centre_field_T"], 1e-9)
@@ -140,7 +150,8 @@ class Parts(RunnerTest):
         for name, value in result["ledger"].items():
             self.assertEqual(value, last[name], name)
         self.assertLessEqual({"eddy_heat_J", "joint_heat_J", "outsert_dumped_J"}, set(result["ledger"]))
-        self.assertEqual(result["figures"]["ring_end_plate_current_A"]["max"], max(history["ring_end_plate_current_A"]))
+        self.assertEqual(result["figures"]["ring_end_plate_current_A"]["max"],
+                         max(history["ring_end_plate_current_A"]))
         self.assertEqual(set(table(self.out / "pancakes.csv")["stack"]), {"coil"})
 
         cells = table(self.out / "cells.csv")
@@ -154,7 +165,8 @@ class Parts(RunnerTest):
         self.assertEqual(json.loads((folder / "snapshot.json").read_text())["stacks"][2]["part_of"], "coil")
         coil, plate = json.loads((folder / "maps.json").read_text())["stacks"]
         self.assertEqual([name for name, one in plate["maps"].items() if "empty" not in one],
-                         ["temperature_K", "power_W_per_m3", "br_T", "bz_T", "fr_N_per_m3", "fz_N_per_m3", "j_A_per_m2"])
+                         ["temperature_K", "power_W_per_m3", "br_T", "bz_T", "fr_N_per_m3",
+                          "fz_N_per_m3", "eddy_j_A_per_m2"])
         self.assertFalse([name for name, one in coil["maps"].items() if "empty" in one])
 
         whole = digest(self.out)
@@ -163,8 +175,18 @@ class Parts(RunnerTest):
         self.launch("--resume", case=PARTS)
         self.assertEqual(digest(self.out), whole)
 
+    def test_stacks_that_are_one_body_have_one_support(self) -> None:
+        above = "{inner_radius=0.1, outer_radius=0.11, height=0.1, z_centre=0.05, centre_field=1}"
+        self.launch(f"background.solenoid=[{above}]",
+                    "thermal.enabled=false", "time.end=1", case=HERE / "joined.toml")
+        last = {name: column[-1] for name, column in table(self.out / "history.csv").items()}
+        self.assertEqual([name for name in last if "support" in name], ["stack_coil_bottom_support_N"])
+        self.assertClose(last["stack_coil_bottom_support_N"],
+                         last["stack_coil_axial_force_N"] + last["stack_upper_axial_force_N"], 1e-3)
+
     def test_a_magnet_without_them_has_none_of_their_entries(self) -> None:
         self.launch("stack.coil.name='a,b'")
         self.assertEqual(list(table(self.out / "history.csv"))[34:],
-                         ["screening_field_T", "max_pancake_force_N", "stack_a_b_axial_force_N", "stack_a_b_bottom_support_N"])
+                         ["screening_field_T", "max_pancake_force_N", "stack_a_b_axial_force_N",
+                          "stack_a_b_bottom_support_N"])
         self.assertEqual(list(summary(self.out)["ledger"])[-1], "unaccounted_J")

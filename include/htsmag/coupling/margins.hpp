@@ -60,6 +60,9 @@ struct Margins {
   bool with_tilt = false;    ///< Whether the tilt of any tape does.
   /// The bounds of a Kc law that the magnet's critical current or its least temperature margin lie beyond.
   std::vector<RangeExcursion<Scalar>> excursions{};
+  /// A defect sets the critical current. The sound turns round it are then far from their own, and keep their
+  /// screening currents in any real ramp. That may meet the criterion at a current that differs by 10 %.
+  bool at_defect = false;
 };
 
 /// Finds margins on a mesh of its own, so that they do not depend on the model's. It holds its workspace: one
@@ -156,6 +159,12 @@ class MarginSolver {
     Index weakest = 0;
     settle(unit, [&] { return critical = first_crossing(critical, weakest); });
     find_current_margins(critical, found);
+    found.at_defect = std::ranges::any_of(model_.defects, [&](const Defect<Scalar>& defect) {
+      const TurnRange &ours = found.where, &its = defect.where;
+      return defect.time <= point.time && defect.factor < 1 && its.stack == ours.stack &&
+             its.pancake == ours.pancake && its.first_turn <= ours.first_turn &&
+             ours.last_turn <= its.last_turn;
+    });
     const Scalar current = std::abs(point.current);
     settle(unit, [&] {
       each_pancake([&](Pancake& one) { evaluate(one, current); });
@@ -274,10 +283,13 @@ class MarginSolver {
   void find_temperature_margins(Margins<Scalar>& found) {
     const Scalar current = std::abs(found.current);
     each_pancake([&](Pancake& one) {
-      // The normal layers always carry a little, so without current the margin ends where Kc does.
-      const Scalar needed = std::max(current, one.bypass() + one.capacity() / 1000);
-      const auto spare = [&](Scalar rise) { return evaluate(one, current, rise) - needed; };
-      Scalar low = 0, f_low = one.capacity() - needed, high = 0, f_high = f_low;
+      // A current that the contact and the normal layers can carry alone has its margin where Kc ends.
+      const Scalar least = one.spare(0, 0) / 1000;
+      const auto spare = [&](Scalar rise) {
+        evaluate(one, current, rise);
+        return one.spare(current, least);
+      };
+      Scalar low = 0, f_low = one.spare(current, least), high = 0, f_high = f_low;
       while (f_high > 0 && high < 200) {
         low = high, f_low = f_high;
         high = std::min<Scalar>(2 * high + 10, 200);

@@ -40,6 +40,7 @@ struct DesignFigures {
   std::vector<FluxDensity<double>> probes{};  ///< In the instruments' order, T.
   std::optional<Harmonics<>> harmonics{};     ///< If the instruments have a sphere.
   std::vector<std::string> warnings{};        ///< What puts the margins in doubt. Show them to the user.
+  bool strain_matters = false;                ///< Whether a run would let strain or tilt act on Kc.
 
   /// The lines that `htsmag-run --check` prints after those of CaseFigures. Each is "name: number and more".
   [[nodiscard]] std::string describe() const {
@@ -69,15 +70,17 @@ struct DesignFigures {
  private:
   [[nodiscard]] std::string describe_limit(const Margins<>& m) const {
     using detail::brief, detail::message;
-    return message(
-        "critical current: ", brief(m.critical_current), " A, set in stack ", stacks.at(m.where.stack),
-        ", pancake ", m.where.pancake, ", ", detail::describe_turns(m.where.first_turn, m.where.last_turn),
-        ", where Br is ", brief(m.field.r, 3), " T and Bz ", brief(m.field.z, 3),
-        " T\ncriterion:        ", instruments.criterion, " V/m in the first turn, in the steady state at ",
-        temperature, " K",
-        defects == 0 ? "" : message(", with ", defects, defects == 1 ? " defect" : " defects"),
-        "; without the strain and tilt of the loads\ncurrent margin:   ", brief(100 * m.current_margin, 3),
-        " %\nthermal margin:   ", brief(m.temperature_margin, 3), " K\n");
+    return message("critical current: ", brief(m.critical_current), " A, set in stack ",
+                   stacks.at(m.where.stack), ", pancake ", m.where.pancake, ", ",
+                   detail::describe_turns(m.where.first_turn, m.where.last_turn), ", where Br is ",
+                   brief(m.field.r, 3), " T and Bz ", brief(m.field.z, 3),
+                   " T\ncriterion:        ", instruments.criterion,
+                   " V/m in the first turn, in the steady state at ", temperature, " K",
+                   defects == 0 ? "" : message(", with ", defects, defects == 1 ? " defect" : " defects"),
+                   "; without the strain and tilt of the loads",
+                   strain_matters ? ", so a run with output.margins may find much less" : "",
+                   "\ncurrent margin:   ", brief(100 * m.current_margin, 3),
+                   " %\nthermal margin:   ", brief(m.temperature_margin, 3), " K\n");
   }
 
   [[nodiscard]] std::string describe_pancakes(const Margins<>& m) const {
@@ -111,6 +114,10 @@ inline DesignFigures design_figures(const Case& job, const Magnet<>& magnet) {
   found.defects =
       std::ranges::count_if(model.defects, [&](const Defect<>& defect) { return defect.time <= point.time; });
   for (const StackModel<>& stack : model.stacks) found.stacks.push_back(stack.geometry.name);
+  for (const StackModel<>& stack : model.stacks) {
+    found.strain_matters |= model.mechanics && strain_factor_at(stack.tape, 1, 0.01) != 1;
+  }
+  found.strain_matters |= model.any_tape_moves();
   const Vector<double> even = magnet.uniform_currents(point.current);
   for (const Probe<>& probe : instruments.probes)
     found.probes.push_back(detail::probe_of(magnet, probe, background).with_factors(even, point.factors));
@@ -123,6 +130,7 @@ inline DesignFigures design_figures(const Case& job, const Magnet<>& magnet) {
         found.margins.emplace(MarginSolver<>(model, {instruments.criterion}).at_rest(point));
     for (const RangeExcursion<>& excursion : margins.excursions)
       found.warnings.push_back("for the critical current and the margins, " + excursion.describe());
+    if (margins.at_defect) found.warnings.emplace_back(detail::defect_doubt);
   } catch (const NotConverged& error) {
     found.warnings.emplace_back(error.what());
   }

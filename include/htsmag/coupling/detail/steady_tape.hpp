@@ -83,11 +83,14 @@ class SteadyPancake {
   /// Of the last evaluation: the column of least capacity, and that capacity, A.
   [[nodiscard]] Index weakest() const { return weakest_; }
   [[nodiscard]] Scalar capacity() const { return turns_[weakest_].capacity(); }
-  /// The largest D of any turn, A.
-  [[nodiscard]] Scalar bypass() const {
-    Scalar most = 0;
-    for (const Turn& turn : turns_) most = std::max(most, turn.normal + turn.contact);
-    return most;
+
+  /// Of the last evaluation: the least by which any turn's C exceeds what it must carry of `current`, or else
+  /// `least`, A.
+  [[nodiscard]] Scalar spare(Scalar current, Scalar least) const {
+    Scalar found = infinity<Scalar>;
+    for (const Turn& turn : turns_)
+      found = std::min(found, turn.critical - std::max(current - turn.normal - turn.contact, least));
+    return found;
   }
 
   /// Finds every turn's capacity at the supply's `current` (A, in magnitude), with the tape warmer by `rise`.

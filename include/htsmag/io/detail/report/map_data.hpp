@@ -75,6 +75,7 @@ enum class MapCells {
   all,
   tape,        ///< The winding.
   conducting,  ///< The winding, rings, and the spacers and overband of a stack in which any of them conduct.
+  metal,       ///< The same without the winding.
   stressed,    ///< All but rings.
 };
 
@@ -91,6 +92,7 @@ inline void write_map(JsonWriter& json, const MapSource& source, std::span<const
   const double* values = source.values.data();
   const auto shown = [&](Index k) {
     if (!std::isfinite(values[k])) return false;
+    if (source.cells == MapCells::metal) return all_conduct && regions[k] != region::winding;
     if (source.cells == MapCells::all || regions[k] == region::winding) return true;
     if (source.cells == MapCells::conducting) return all_conduct;
     return source.cells == MapCells::stressed && regions[k] != ring_label;
@@ -174,7 +176,7 @@ inline void write_stack_maps(JsonWriter& json, const Magnet<double>& magnet, con
       write_map(json, source, regions, grid.nz(), all_conduct);
     };
     for (const MapSource& source : sources) write(source);
-    if (magnet.stack_count() > magnet.series_count()) write({"j_A_per_m2", s.current_density, conducting});
+    if (magnet.stack_count() > magnet.series_count()) write({"eddy_j_A_per_m2", s.current_density, metal});
     for (const NamedField& field : contact_fields(s)) {
       if (field.values->size() > 0) write({field.name, field.stored(), tape});
     }

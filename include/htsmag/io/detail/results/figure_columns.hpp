@@ -20,6 +20,10 @@ namespace htsmag::detail {
 
 inline constexpr double no_value = std::numeric_limits<double>::quiet_NaN();
 
+inline constexpr std::string_view defect_doubt =
+    "a defect sets the critical current. It is that of the steady state, but the sound turns keep their "
+    "screening currents in a real ramp, which may meet the criterion at a current that differs by 10 %";
+
 /// All that is known of one step.
 struct StepFigures {
   const Summary<>& summary;
@@ -50,6 +54,22 @@ inline std::vector<std::pair<const char*, double>> part_ledger(const MagnetModel
                                  {"outsert_transfer_J", ledger.outsert_transfer},
                                  {"outsert_unaccounted_J", ledger.outsert_unaccounted()}});
   return entries;
+}
+
+/// By stack. The end face of stacks that are one body counts under the first that has a part in it.
+inline std::vector<Supports<>> supported_faces(const MagnetModel<>& model) {
+  std::vector<Supports<>> held(model.stacks.size(), {Support::free, Support::free});
+  if (!model.mechanics) return held;
+  for (const std::vector<Index>& body : bodies_of(model.stacks)) {
+    if (body.size() == 1) {
+      held[body[0]] = model.stacks[body[0]].supports;
+      continue;
+    }
+    const JoinedSupports<double> joined = joined_supports(model, outline_of(model, body), body);
+    held[body[joined.bottom_stack]].bottom = joined.held.bottom;
+    held[body[joined.top_stack]].top = joined.held.top;
+  }
+  return held;
 }
 
 inline std::string harmonic_column(Index order) {
@@ -112,18 +132,17 @@ class FigureColumns {
       }
       return most;
     });
+    const std::vector<Supports<>> held = supported_faces(model);
     for (Index s = 0; s < magnet.series_count(); ++s) {
       const std::string stack = prefix("stack", magnet.stack(s).name());
       add(stack + "axial_force_N", [s](const StepFigures& f) { return f.readings.axial_forces[s].total(); });
       const auto add_support = [&](const char* name, Support support, double SupportForces<>::*face) {
-        if (!model.mechanics || support == Support::free) return;
+        if (support == Support::free) return;
         add(stack + name,
             [s, face](const StepFigures& f) { return f.supports.empty() ? no_value : f.supports[s].*face; });
       };
-      const StackModel<>& own = model.stacks[s];
-      if (own.rests_on.empty())
-        add_support("bottom_support_N", own.supports.bottom, &SupportForces<>::bottom);
-      add_support("top_support_N", own.supports.top, &SupportForces<>::top);
+      add_support("bottom_support_N", held[s].bottom, &SupportForces<>::bottom);
+      add_support("top_support_N", held[s].top, &SupportForces<>::top);
     }
   }
 

@@ -111,8 +111,9 @@ inline void add_figure_warnings(const Case& job, const RunTables& tables,
   if (const Index gaps = tables.record("critical_current_A").gaps; gaps > 0)
     warnings.push_back(
         message("no critical current was found at ", gaps, " of the steps; their margins are nan"));
+  const std::optional<Margins<>>& last = tables.readings().margins;
+  if (last && last->at_defect) warnings.emplace_back(defect_doubt);
   if (const ColumnRecord beyond = tables.record("margins_extrapolated"); beyond.max > 0) {
-    const std::optional<Margins<>>& last = tables.readings().margins;
     warnings.push_back(
         message("the critical current or the temperature margin lies beyond the range of a Kc law, first at ",
                 beyond.max_time, " s",
@@ -123,10 +124,10 @@ inline void add_figure_warnings(const Case& job, const RunTables& tables,
     warnings.emplace_back(
         "the loss per cycle is that of the first, which includes the first magnetisation; run two or more");
   } else if (cycles.size() > 1) {
-    const double last = cycles.back().loss, before = cycles[cycles.size() - 2].loss;
-    if (std::abs(last - before) > 0.02 * last) {
+    const double latest = cycles.back().loss, before = cycles[cycles.size() - 2].loss;
+    if (std::abs(latest - before) > 0.02 * latest) {
       warnings.push_back(message("the loss per cycle may not have settled: the last two cycles have ", before,
-                                 " and ", last, " J; run more of them"));
+                                 " and ", latest, " J; run more of them"));
     }
   }
 }

@@ -6,7 +6,7 @@
 // Name in the data, title, SI unit, colours. A diverging scale is symmetric about zero.
 const MAPS = [
   ["j_over_jc", "J/Jc", "", DIVERGING],
-  ["j_A_per_m2", "Current density", "A/m\u00b2", DIVERGING],
+  ["eddy_j_A_per_m2", "Eddy current density", "A/m\u00b2", DIVERGING],
   ["temperature_K", "Temperature", "K", HOT],
   ["strain_factor", "Strain factor on Jc", "", COOL],
   ["power_W_per_m3", "Power density", "W/m\u00b3", HOT],
