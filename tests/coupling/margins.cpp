@@ -174,6 +174,13 @@ TEST_CASE("Margins of a tape whose Kc is linear in temperature have a closed for
   CHECK(solver.at_rest({0, 500}).current_margin < -1);
   CHECK_THROWS_WITH(solver.at_rest({0, 1, {1}}), Contains("1 factors for 0 terms"));
   CHECK_THROWS_WITH(at_rest(model, {0}), Contains("criterion"));
+
+  MagnetModel<> measured = model;
+  measured.stacks[0].contact_resistivity = infinity<double>;
+  measured.stacks[0].contact.stack_resistance = 2e-9 * contact_resistance_factor(model.placed_geometry(0));
+  CHECK(at_rest(measured, {1e-3}).critical_current == within(1e-6, margins.critical_current));
+  measured.stacks[0].contact = {[](double t, double) { return 5e-11 * t; }};
+  CHECK(at_rest(measured, {1e-3}).critical_current == within(1e-6, margins.critical_current));
   tape.critical_current = ConstantKc<>(1e5);
   CHECK(at_rest(model).temperature_margin == infinity<double>);
 }

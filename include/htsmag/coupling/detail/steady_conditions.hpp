@@ -9,31 +9,16 @@
 
 namespace htsmag::detail {
 
-/// Between the turns of a pancake, from 0, without pressure, Ω·m².
-template <class Scalar>
-Scalar unpressed_resistivity(const StackModel<Scalar>& stack, const StackGeometry<Scalar>& geometry,
-                             Index pancake, Scalar temperature) {
-  const TurnContact<Scalar>& contact = stack.contact;
-  const std::vector<Scalar>& measured = contact.pancake_resistances;
-  Scalar resistivity = stack.contact_resistivity;
-  if (contact.resistivity.given()) {
-    const Scalar pressure = 0;
-    contact.resistivity({&temperature, 1}, {&pressure, 1}, {&resistivity, 1});
-  } else if (!measured.empty()) {
-    resistivity = measured.at(measured.size() == 1 ? 0 : pancake) / contact_resistance_factor(geometry);
-  } else if (contact.stack_resistance) {
-    resistivity = *contact.stack_resistance / static_cast<Scalar>(geometry.pancakes) /
-                  contact_resistance_factor(geometry);
-  }
-  return resistivity;
-}
-
 /// Makes the PancakeConditions of one stack.
 template <class Scalar>
 class StackConditions {
  public:
   StackConditions(const MagnetModel<Scalar>& model, const Stack<Scalar>& stack, Index s, Scalar time)
-      : model_(model), own_(model.stacks[s]), stack_(stack), s_(s) {
+      : model_(model),
+        own_(model.stacks[s]),
+        stack_(stack),
+        s_(s),
+        measured_(own_.contact.measured_resistivities(stack.geometry())) {
     for (Index row = 0; row < stack.rows(); ++row)
       factor_.insert(factor_.end(), stack.columns(), kc_factor(own_.tape, stack, row));
     for (const Defect<Scalar>& defect : model.defects) {
@@ -52,8 +37,7 @@ class StackConditions {
       const Scalar bent = strain_factor_at(own_.tape, stack_.grid().r(i));
       for (Index k = i; k < size; k += stack_.columns()) found.factor[k] = bent * factor_[pancake * size + k];
     }
-    found.resistivity.assign(stack_.columns(),
-                             unpressed_resistivity(own_, stack_.geometry(), pancake, temperature));
+    found.resistivity.assign(stack_.columns(), unpressed_resistivity(pancake, temperature));
     return found;
   }
 
@@ -88,6 +72,15 @@ class StackConditions {
   }
 
  private:
+  /// Between the turns, without pressure, Ω·m².
+  [[nodiscard]] Scalar unpressed_resistivity(Index pancake, Scalar temperature) const {
+    Scalar value = measured_.empty() ? own_.contact_resistivity : measured_[pancake];
+    const Scalar pressure = 0;
+    if (own_.contact.resistivity.given())
+      own_.contact.resistivity({&temperature, 1}, {&pressure, 1}, {&value, 1});
+    return value;
+  }
+
   /// A law may follow the pressure, which an instant does not hold. Its currents show what the law gave.
   [[nodiscard]] Scalar resistivity(const Magnet<Scalar>& run, const Currents<Scalar>& c, Index pancake,
                                    Index column, Scalar temperature) const {
@@ -95,7 +88,7 @@ class StackConditions {
     const Index group = run.first_group(s_) + pancake * coarse.columns() + column;
     const Scalar resistance = c.radial[group] != 0 ? c.group_voltage[group] / c.radial[group] : 0;
     if (!own_.contact.resistivity.given() || !(resistance > 0))
-      return unpressed_resistivity(own_, stack_.geometry(), pancake, temperature);
+      return unpressed_resistivity(pancake, temperature);
     return resistance * 2 * pi<Scalar> * coarse.grid().r(column) * coarse.geometry().tape_width /
            static_cast<Scalar>(coarse.turns_in(column));
   }
@@ -104,7 +97,8 @@ class StackConditions {
   const StackModel<Scalar>& own_;
   const Stack<Scalar>& stack_;
   Index s_;
-  std::vector<Scalar> factor_;  ///< On Kc in each current cell, but for that of the strain.
+  std::vector<Scalar> measured_;  ///< The contact resistivity of each pancake, if it comes from a resistance.
+  std::vector<Scalar> factor_;    ///< On Kc in each current cell, but for that of the strain.
 };
 
 }  // namespace htsmag::detail
