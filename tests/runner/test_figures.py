@@ -6,6 +6,7 @@ import re
 import shutil
 import struct
 import zlib
+from pathlib import Path
 
 from support import HERE, RunnerTest, digest, summary, table
 
@@ -30,8 +31,9 @@ class Instruments(RunnerTest):
                            ("max_pancake_force_N", pancakes["axial_force_N"][::2]),
                            ("critical_current_A", pancakes["critical_current_A"][::2]),
                            ("temperature_margin_K", pancakes["temperature_margin_K"][::2])]:
+            size: float = max(max(same), -min(same))
             for found, expected in zip(history[name], same, strict=True):
-                self.assertAlmostEqual(found, expected, delta=1e-4 * max(map(abs, same)), msg=name)
+                self.assertAlmostEqual(found, expected, delta=1e-4 * size, msg=name)
         self.assertLess(history["screening_field_T"][-1], 0)
         self.assertTrue(math.isnan(history["harmonic_2_ppm"][0]))
         result = summary(self.out)
@@ -80,7 +82,9 @@ class Instruments(RunnerTest):
                 self.assertFalse(self.out.exists())
 
     def test_a_resumed_run_has_the_same_files(self) -> None:
-        for case, settings in [(INSTRUMENTS, ["time.max_step=0.1"]), (INSTRUMENTS, CYCLES), (PARTS, [])]:
+        runs: list[tuple[Path, list[str]]] = [(INSTRUMENTS, ["time.max_step=0.1"]), (INSTRUMENTS, CYCLES),
+                                              (PARTS, [])]
+        for case, settings in runs:
             self.launch(*settings, "--force", case=case)
             whole = digest(self.out)
             steps = summary(self.out)["steps"]
