@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "htsmag/coupling/detail/circuit_warnings.hpp"
+#include "htsmag/coupling/detail/joined_warnings.hpp"
 #include "htsmag/coupling/model.hpp"
 
 namespace htsmag {
@@ -91,10 +92,12 @@ std::vector<std::string> model_warnings(const MagnetModel<Scalar>& model) {
                                        given == pitch ? " m" : " m, which has replaced it",
                                        "; give set_materials a layer for all that is co-wound"));
   }
-  for (const StackModel<Scalar>& stack : model.stacks) {
-    if (!model.mechanics || stack.bonding != Bonding::dry) continue;
+  for (const std::vector<Index>& body : detail::bodies_of(model.stacks)) {
+    if (!model.mechanics) break;
+    const StackModel<Scalar>& stack = model.stacks[body.front()];
+    const Supports<Scalar> s = body.size() > 1 ? detail::warn_of_body(model, body, warnings) : stack.supports;
+    if (stack.bonding != Bonding::dry) continue;
     const std::string start = "stack " + stack.geometry.name + " is dry, so ";
-    const Supports<Scalar>& s = stack.supports;
     if (s.bottom == Support::clamped || s.top == Support::clamped)
       warnings.push_back(start + "its pancakes slide, and its clamped face acts as a roller");
     if (s.bottom != Support::free && s.top != Support::free) {

@@ -45,6 +45,8 @@ class JoinedAxialLoad {
   }
 
   [[nodiscard]] Index tier_of(Index stack) const { return tier_of_[stack]; }
+  /// Whether any column ends on a plate.
+  [[nodiscard]] bool has_steps() const { return !plates_.empty(); }
 
   /// `force_z` (N/m³) may be empty.
   void pass(std::span<const Scalar> force_z, AxialStresses<Scalar>& out) const {
