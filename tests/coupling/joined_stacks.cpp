@@ -146,11 +146,21 @@ MagnetModel<> seeded_body(unsigned seed) {
   model.moving_tape = draw(3) > 0;
   const StackModel<> pattern = model.stacks[0];
   model.stacks.clear();
-  const auto mesh = [&] { return StackMesh{.turns_per_cell = 8 + draw(12), .cells_across_width = 2 + draw(4)}; };
+  const auto mesh = [&] {
+    return StackMesh{.turns_per_cell = 8 + draw(12), .cells_across_width = 2 + draw(4)};
+  };
   for (Index tier = 0, tiers = 2 + draw(2); tier < tiers; ++tier) {
     StackModel<> stack = pattern;
-    stack.geometry = {detail::message("tier ", tier), 0.02 + 5e-4 * real(5), 40 + draw(30), 0, 4e-3 + 1e-3 * real(3),
-                      1 + draw(2), 2.5e-4 * real(3), 0, 0, mesh()};
+    stack.geometry = {detail::message("tier ", tier),
+                      0.02 + 5e-4 * real(5),
+                      40 + draw(30),
+                      0,
+                      4e-3 + 1e-3 * real(3),
+                      1 + draw(2),
+                      2.5e-4 * real(3),
+                      0,
+                      0,
+                      mesh()};
     if (tier > 0) stack.rests_on = detail::message("tier ", tier - 1);
     model.stacks.insert(model.stacks.begin(), stack);
     if (draw(2) == 0) continue;
@@ -162,7 +172,8 @@ MagnetModel<> seeded_body(unsigned seed) {
     outer.geometry.mesh = mesh();
     outer.rests_on.clear();
     outer.wound_on = stack.geometry.name;
-    set_materials(outer, {.layers = {{rebco(), 2e-6}, {hastelloy(), 90e-6}, {copper(), 45e-6}}, .spacer = g10()});
+    set_materials(outer,
+                  {.layers = {{rebco(), 2e-6}, {hastelloy(), 90e-6}, {copper(), 45e-6}}, .spacer = g10()});
     model.stacks.push_back(outer);
   }
   model.heaters = {{.where = {0, 1, 5, 24}, .time = 20, .duration = 1, .power = 8}};
@@ -196,8 +207,9 @@ TEST_CASE("seeded bodies close their ledger, balance their forces, and go on bit
   // A new run takes over the body's own temperature, which is finer than the stacks'.
   MagnetModel<> later = model;
   later.supply.current = Waveform<>(150.0);
-  CHECK(CoupledSolver<>(later).initial_state(state, Carry::everything).stacks[0].heat_state.head(grid.size()) ==
-        state.stacks[0].heat_state.head(grid.size()));
+  CHECK(
+      CoupledSolver<>(later).initial_state(state, Carry::everything).stacks[0].heat_state.head(grid.size()) ==
+      state.stacks[0].heat_state.head(grid.size()));
 
   while (!solver.resumable(state)) static_cast<void>(solver.run(state, 30, RunControl<>{.budget = {1}}));
   CoupledState<> copy = state;
@@ -233,15 +245,19 @@ TEST_CASE("stacks that cannot be one body are refused, with the cause") {
   refused("that stack itself", [](Stacks& s) { s[1].rests_on = "upper"; });
   refused("several stacks have that name", [](Stacks& s) { s[3].geometry.name = "coil"; });
   refused("which in turn rests on it", [](Stacks& s) { s[0].rests_on = "upper"; });
-  refused("z_centre is 0.01 m, but it rests on coil, which makes that 0.0045 m", [](Stacks& s) { s[1].geometry.z_centre = 0.01; });
-  refused("inner_radius is 0.02 m, but it is wound on coil", [](Stacks& s) { s[2].geometry.inner_radius = 0.02; });
+  refused("z_centre is 0.01 m, but it rests on coil, which makes that 0.0045 m",
+          [](Stacks& s) { s[1].geometry.z_centre = 0.01; });
+  refused("inner_radius is 0.02 m, but it is wound on coil",
+          [](Stacks& s) { s[2].geometry.inner_radius = 0.02; });
   refused("they share no face", [](Stacks& s) { s[1].geometry.inner_radius = 0.03; });
   refused("one is bonded and the other dry", [](Stacks& s) { s[3].bonding = Bonding::bonded; });
-  refused("no stress_solver of its own", [](Stacks& s) { s[0].stress_solver = ElasticSolverWith<NestedDissection<>>(); });
+  refused("no stress_solver of its own",
+          [](Stacks& s) { s[0].stress_solver = ElasticSolverWith<NestedDissection<>>(); });
   refused("the same tape width", [](Stacks& s) { s[3].geometry.tape_width = 3e-3; });
   refused("it can have no mandrel", [](Stacks& s) { s[2].dry.mandrel.thickness = 1e-3; });
   refused("share the bottom face", [](Stacks& s) { s[2].supports.bottom = Support::clamped; });
-  refused("their body floats", [](Stacks& s) { s[0].supports.bottom = s[2].supports.bottom = Support::free; });
+  refused("their body floats",
+          [](Stacks& s) { s[0].supports.bottom = s[2].supports.bottom = Support::free; });
   refused("no spacer material", [](Stacks& s) {
     s[1].geometry.pancakes = s[3].geometry.pancakes = 1;
     set_materials(s[1], {.layers = {{hastelloy(), 1e-4}}});
@@ -261,9 +277,11 @@ TEST_CASE("what a body does not give its stacks is warned of") {
     upper.rests_on.clear();
     upper.geometry.z_centre = 4.5e-3;
   });
-  warned(Bonding::bonded, "which is buried, so it does not act", [](Part&, Part& upper) { upper.supports = {}; });
+  warned(Bonding::bonded, "which is buried, so it does not act",
+         [](Part&, Part& upper) { upper.supports = {}; });
   warned(Bonding::bonded, "acts on only 53.26", [](Part&, Part& upper) { upper.geometry.turns = 30; });
-  warned(Bonding::bonded, "the bottom support of stack upper is ignored", [](Part&, Part& upper) { upper.supports.bottom = Support::clamped; });
+  warned(Bonding::bonded, "the bottom support of stack upper is ignored",
+         [](Part&, Part& upper) { upper.supports.bottom = Support::clamped; });
   warned(Bonding::dry, "a dry body with steps", [](Part& lower, Part&) { lower.geometry.turns = 30; });
 }
 

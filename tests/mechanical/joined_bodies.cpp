@@ -71,9 +71,9 @@ std::array<double, 2> errors_beside_calculix(Index parts) {
 TEST_CASE("a body with steps, a notch and a band has the hoop stress of CalculiX", "[slow]") {
   const auto coarse = errors_beside_calculix(1), middle = errors_beside_calculix(2),
              fine = errors_beside_calculix(5);
-  CHECK(coarse[0] < 0.03);
-  CHECK(middle[0] < 0.03);
-  CHECK(fine[0] < 0.03);
+  for (const auto& errors : {coarse, middle, fine}) CHECK(errors[0] < 0.005);
+  // A cool-down has its stress where three materials meet, which needs small cells.
+  CHECK(middle[1] < coarse[1]);
   CHECK(fine[1] < 0.03);
 }
 

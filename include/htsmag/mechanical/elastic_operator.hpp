@@ -93,6 +93,11 @@ class ElasticOperator {
     require_fit(displacement);
     force.resize(size());
     sweep_.run(stencil_, displacement, {}, false, [&](Index i) { sweep_.balance(stencil_, i, force); });
+    for (const auto& corner : stencil_.corners) {
+      const Scalar moment = corner.volume * stencil_.shear_stress(corner, displacement);
+      const std::array<Index, 8> unknowns = vertex_unknowns(corner.i, corner.j);
+      for (int k = 0; k < 8; ++k) force[unknowns[k]] += moment * corner.weight[k];
+    }
     for_each_empty([&](Index k) { force[k] = displacement[k]; });
   }
 
@@ -134,8 +139,12 @@ class ElasticOperator {
       for (Index j = 0, nz = grid().nz(); j < nz; ++j) {
         if (grid().region(i, j) < 0) continue;
         const detail::Compliance<Scalar>& s = stencil_.compliance[i * nz + j];
-        const Components<Scalar> stress{sweep_.stress_rr(j), sweep_.stress_hoop(j), sweep_.stress_zz(j),
-                                        sweep_.stress_rz(j)};
+        Components<Scalar> stress{sweep_.stress_rr(j), sweep_.stress_hoop(j), sweep_.stress_zz(j),
+                                  sweep_.stress_rz(j)};
+        for (const auto& c : stencil_.corners) {
+          if ((c.i == i || c.i == i + 1) && (c.j == j || c.j == j + 1))
+            stress.rz += stencil_.shear_stress(c, displacement) / Primal<Scalar>(4);
+        }
         const Scalar& hoop = sweep_.hoop_strain(j);
         visit(i, j, stress,
               Components<Scalar>{s.s_rr * stress.rr + s.s_rz * stress.zz - s.nu_r * hoop, hoop,

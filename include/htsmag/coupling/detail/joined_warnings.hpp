@@ -24,7 +24,8 @@ Scalar exposed_share(const JoinedGrid<Scalar>& body, Index m, Index di, Index dj
   return exposed / all;
 }
 
-/// A pressure on a buried face is no mistake if the same one acts on the exposed face that looks the same way.
+/// A pressure on a buried face is no mistake if the same one acts on the exposed face that looks the same
+/// way.
 template <class Scalar>
 void warn_of_buried_pressures(const JoinedGrid<Scalar>& body, const JoinedSupports<Scalar>& supports,
                               std::vector<std::string>& warnings) {
@@ -35,7 +36,9 @@ void warn_of_buried_pressures(const JoinedGrid<Scalar>& body, const JoinedSuppor
       for (Index n = 0; n < body.stack_count(); ++n)
         elsewhere |= supports.pressures[n].*pressure == given && exposed_share(body, n, di, dj) > 0;
       if (given == 0 || share == 1 || (share == 0 && elsewhere)) continue;
-      warnings.push_back(message("stack ", body.stack(m).name(), " has a pressure of ", given, " Pa on its ", face, " face, which is ",
+      warnings.push_back(message(
+          "stack ", body.stack(m).name(), " has a pressure of ", given, " Pa on its ", face,
+          " face, which is ",
           share > 0 ? message("partly buried, so it acts on only ", 100 * share, " % of it")
                     : std::string("buried, so it does not act; give it to the stack whose face is exposed")));
     }
@@ -48,7 +51,8 @@ void warn_of_buried_pressures(const JoinedGrid<Scalar>& body, const JoinedSuppor
 
 /// For the model's `stacks`, which are one body with mechanics. Returns how that is held.
 template <class Scalar>
-[[gnu::cold]] Supports<Scalar> warn_of_body(const MagnetModel<Scalar>& model, const std::vector<Index>& stacks,
+[[gnu::cold]] Supports<Scalar> warn_of_body(const MagnetModel<Scalar>& model,
+                                            const std::vector<Index>& stacks,
                                             std::vector<std::string>& warnings) {
   const JoinedGrid<Scalar> body = outline_of(model, stacks);
   const JoinedSupports<Scalar> supports = joined_supports(model, body, stacks);
@@ -56,18 +60,20 @@ template <class Scalar>
     const auto look = [&](const char* face, Support Supports<Scalar>::*kind, Index holder) {
       const Support given = model.stacks[stacks[m]].supports.*kind;
       if (given == supports.held.*kind || given == Supports<Scalar>().*kind) return;
-      warnings.push_back(message("the ", face, " support of stack ", body.stack(m).name(), " is ignored: the ", face,
-                                 " of its body is that of stack ", body.stack(holder).name(), ", whose support counts"));
+      warnings.push_back(message("the ", face, " support of stack ", body.stack(m).name(),
+                                 " is ignored: the ", face, " of its body is that of stack ",
+                                 body.stack(holder).name(), ", whose support counts"));
     };
     look("bottom", &Supports<Scalar>::bottom, supports.bottom_stack);
     look("top", &Supports<Scalar>::top, supports.top_stack);
   }
   warn_of_buried_pressures(body, supports, warnings);
   if (model.stacks[stacks.front()].bonding == Bonding::dry && JoinedAxialLoad(body, supports).has_steps()) {
-    warnings.push_back("stack " + body.stack(0).name() +
-                       " is part of a dry body with steps. The axial load of turns that overhang is spread evenly "
-                       "over the face that two stacks share, as by a stiff plate; a thin spacer would put more of it "
-                       "on the turns at the step");
+    warnings.push_back(
+        "stack " + body.stack(0).name() +
+        " is part of a dry body with steps. The axial load of turns that overhang is spread evenly "
+        "over the face that two stacks share, as by a stiff plate; a thin spacer would put more of it "
+        "on the turns at the step");
   }
   return supports.held;
 }

@@ -27,6 +27,15 @@ struct ElasticStencil {
     std::array<Scalar, 4> traction;
   };
 
+  /// A vertex with three cells and an empty one. Shear acts on its two inner half faces alone, so the sweep
+  /// leaves it out: γ_rz = Σ weight·u, and the three quarters carry the stress `modulus`·γ_rz.
+  struct Corner {
+    Index i = 0, j = 0;
+    std::array<Scalar, 8> weight;  ///< In the order of `vertex_unknowns`, 1/m.
+    Scalar modulus;                ///< Pa
+    Scalar volume;                 ///< Of the quarters, m³.
+  };
+
   /// The traction that follows the four normal ones of a VertexLaw.
   static constexpr int shear = 4;
   /// A vertex keeps the lower triangle of its normal stiffness, then its shear stiffness.
@@ -41,6 +50,7 @@ struct ElasticStencil {
   Matrix<Scalar> hooke;                  ///< Three columns for each of cells: nu_r, nu_z and e_hoop.
   Matrix<Scalar> vertices;
   std::vector<Preload> preloads;  ///< In the order of i.
+  std::vector<Corner> corners;
 
   ElasticStencil(Grid<Scalar> on, const Supports<Scalar>& held, std::vector<FacePressures<Scalar>> pressures)
       : grid(std::move(on)),
@@ -109,6 +119,7 @@ struct ElasticStencil {
   /// Fills the tables from `compliance`.
   void tabulate() {
     preloads.clear();
+    corners.clear();
     for (Index i = 0; i <= nr(); ++i) {
       for (Index j = 0; j <= nz(); ++j) {
         tabulate_vertex(i, j);
@@ -123,16 +134,19 @@ struct ElasticStencil {
 
   void tabulate_vertex(Index i, Index j) {
     VertexLaw<Scalar> law;
-    bool beside_empty = false;
+    int filled = 0, gap = -1;  // The number of quarters, and one that is empty.
     for (int k = 0; k < 4; ++k) {
       const int a = k / 2, b = k % 2;
       if (!inside(i - 1 + a, j - 1 + b)) continue;
       if (!grid.filled(i - 1 + a, j - 1 + b)) {
-        beside_empty = true;
+        gap = k;
         continue;
       }
+      ++filled;
       law.add_quarter(a, b, half_dr[i + a] * half_dz[j + b], compliance[grid.index(i - 1 + a, j - 1 + b)]);
     }
+    const bool beside_empty = gap >= 0;
+    if (filled == 3) add_corner(i, j, gap, law.shear_stiffness());
     const bool on_side = i == 0 || i == nr(), on_end = j == 0 || j == nz();
     const Support end = j == 0 ? supports.bottom : supports.top;
     // The axis needs no traction: the cell beyond it is at rest, which gives u_r = 0 there.
@@ -157,6 +171,27 @@ struct ElasticStencil {
     // A traction of zero may still have derivatives.
     const auto matters = [](const Scalar& t) { return !std::floating_point<Scalar> || primal(t) != 0; };
     if (std::any_of(preload.traction.begin(), preload.traction.end(), matters)) preloads.push_back(preload);
+  }
+
+  void add_corner(Index i, Index j, int gap, const Scalar& shear_stiffness) {
+    const int a = 1 - gap / 2, b = 1 - gap % 2;  // The column and the row with two cells.
+    const Scalar width = half_dr[i] + half_dr[i + 1], height = half_dz[j] + half_dz[j + 1];
+    const Scalar area = width * height - half_dr[i + 1 - a] * half_dz[j + 1 - b];
+    Corner corner{i, j, {}, shear_stiffness * area, ring(i) * area};
+    corner.weight.fill(Scalar(0));
+    corner.weight[2 * a + 1] = Primal<Scalar>(1) / height;
+    corner.weight[2 * a] = -corner.weight[2 * a + 1];
+    corner.weight[6 + b] = Primal<Scalar>(1) / width;
+    corner.weight[4 + b] = -corner.weight[6 + b];
+    corners.push_back(corner);
+  }
+
+  /// Pa
+  [[nodiscard]] Scalar shear_stress(const Corner& corner, const Vector<Scalar>& u) const {
+    const std::array<Index, 8> unknowns = vertex_unknowns(corner.i, corner.j);
+    Scalar strain(0);
+    for (int k = 0; k < 8; ++k) strain += corner.weight[k] * u[unknowns[k]];
+    return corner.modulus * strain;
   }
 
   /// Sᵀ·K·S, where S maps the displacements to the stretches, plus the hoop stiffness.
@@ -195,6 +230,10 @@ struct ElasticStencil {
         for (int p = 0; p < 5; ++p) sum += stretch[l][p] * traction[k][p];
         matrix[k][l] = matrix[l][k] = ring(i) * sum;
       }
+    }
+    for (const Corner& c : corners) {
+      for (int k = 0; c.i == i && c.j == j && k < 64; ++k)
+        matrix[k / 8][k % 8] += c.volume * c.modulus * (c.weight[k / 8] * c.weight[k % 8]);
     }
     if (inside(i, j) && !grid.filled(i, j)) matrix[3][3] = matrix[7][7] = Scalar(1);
     return matrix;
