@@ -44,6 +44,12 @@ class Fits(RunnerTest):
                     self.assertIn(warnings[0], done.stderr)
 
 
+def by_place(cells: dict[str, list[float]], column: str) -> dict[tuple[int, int], float]:
+    """By the cell's centre, in micrometres."""
+    places = ((round(r * 1e6), round(z * 1e6)) for r, z in zip(cells["r_m"], cells["z_m"]))
+    return dict(zip(places, cells[column]))
+
+
 class Stacks(RunnerTest):
     ONE, TWO = (FAULTS / "two-stacks-that-touch" / name for name in ("one.toml", "two.toml"))
     TOUCH = "stacks lower and upper touch but exchange no heat or force"
@@ -61,6 +67,21 @@ class Stacks(RunnerTest):
         self.assertTrue(touch in done.stderr and pull in done.stderr)
         cooled = self.launch("--check", "thermal.enabled=true", "thermal.cooling=helium", case=self.TWO)
         self.assertRegex(cooled.stderr, self.TOUCH + ".* cooled")
+
+    def test_halves_that_rest_on_each_other_have_the_stresses_of_the_whole(self) -> None:
+        for bonding in ("bonded", "dry"):
+            with self.subTest(bonding=bonding):
+                self.launch("--force", f"stack.one.bonding={bonding}", case=self.ONE)
+                whole, expected = table(self.out / "cells.csv"), beside_the_mesh(summary(self.out)["warnings"])
+                halves = [f"stack.{name}.bonding={bonding}" for name in ("lower", "upper")]
+                self.launch("--force", "stack.upper.rests_on=lower", *halves, case=self.TWO)
+                parts, warnings = table(self.out / "cells.csv"), summary(self.out)["warnings"]
+                self.assertEqual(bool(beside_the_mesh(warnings)), bool(expected))
+                self.assertFalse([text for text in warnings if self.TOUCH in text or self.PULL in text])
+                for column in ("stt_Pa", "srr_Pa", "szz_Pa"):
+                    one, two = by_place(whole, column), by_place(parts, column)
+                    worst = max(abs(two[place] - value) for place, value in one.items())
+                    self.assertLess(worst, 0.01 * (max(one.values()) - min(one.values())), column)
 
     def test_a_pull_is_remembered_across_a_resume(self) -> None:
         settings = ["supply.current=[[0, 0], [600, 300], [1200, 0], [1300, 0]]"]
