@@ -72,7 +72,8 @@ class Stacks(RunnerTest):
         for bonding in ("bonded", "dry"):
             with self.subTest(bonding=bonding):
                 self.launch("--force", f"stack.one.bonding={bonding}", case=self.ONE)
-                whole, expected = table(self.out / "cells.csv"), beside_the_mesh(summary(self.out)["warnings"])
+                whole = table(self.out / "cells.csv")
+                expected = beside_the_mesh(summary(self.out)["warnings"])
                 halves = [f"stack.{name}.bonding={bonding}" for name in ("lower", "upper")]
                 self.launch("--force", "stack.upper.rests_on=lower", *halves, case=self.TWO)
                 parts, warnings = table(self.out / "cells.csv"), summary(self.out)["warnings"]
