@@ -22,8 +22,10 @@ TEST_CASE("A tap follows the path of the current") {
   Currents<> c(magnet);
   c.supply = 1;
   // 1 V on each turn of the first pancake, 2 V on the second, and so on; the innermost cell has twice that.
-  for (Index g = 0; g < 24; ++g)
-    c.group_voltage[g] = static_cast<double>(10 * (1 + g / 6) * (g % 6 == 0 ? 2 : 1));
+  for (Index p = 0; p < 4; ++p) {
+    for (Index i = 0; i < 6; ++i)
+      c.group_voltage[6 * p + i] = static_cast<double>((i == 0 ? 20 : 10) * (p + 1));
+  }
   const auto read = [&](TapPlace from, TapPlace to) {
     return TapProbe<>(model, magnet, {"tap", from, to})(c);
   };

@@ -71,14 +71,24 @@ class Instruments(RunnerTest):
         self.assertIn("with 1 defect", said["criterion"])
         self.assertIn("without the uniform or mapped background", said["stray field"])
 
+    def test_margins_beyond_the_range_of_a_law_are_warned_of(self) -> None:
+        # The temperature margin ends at 66 K at the full current, and at 92 K without current.
+        for warmest, warned in [(80, False), (60, True)]:
+            limit = f"conductor.tape.critical_current.range={{max_temperature={warmest}}}"
+            for flag in ["--check", "--force"]:
+                said = self.launch(limit, flag, case=INSTRUMENTS).stderr
+                self.assertEqual("margin" in said, warned, said)
+            flags = table(self.out / "history.csv")["margins_extrapolated"]
+            self.assertEqual((flags[0], flags[-1]), (1, warned))
+
     def test_what_cannot_be_measured_is_refused_at_once(self) -> None:
         log = self.scratch / "log.csv"
         log.write_text("time (s),voltage (V)\n0,0\n1,1\n")
         misspelt = f"output.trace.1={{file='{log}', column='tap_uper_V'}}"
         for setting, text in [("output.harmonics.radius=0.03", "reaches stack coil"),
                               (misspelt, 'mean "tap_upper_V"')]:
-            for flags in [[], ["--check"]]:
-                self.assertIn(text, self.launch(setting, *flags, case=INSTRUMENTS, status=2).stderr)
+            for flag in ["--quiet", "--check"]:
+                self.assertIn(text, self.launch(setting, flag, case=INSTRUMENTS, status=2).stderr)
                 self.assertFalse(self.out.exists())
 
     def test_a_resumed_run_has_the_same_files(self) -> None:

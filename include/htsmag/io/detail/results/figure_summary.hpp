@@ -113,11 +113,10 @@ inline void add_figure_warnings(const Case& job, const RunTables& tables,
         message("no critical current was found at ", gaps, " of the steps; their margins are nan"));
   const std::optional<Margins<>>& last = tables.readings().margins;
   if (last && last->at_defect) warnings.emplace_back(defect_doubt);
-  if (const ColumnRecord beyond = tables.record("margins_extrapolated"); beyond.max > 0) {
-    warnings.push_back(
-        message("the critical current or the temperature margin lies beyond the range of a Kc law, first at ",
-                beyond.max_time, " s",
-                last && !last->excursions.empty() ? "; at the end, " + last->excursions[0].describe() : ""));
+  if (tables.least_margin_extrapolated()) {
+    warnings.emplace_back(
+        "the least margin of the run lies beyond the range of a Kc law, in field or in temperature; "
+        "the column margins_extrapolated marks each such step");
   }
   const std::vector<CycleLoss<>>& cycles = tables.cycles();
   if (cycles.size() == 1 && !job.start.checkpoint) {

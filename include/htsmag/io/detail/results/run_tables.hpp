@@ -122,6 +122,10 @@ class RunTables {
     return found == columns().end() ? ColumnRecord() : records_[found - columns().begin()];
   }
 
+  /// Whether a Kc law was used beyond its range at the least of either margin. At a low current it nearly
+  /// always is.
+  [[nodiscard]] bool least_margin_extrapolated() const { return extrapolated_[0] || extrapolated_[1]; }
+
   /// The harmonics since the supply's set point last changed: at that time, a row ago, and now.
   [[nodiscard]] const std::array<TimedHarmonics, 3>& hold() const { return hold_; }
 
@@ -129,6 +133,10 @@ class RunTables {
   void note(double time, double heat, std::span<const double> values) {
     meter_.note(time, heat);
     for (std::size_t k = 0; k < values.size(); ++k) records_[k].take(time, values[k]);
+    for (std::size_t k = 0; job_.instruments.margins && k < extrapolated_.size(); ++k) {
+      if (record(k == 0 ? "current_margin" : "temperature_margin_K").min_time == time)
+        extrapolated_[k] = record("margins_extrapolated").last > 0;
+    }
     if (!job_.instruments.harmonics) return;
     TimedHarmonics now{time, {{record(harmonic_column(0)).last}}};
     for (Index n = 1; n <= job_.instruments.harmonics->order; ++n)
@@ -148,6 +156,7 @@ class RunTables {
   std::vector<ColumnRecord> records_;
   CycleMeter<> meter_;
   std::array<TimedHarmonics, 3> hold_{};
+  std::array<bool, 2> extrapolated_{};
   bool older_ = false, pancake_forces_ = true, pancake_margins_ = job_.instruments.margins;
 };
 
