@@ -151,12 +151,13 @@ class Parts(RunnerTest):
         said = self.launch("--check", case=PARTS).stdout
         self.assertEqual(re.findall("(?m)^(?:stack|ring|outsert) [^:]*", said),
                          ["stack coil", "ring end plate", "ring coil_spacers", "outsert lts"])
-        self.launch(case=PARTS)
+        # The joints have under 1 % of the heat, so the step control alone does not resolve theirs.
+        self.launch("time.max_step=0.1", case=PARTS)
         history, result = table(self.out / "history.csv"), summary(self.out)
         last = {name: column[-1] for name, column in history.items()}
         rings = last["ring_end_plate_heat_J"] + last["ring_coil_spacers_heat_J"]
         self.assertClose(rings, last["eddy_heat_J"], 1e-9)
-        self.assertClose(last["joint_heat_J"], 1.2e-7 * 100**2 * (2 + 4), 1e-2)
+        self.assertClose(last["joint_heat_J"], 1.2e-7 * 100**2 * (2 + 4), 1e-3)
         self.assertClose(last["tap_all_V"], last["voltage_V"], 1e-4)
         self.assertClose(last["probe_centre_bz_T"], last["centre_field_T"], 1e-9)
         self.assertClose(last["harmonic_0_T"], last["centre_field_T"], 1e-7)
@@ -186,7 +187,7 @@ class Parts(RunnerTest):
         whole = digest(self.out)
         shutil.rmtree(folder / "stack2")
         (self.out / "cells.csv").unlink()
-        self.launch("--resume", case=PARTS)
+        self.launch("time.max_step=0.1", "--resume", case=PARTS)
         self.assertEqual(digest(self.out), whole)
 
     def test_stacks_that_are_one_body_have_one_support(self) -> None:
