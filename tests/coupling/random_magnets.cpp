@@ -72,6 +72,7 @@ void run_built_magnet(unsigned seed) {
     turned_over = std::max({turned_over, std::abs(row.ledger.outsert_energy),
                             std::abs(row.ledger.outsert_transfer), row.ledger.magnetic_energy});
   }
+  CAPTURE(ledger_error(rows), outsert / turned_over, rows.size());
   CHECK(ledger_error(rows) < 0.005);
   CHECK(outsert < 0.005 * turned_over);
   CHECK(ledger.enthalpy + ledger.heat_removed == within(1e-6, ledger.heat + ledger.heater_work));

@@ -6,6 +6,7 @@
 #include "htsmag/coupling/refinement.hpp"
 #include "htsmag/coupling/resolution.hpp"
 #include "htsmag/coupling/ring_material.hpp"
+#include "htsmag/electromagnetic/memep.hpp"
 #include "support/catch.hpp"
 #include "support/small_magnet.hpp"
 #include "support/two_loops.hpp"
@@ -100,7 +101,7 @@ class EndlessTube {
 TEST_CASE("A field diffuses through a thick tube, and a coarse mesh is warned of", "[slow]") {
   const double inner = 0.01, outer = 0.02, sigma = 1e9;
   const Waveform<> field{{0, 0}, {2e-3, 1}};
-  MagnetModel<> model = alone(metal({inner, outer, -0.5, 0.5}, sigma), field);
+  MagnetModel<> model = alone(metal({inner, outer, -0.3, 0.3}, sigma), field);
   CoupledSolver<> solver(model);
   CoupledState<> state = solver.initial_state();
   EndlessTube tube(inner, outer, sigma);
@@ -232,6 +233,36 @@ TEST_CASE("A conducting overband or spacer is a ring whose heat and force go to 
     winding += fields.force_z(cell.i, cell.j) * grid.volume(cell.i, cell.j);
   });
   CHECK(solver.support_forces(state)[0].bottom - winding == Approx(found.axial_force).epsilon(1e-6));
+}
+
+TEST_CASE("A ring, a joint and a changed contact work in a loop of the user's") {
+  const RingSection<> section{0.0299, 0.0301, 0.0049, 0.0051};
+  const double sigma = 5e9, dt = 1e-3, contact = 1e-7;
+  const StackGeometry<> coil{
+      .inner_radius = 0.02, .turns = 20, .turn_pitch = 1e-4, .tape_width = 4e-3, .mesh = {20, 1}};
+  const StackGeometry<> ring = ring_geometry<double>(
+      {.inner_radius = 0.0299, .outer_radius = 0.0301, .height = 2e-4, .z_centre = 0.005});
+  const Magnet<> magnet{coil, ring};
+  Network<> network(magnet, {{.n_value = 25}, {.n_value = 1, .sheet_conductance = sigma * ring.turn_pitch}});
+  network.add_joint(0, {.resistance = 0.01});
+  Memep<> memep(network, FastInductance<>(magnet), {});
+  memep.functional().set_contact(Vector<>::Constant(magnet.group_count(), contact));
+  const auto step =
+      memep.step(Currents<>(magnet), Drive<>::current(10), dt, dt,
+                 [](const WindingCell& cell, FluxDensity<>) { return cell.stack == 0 ? 1e7 : 0; });
+  REQUIRE(step.report.converged());
+
+  // One backward-Euler step of the two loops.
+  const double mutual = mutual_to(magnet, section), radial = contact * contact_resistance_factor(coil);
+  const double ratio = -mutual / (mutual_inductance(section, section) + dt * resistance(section, sigma));
+  const double screened = 20 * mutual_to(magnet, {0.02, 0.022, -2e-3, 2e-3}) + mutual * ratio;
+  const double current = 10 * radial / (radial + screened / dt);
+  const double eddy =
+      magnet.stack(1).grid().integral(step.loads[1].current_density) / (2 * pi<double> * 0.03);
+  CHECK(step.currents.cells[0] == within(1e-3, current));
+  CHECK(eddy == within(1e-3, ratio * current));
+  CHECK(step.currents.voltage == within(1e-3, 0.1 + radial * (10 - current)));
+  CHECK_THROWS_WITH(Magnet<>({ring, coil}), Contains("must come before those that are not"));
 }
 
 TEST_CASE("The limits of rings, conducting parts and contact laws are warned of") {
