@@ -1,6 +1,7 @@
 // Joints, and contact between turns that is measured or follows temperature and pressure.
 #include <cmath>
 
+#include "htsmag/materials/contact_table.hpp"
 #include "support/catch.hpp"
 #include "support/small_magnet.hpp"
 
@@ -125,6 +126,14 @@ TEST_CASE("The contact of a dry winding follows its pressure", "[slow]") {
   // An isotropic ring under one pressure on both faces has that pressure throughout.
   stack.bonding = Bonding::dry;
   CHECK(resistances(model)[0] == Approx(loose / 10).epsilon(0.005));
+
+  stack.contact.resistivity = ContactTable<>({{0, 1e6, 1e-8}, {0, 5e6, 1e-9}});
+  CoupledSolver<> solver(model);
+  const auto left = range_excursions(model, solver.initial_state());
+  const auto pressure = std::ranges::find(left, "Pa", &RangeExcursion<>::unit);
+  REQUIRE(pressure != left.end());
+  CHECK(pressure->bound == 5e6);
+  CHECK(pressure->reached == within(0.01, 9e6));
 }
 
 TEST_CASE("Joints and contacts that cannot be are refused") {

@@ -1,7 +1,9 @@
 // The files checkpoint_format*.bin must open for ever. Each is the checkpoint of tests/runner/small.toml, run
 // with --set stack.coil.mesh.cells_across_width=1; all but the first also with
 // --set stack.coil.supports.preload_force=-1000, the fourth with --verify, and the fifth with --set
-// stack.coil.bonding=dry.
+// stack.coil.bonding=dry. The sixth is that of tests/runner/parts.toml with one cell across the tape, and
+// with
+// --set "ring.end plate.refinement=0.25".
 #include "io/case_support.hpp"
 
 namespace case_test {
@@ -12,6 +14,7 @@ const std::string fixture2 = HTSMAG_SOURCE_DIR "/tests/io/checkpoint_format2.bin
 const std::string fixture3 = HTSMAG_SOURCE_DIR "/tests/io/checkpoint_format3.bin";
 const std::string fixture4 = HTSMAG_SOURCE_DIR "/tests/io/checkpoint_format4.bin";
 const std::string fixture5 = HTSMAG_SOURCE_DIR "/tests/io/checkpoint_format5.bin";
+const std::string fixture6 = HTSMAG_SOURCE_DIR "/tests/io/checkpoint_format6.bin";
 const std::string coarse = "stack.coil.mesh.cells_across_width=1";
 
 std::string resealed(std::string bytes) {
@@ -71,7 +74,7 @@ std::string as_format5(const std::string& earlier, const CoupledState<>& state) 
 }
 
 /// What format 6 makes of those: a stack's eddy heat, six energies and no outserts in each instant, and no
-/// circuits before the record.
+/// circuits or pressures before the record.
 std::string as_format6(std::string bytes, const CoupledState<>& state) {
   std::size_t at = 0;
   const std::vector<Instant<>>& past = state.run_memory.past;
@@ -82,7 +85,7 @@ std::string as_format6(std::string bytes, const CoupledState<>& state) {
     bytes.insert(at + 16 + 24 * (1 + state.currents.motion.flux.size()), 56, '\0');
     bytes.insert(at, 8, '\0');
   }
-  return bytes.insert(bytes.find("format") - 16, 8, '\0');
+  return bytes.insert(bytes.find("format") - 16, 16, '\0');
 }
 
 TEST_CASE("the checksum is CRC-32, in one piece or several") {
@@ -185,6 +188,18 @@ TEST_CASE("a checkpoint of format 5 opens, with the motion of its tape") {
   CHECK((after_mesh(again.str()) == as_format6(after_mesh(output_test::contents(fixture5)), state)));
 }
 
+TEST_CASE("a checkpoint of format 6 opens, with its rings and its outsert") {
+  const Checkpoint saved = read_checkpoint(fixture6);
+  const CoupledState<>& state = saved.state;
+  REQUIRE(saved.mesh.size() == 3);
+  CHECK(saved.mesh[1].name == "end plate");
+  CHECK(state.stacks[1].eddy_heat + state.stacks[2].eddy_heat == within(1e-9, state.ledger.eddy_heat));
+  CHECK(state.ledger.outsert_dumped == within(0.01, -state.ledger.outsert_energy));
+  const OutsertState<>& outsert = state.currents.outserts.at(0);
+  CHECK(outsert.voltage == within(1e-9, -2 * outsert.current));
+  CHECK(state.run_memory.circuits.at(2).peak_current == 50);
+}
+
 TEST_CASE("a checkpoint keeps the motion of the tape and the windings' peaks, if they fit the mesh") {
   Checkpoint saved = read_checkpoint(fixture4);
   const Magnet<> magnet = small({coarse}).model.magnet();
@@ -248,8 +263,9 @@ TEST_CASE("a checkpoint that is damaged at any byte is refused", "[slow]") {
 }
 
 TEST_CASE("a damaged checkpoint is refused") {
-  const std::string whole = output_test::contents(GENERATE(fixture, fixture2, fixture3, fixture4, fixture5));
-  CHECK(accepted_damage(whole, 15) == 0);
+  const std::string whole =
+      output_test::contents(GENERATE(fixture, fixture2, fixture3, fixture4, fixture5, fixture6));
+  CHECK(accepted_damage(whole, whole.size() < 20'000 ? 15 : 105) == 0);
   CHECK_THAT(verdict(resealed(whole + "12345678")), Contains("goes on after its end"));
   CHECK_THAT(verdict(resealed(std::string(whole).replace(8, 1, "\7"))), Contains("c.bin has format 7"));
   CHECK_THAT(verdict(resealed(std::string(whole).replace(16, 7, 7, '\xFF'))),

@@ -9,6 +9,7 @@
 #include <string>
 #include <string_view>
 #include <type_traits>
+#include <vector>
 
 #include "htsmag/core/scalar.hpp"
 
@@ -73,6 +74,11 @@ template <class... Parts>
 void require(bool condition, const Parts&... parts) {
   if (!condition) refuse_with({MessagePart(parts)...});
 }
+
+/// g++ 12 crashes on `f({{.a = 1}})` for a vector of a template struct with a member `std::vector<T> b{}`,
+/// unless it has looked at that vector's constructor before. A struct asserts this to make it look.
+template <class... T>
+inline constexpr bool lists_of = (std::is_nothrow_default_constructible_v<std::vector<T>> && ...);
 
 template <class Number>
 bool is_finite(const Number& value) {

@@ -38,6 +38,8 @@ struct FromLayers {
 /// One stack of pancakes: its shape, its materials, and what cools and holds it.
 template <std::floating_point Scalar = double>
 struct StackModel {
+  static_assert(detail::lists_of<Joint<Scalar>>);
+
   StackGeometry<Scalar> geometry{};               ///< With its mesh.
   Scalar contact_resistivity = infinity<Scalar>;  ///< Turn to turn, Ω·m². Infinite for an insulated winding.
   Tape<Scalar> tape{};                            ///< The laws of its conductor.
@@ -87,6 +89,9 @@ struct StackModel {
 /// A magnet, and what is done to it in a run.
 template <std::floating_point Scalar = double>
 struct MagnetModel {
+  static_assert(detail::lists_of<StackModel<Scalar>, Defect<Scalar>, Heater<Scalar>, MagnetEvent<Scalar>,
+                                 Ring<Scalar>, Outsert<Scalar>>);
+
   std::vector<StackModel<Scalar>> stacks{};  ///< In series.
   Background<Scalar> background{};           ///< The field of other magnets.
   Supply<Scalar> supply{};                   ///< With its protection.

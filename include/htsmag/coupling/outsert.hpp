@@ -39,7 +39,7 @@ struct Outsert {
   /// The current that it would have without the magnet, roughly: the set point, and a dump's fall to zero, A.
   [[nodiscard]] Waveform<Scalar> expected_current() const {
     const Scalar dumped = dumps_with_magnet ? std::min(dump_time, current.points().back().time) : dump_time;
-    const Waveform<Scalar> supplied = voltage_limit > 0 ? current : Waveform<Scalar>(current(0));
+    Waveform<Scalar> supplied = voltage_limit > 0 ? current : Waveform<Scalar>(current(0));
     if (!detail::is_finite(dumped) || dump_resistance + resistance == 0) return supplied;
     std::vector<typename Waveform<Scalar>::Point> points = supplied.points();
     std::erase_if(points, [&](const auto& point) { return point.time >= dumped; });

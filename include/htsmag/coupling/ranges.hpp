@@ -24,7 +24,7 @@ template <std::floating_point Scalar = double>
 struct RangeExcursion {
   std::string name;           ///< Of the law or the material.
   std::string stack;          ///< Where it went farthest.
-  std::string unit;           ///< "K" or "T".
+  std::string unit;           ///< "K", "T" or "Pa".
   Scalar bound = 0;           ///< Of the range, in that unit.
   Scalar reached = 0;         ///< The farthest value, in that unit.
   std::string consequence{};  ///< What is known of the law out there, if anything.
@@ -82,7 +82,7 @@ Extremes<Scalar> relied_on(const StackExtremes<Scalar>& extremes) {
 template <class Scalar>
 void add_excursions(std::vector<RangeExcursion<Scalar>>& found,
                     const std::vector<StatedRange<Scalar>>& ranges, const Extremes<Scalar>& e,
-                    const std::string& stack) {
+                    const std::string& stack, const Pressures<Scalar>& pressures = {}) {
   for (const StatedRange<Scalar>& range : ranges) {
     const auto check = [&](const char* unit, Scalar bound, Scalar reached, Scalar outwards,
                            const std::string& consequence) {
@@ -102,6 +102,8 @@ void add_excursions(std::vector<RangeExcursion<Scalar>>& found,
             range.when_warmer);
     check("T", range.min_field, e.min_field, -1, range.when_weaker);
     check("T", range.max_field, e.max_field, 1, range.when_stronger);
+    check("Pa", range.min_pressure, pressures.lowest, -1, {});
+    check("Pa", range.max_pressure, pressures.highest, 1, {});
   }
 }
 
@@ -124,7 +126,12 @@ void note_exposure(const MagnetModel<Scalar>& model, Scalar time,
     extremes.at(s)[region::winding].take(exposure[s].extremes[region::winding]);
   memory.extremes = std::move(extremes);
   memory.supports = std::move(supports);
-  for (Index s = 0; s < std::ssize(model.stacks); ++s) memory.windings.at(s).take(exposure[s].winding);
+  for (Index s = 0; s < std::ssize(model.stacks); ++s) {
+    memory.windings.at(s).take(exposure[s].winding);
+    if (!model.stacks[s].contact.resistivity.given()) continue;
+    memory.pressures.resize(model.stacks.size());
+    memory.pressures[s].take(exposure[s].pressures);
+  }
 }
 
 }  // namespace detail
@@ -134,6 +141,7 @@ template <std::floating_point Scalar>
 std::vector<RangeExcursion<Scalar>> range_excursions(const MagnetModel<Scalar>& model,
                                                      const CoupledState<Scalar>& state) {
   std::vector<RangeExcursion<Scalar>> found;
+  const std::vector<detail::Pressures<Scalar>>& pressures = state.run_memory.pressures;
   for (Index s = 0; s < std::ssize(model.stacks); ++s) {
     const StackModel<Scalar>& stack = model.stacks[s];
     const detail::StackExtremes<Scalar>& extremes = state.run_memory.extremes.at(s);
@@ -148,7 +156,8 @@ std::vector<RangeExcursion<Scalar>> range_excursions(const MagnetModel<Scalar>& 
       if (model.thermal) detail::add_excursions(found, stack.thermal.stated_ranges(where), e, name);
       const std::array electrical{&stack.contact.resistivity, &stack.spacer_conductivity,
                                   &stack.overband_conductivity};
-      detail::add_excursions(found, electrical[where]->stated_ranges(), e, name);
+      detail::add_excursions(found, electrical[where]->stated_ranges(), e, name,
+                             s < std::ssize(pressures) ? pressures[s] : detail::Pressures<Scalar>());
       const Scalar stress_free = model.stress_free_temperature.value_or(model.initial_temperature);
       e.min_temperature = model.thermal_stress ? std::min(e.min_temperature, stress_free) : stress_free;
       e.max_temperature = model.thermal_stress ? std::max(e.max_temperature, stress_free) : stress_free;

@@ -136,12 +136,23 @@ struct WindingPeaks {
   }
 };
 
+/// The pressures between turns that a contact law has been given, Pa.
+template <class Scalar>
+struct Pressures {
+  Scalar lowest = infinity<Scalar>, highest = 0;
+
+  void take(const Pressures& more) {
+    *this = {std::min(lowest, more.lowest), std::max(highest, more.highest)};
+  }
+};
+
 /// What one stack is exposed to at one instant.
 template <class Scalar>
 struct Exposure {
   StackExtremes<Scalar> extremes{};
   SupportForces<Scalar> supports{};
   WindingPeaks<Scalar> winding{};
+  Pressures<Scalar> pressures{};
 };
 
 /// How close a run has come to a runaway (detail/runaway.hpp), since its start or its last quench.
@@ -197,6 +208,7 @@ struct RunMemory {
   ResolutionNotes<Scalar> resolution{};
   std::vector<WindingPeaks<Scalar>> windings{};  ///< By stack.
   std::vector<CircuitNotes<Scalar>> circuits{};  ///< The closed stacks, and then the outserts.
+  std::vector<Pressures<Scalar>> pressures{};    ///< By stack. Empty unless one has a contact law.
 };
 
 }  // namespace detail

@@ -34,6 +34,9 @@ struct RingSummary {
 /// The magnet at one time, in a few figures.
 template <std::floating_point Scalar = double>
 struct Summary {
+  static_assert(
+      detail::lists_of<std::vector<PancakeSummary<Scalar>>, RingSummary<Scalar>, OutsertState<Scalar>>);
+
   Scalar time = 0;               ///< s
   Scalar current = 0;            ///< Through the terminals, A.
   Scalar voltage = 0;            ///< Across the terminals, V.

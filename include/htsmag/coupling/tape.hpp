@@ -133,6 +133,8 @@ class AnyCellLaw {
 /// The laws of a stack's conductor.
 template <std::floating_point Scalar = double>
 struct Tape {
+  static_assert(detail::lists_of<Scalar>);
+
   AnyCriticalCurrent<Scalar> critical_current{};  ///< A CriticalCurrentLaw, A/m.
   Scalar n_value = 0;  ///< Used unless the critical-current law has n-values of its own.
   AnyCellLaw<Scalar> strain_law = NoStrainEffect{};  ///< A StrainLaw: the factor on Kc.

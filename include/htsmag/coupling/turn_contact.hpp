@@ -24,6 +24,8 @@ Scalar contact_resistance_factor(const StackGeometry<Scalar>& geometry) {
 /// At most one of these may be given. It takes the place of a stack's `contact_resistivity`.
 template <std::floating_point Scalar = double>
 struct TurnContact {
+  static_assert(detail::lists_of<Scalar>);
+
   /// `law(temperature in K, contact pressure in Pa)` in Ω·m². It must be positive, and may be infinite. The
   /// pressure is zero unless the stack is dry and the model has mechanics.
   AnyCellLaw<Scalar> resistivity{};

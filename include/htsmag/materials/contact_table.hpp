@@ -58,11 +58,17 @@ class ContactTable {
     }));
   }
 
-  /// The span of its temperatures. None if they are all zero.
+  /// The span of its temperatures, unless they are all zero, and the pressures that all its curves cover.
   [[nodiscard]] std::vector<StatedRange<Scalar>> stated_ranges() const {
-    if (temperatures_.back() == 0) return {};
-    return {
-        {.name = name_, .min_temperature = temperatures_.front(), .max_temperature = temperatures_.back()}};
+    if (temperatures_.back() == 0 && !depends_on_pressure()) return {};
+    StatedRange<Scalar> range{.name = name_, .min_temperature = temperatures_.front()};
+    if (temperatures_.back() > 0) range.max_temperature = temperatures_.back();
+    for (const Curve& curve : curves_) {
+      if (curve.pressures.size() == 1) continue;
+      range.min_pressure = std::max(range.min_pressure, curve.pressures.front());
+      range.max_pressure = std::min(range.max_pressure, curve.pressures.back());
+    }
+    return {range};
   }
 
   /// Whether any of its curves has more than one pressure.

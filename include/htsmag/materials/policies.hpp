@@ -102,6 +102,8 @@ struct StatedRange {
   std::string when_stronger{};  ///< The same above `max_field`.
   /// Set if the data are evaluated at one fixed temperature, K. That is then checked in place of the run's.
   std::optional<Primal<Scalar>> held_temperature{};
+  Primal<Scalar> min_pressure = 0;                 ///< Between turns, for a law of their contact, Pa.
+  Primal<Scalar> max_pressure = infinity<Scalar>;  ///< Pa
 };
 
 }  // namespace htsmag

@@ -55,6 +55,8 @@ struct Mandrel {
 /// How the pancakes of a dry stack were wound, at the stress-free temperature.
 template <Real Scalar = double>
 struct DryWinding {
+  static_assert(detail::lists_of<Scalar>);
+
   /// The thickness of each strip that is wound with the tape, m. Each bends by itself, and the tape has the
   /// rest of the turn pitch.
   std::vector<Scalar> co_wound{};

@@ -35,6 +35,18 @@ class AssumedContact {
     for (Scalar& value : pressure_) value = std::max<Scalar>(-value, 0);
   }
 
+  /// Those that it has last taken. None if it takes none.
+  [[nodiscard]] Pressures<Scalar> pressures() const {
+    Pressures<Scalar> all;
+    for (Index i = 0; pressed_ && i < stack_.columns(); ++i) {
+      for (Index row = 0; row < stack_.rows(); ++row) {
+        const Scalar pressure = pressure_(i, stack_.grid_row(row));
+        all.take({pressure, pressure});
+      }
+    }
+    return all;
+  }
+
   /// Starts an iteration at the temperatures of `instant`. Sets the stack's part of `resistivity`, Ω·m².
   void assume(const Instant<Scalar>& instant, Vector<Scalar>& resistivity) {
     each_group(instant, [&](Index g, Index, Scalar conductance) { resistivity[g] = 1 / conductance; });

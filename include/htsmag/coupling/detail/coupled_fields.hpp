@@ -105,6 +105,8 @@ class CoupledFields {
   /// Of the instant that was last settled or solved, for all of the magnet's stacks.
   [[nodiscard]] std::vector<Exposure<Scalar>> exposure(const Instant<Scalar>& instant) {
     std::vector<Exposure<Scalar>> all = bodies_.exposure(network().magnet, instant);
+    for (const AssumedContact<Scalar>& contact : contacts_)
+      all[contact.index()].pressures = contact.pressures();
     for (const EddyPart<Scalar>& part : eddies_)
       all.push_back({extremes_of(network().magnet, part.index(), instant, part.loads().flux_density)});
     return all;

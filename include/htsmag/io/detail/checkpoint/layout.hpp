@@ -107,7 +107,7 @@ void transfer_state(Archive& archive, State& state, Index format) {
   archive.integer(state.steps);
   archive.number(state.detected_at);
   auto& [past, usable, next_step, peak_energy, peak_current, extremes, supports, resolution, windings,
-         circuits] = state.run_memory;
+         circuits, pressures] = state.run_memory;
   transfer_instant(archive, past.at(0), format);
   transfer_instant(archive, past.at(1), format);
   archive.integer(usable, 2);
@@ -142,6 +142,10 @@ void transfer_state(Archive& archive, State& state, Index format) {
   archive.list(circuits, [&](auto& circuit) {
     auto& [current, hidden_heat] = circuit;
     for (auto* value : {&current, &hidden_heat}) archive.finite(*value);
+  });
+  archive.list(pressures, [&](auto& stack) {
+    auto& [lowest, highest] = stack;
+    for (auto* value : {&lowest, &highest}) archive.number(*value);
   });
 }
 
