@@ -71,7 +71,7 @@ TEST_CASE("a contact table follows an exponential law exactly, and is held beyon
   const ContactTable<> pressed({{0, 0, 1e-8}, {0, 2e6, 1e-10}}), warmed({{4, 0, 1e-8}, {8, 0, 1e-6}});
   CHECK(pressed(50, 1e6) == within(1e-13, 1e-9));
   CHECK(warmed(6, 1e6) == within(1e-13, 1e-7));
-  CHECK((pressed.stated_ranges().empty() && !warmed.depends_on_pressure()));
+  CHECK((pressed.stated_ranges().at(0).max_pressure == 2e6 && !warmed.depends_on_pressure()));
   CHECK_THROWS_WITH(ContactTable<>({{4, 0, 1e-8}, {4, 0, 2e-8}}), Contains("two points at 4 K"));
   CHECK_THROWS_WITH(ContactTable<>({{4, 0, 1e-8}, {5, 0, 0}}), Contains("point 2: the resistivity is 0"));
 }

@@ -1,0 +1,54 @@
+"""The two shipped magnets with rings, joints, joined stacks and an outsert: docs/circuits.md."""
+
+from figures import CASES, Row, history_rows, hottest
+from support import RunnerTest
+
+
+def ledger_error(rows: list[Row]) -> float:
+    return max(abs(row["unaccounted_J"]) for row in rows) / max(row["magnetic_energy_J"] for row in rows)
+
+
+class BuiltMagnets(RunnerTest):
+    def test_the_multi_width_magnet_quenches_between_its_plates(self) -> None:
+        done = self.launch(case=CASES / "multi_width.toml")
+        self.assertNotIn("does not resolve", done.stderr)
+        rows = history_rows(self.out)
+        held = next(row for row in rows if row["time_s"] == 400)
+        # Six terminals of 30 nΩ and two joints of 60 nΩ, over a ramp of 300 s and a hold of 100 s.
+        self.assertClose(held["joint_heat_J"], 300e-9 * 300**2 * (300 / 3 + 100), 0.002)
+        self.assertLess(ledger_error(rows), 0.002)
+        self.assertClose(hottest(rows)["max_temperature_K"], 68.5, 0.01)
+        self.assertEqual(rows[-1]["supply_open"], 1)
+        self.assertLess(rows[-1]["centre_field_T"], held["centre_field_T"] / 4)
+        self.assertLess(hottest(rows)["critical_current_A"], held["critical_current_A"] / 4)
+
+        # The plates try to keep the field up, and are pulled towards the magnet, whose support takes that.
+        peak = max(rows, key=lambda row: row["ring_upper_plate_current_A"])
+        self.assertClose(peak["ring_upper_plate_current_A"], 23.6e3, 0.02)
+        upper, lower = (peak[f"ring_{side}_plate_axial_force_N"] for side in ("upper", "lower"))
+        self.assertLess(upper, -1000)
+        self.assertGreater(lower, 1000)
+        self.assertAlmostEqual(peak["stack_lower_bottom_support_N"], -(upper + lower), delta=1e-3 * lower)
+
+    def dump(self, *settings: str) -> list[Row]:
+        """On far coarser cells and steps than it is shipped with."""
+        meshes = [f"stack.HTS{k}.mesh={{turns_per_cell=130, cells_across_width=4}}" for k in (1, 2)]
+        self.launch(*meshes, "time.tolerance=5e-3", "output.report=false", *settings,
+                    case=CASES / "nested_40t_outsert_dump.toml")
+        return history_rows(self.out)
+
+    def test_the_dump_of_its_outsert_quenches_the_40_tesla_insert(self) -> None:
+        rows = self.dump("time.end=2405")
+        self.assertEqual(min(row["voltage_V"] for row in rows if not row["supply_open"]), -2.5)
+        self.assertGreater(hottest(rows)["max_temperature_K"], 90)
+        self.assertLess(ledger_error(rows), 0.005)
+        self.assertLess(abs(rows[-1]["outsert_unaccounted_J"]), 0.005 * rows[-1]["outsert_dumped_J"])
+
+    def test_an_insulated_insert_keeps_its_flux_at_first(self) -> None:
+        """Two loops: without screening currents, or contact that lets each turn keep its own flux."""
+        plain = ("contact_resistivity=inf", "mesh.cells_across_width=1")
+        rows = self.dump("time.end=2400.03", *(f"stack.HTS{k}.{key}" for k in (1, 2) for key in plain))
+        insert, outsert, mutual, first = 22.503, 3.6786, 3.1139, rows[0]["outsert_LTS_current_A"]
+        fall = first - rows[-1]["outsert_LTS_current_A"]
+        self.assertClose(fall, 0.03 * 0.5 * first / (outsert - mutual**2 / insert), 0.005)
+        self.assertClose(rows[-1]["current_A"] - 231.2, (mutual * fall - 0.03 * 2.5) / insert, 0.005)
