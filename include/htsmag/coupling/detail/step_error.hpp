@@ -189,6 +189,12 @@ StepError<Scalar> estimate_error(const Magnet<Scalar>& magnet, const TimeWeights
   const Scalar predicted_heat = w.predict(before.heat, past.before.ledger.heat, past.earlier.ledger.heat);
   take(StepRejection::heat_error, "the heat", w.error_factor * std::abs(after.heat - predicted_heat),
        10 * (heat + after.heat / 20 + scales.energy));
+  for (const auto part : {&Ledger<Scalar>::eddy_heat, &Ledger<Scalar>::joint_heat}) {
+    const Scalar predicted = w.predict(before.*part, past.before.ledger.*part, past.earlier.ledger.*part);
+    take(StepRejection::heat_error, "the heat of rings or joints",
+         w.error_factor * std::abs(after.*part - predicted),
+         10 * (after.*part - before.*part + after.*part / 20 + after.heat / 20'000 + scales.energy / 1000));
+  }
   const Scalar stored = after.magnetic_energy - before.magnetic_energy;
   const Scalar strained =
       (after.elastic_energy - before.elastic_energy) - (after.mechanical_work - before.mechanical_work);
