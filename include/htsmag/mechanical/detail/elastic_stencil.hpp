@@ -177,13 +177,13 @@ struct ElasticStencil {
     const int a = 1 - gap / 2, b = 1 - gap % 2;  // The column and the row with two cells.
     const Scalar width = half_dr[i] + half_dr[i + 1], height = half_dz[j] + half_dz[j + 1];
     const Scalar area = width * height - half_dr[i + 1 - a] * half_dz[j + 1 - b];
-    Corner corner{i, j, {}, shear_stiffness * area, ring(i) * area};
-    corner.weight.fill(Scalar(0));
-    corner.weight[2 * a + 1] = Primal<Scalar>(1) / height;
-    corner.weight[2 * a] = -corner.weight[2 * a + 1];
-    corner.weight[6 + b] = Primal<Scalar>(1) / width;
-    corner.weight[4 + b] = -corner.weight[6 + b];
-    corners.push_back(corner);
+    std::array<Scalar, 8> weight;
+    weight.fill(Scalar(0));
+    weight[2 * a + 1] = Primal<Scalar>(1) / height;
+    weight[2 * a] = -weight[2 * a + 1];
+    weight[6 + b] = Primal<Scalar>(1) / width;
+    weight[4 + b] = -weight[6 + b];
+    corners.push_back({i, j, weight, shear_stiffness * area, ring(i) * area});
   }
 
   /// Pa
