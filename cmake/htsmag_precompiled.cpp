@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "htsmag/coupling/detail/precompiled.hpp"
+#include "htsmag/coupling/detail/steady_stress.hpp"
 #include "htsmag/coupling/layered_stack.hpp"
 #include "htsmag/coupling/solver.hpp"
 
@@ -35,5 +36,6 @@ template void set_materials(StackModel<>&, const StackMaterials<>&);
 
 template class CoupledStepper<double>;
 template class CoupledSolver<double>;
+template class detail::SteadyStress<double>;
 
 }  // namespace htsmag

@@ -17,6 +17,7 @@
 #include "htsmag/coupling/event.hpp"
 #include "htsmag/coupling/instruments.hpp"
 #include "htsmag/coupling/layered_stack.hpp"
+#include "htsmag/coupling/margin_figures.hpp"
 #include "htsmag/coupling/margins.hpp"
 #include "htsmag/coupling/model.hpp"
 #include "htsmag/coupling/model_warnings.hpp"

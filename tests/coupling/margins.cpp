@@ -128,16 +128,123 @@ TEST_CASE("Along a run, the critical current has the strain and the tilt of the 
   model.stacks[0].tape.strain_law = [](double strain, double) { return 1 - 100 * std::abs(strain); };
   model.stacks[0].tape.bending_offset = 2e-5;
   model.moving_tape = true;
-  const Margins<> unloaded = at_rest(model);
-  const Crossing ramp = slow_ramp(model, unloaded.critical_current, 1e5);
-  CHECK(ramp.current < 0.95 * unloaded.critical_current);
+  const Margins<> loaded = at_rest(model);
+  const double unloaded = loaded.critical_current_unloaded.value_or(0);
+  const Crossing ramp = slow_ramp(model, unloaded, 1e5);
+  CHECK(ramp.current < 0.95 * unloaded);
+  CHECK(loaded.critical_current == within(0.005, ramp.current));
   CHECK(ramp.margins.critical_current == within(0.005, ramp.current));
-  CHECK((ramp.margins.with_strain && ramp.margins.with_tilt && !unloaded.with_strain && !unloaded.with_tilt));
+  CHECK((ramp.margins.with_strain && ramp.margins.with_tilt && loaded.with_strain && loaded.with_tilt));
 
   model.mechanics = false;
   check_against_ramp(model);
+  const Margins<> plain = at_rest(model);
+  CHECK(plain.critical_current == unloaded);
+  CHECK((!plain.with_strain && !plain.with_tilt && !plain.critical_current_unloaded));
   model.stacks[0].tape.bending_offset = 0;
-  CHECK(at_rest(model).critical_current > 1.03 * unloaded.critical_current);
+  CHECK(at_rest(model).critical_current > 1.03 * unloaded);
+}
+
+/// In 20 T. At the critical current that it would have without strain, its tape is destroyed.
+MagnetModel<> strained_magnet(Bonding bonding) {
+  MagnetModel<> model = cold_magnet(2, 1e-7);
+  model.mechanics = true;
+  model.background.add(UniformField<>(20));
+  StackModel<>& stack = model.stacks[0];
+  stack.bonding = bonding;
+  stack.geometry.inner_radius = 0.03;
+  stack.geometry.turns = 30;
+  stack.tape.critical_current =
+      EllipticKc<>({.kc0 = 8e5, .b0 = 10, .exponent = 1, .anisotropy = 0.1, .t_decay = 30});
+  stack.tape.strain_law = ParabolicWeibull<>::general();
+  return model;
+}
+
+/// The ramp ends just beyond the criterion, where the tape has more damage already.
+void check_against_strained_ramp(const MagnetModel<>& model) {
+  const Margins<> margins = at_rest(model);
+  const double critical = margins.critical_current;
+  CHECK(critical < 0.8 * margins.critical_current_unloaded.value_or(0));
+  const Crossing ramp = slow_ramp(model, std::copysign(critical, margins.current), 1e6);
+  CHECK(critical == within(0.002, ramp.current));
+  CHECK(margins.where.stack == ramp.cell.stack);
+  CHECK(ramp.margins.critical_current == within(0.005, critical));
+}
+
+TEST_CASE("The critical current of a bonded magnet has the strain of that current", "[slow]") {
+  MagnetModel<> model = strained_magnet(Bonding::bonded);
+  check_against_strained_ramp(model);
+  const double plain = at_rest(model).critical_current;
+  model.stress_free_temperature = 293;
+  model.stacks[0].supports.top_pressure = 5e7;
+  model.stacks[0].tape.bending_offset = 1e-5;
+  CHECK(at_rest(model).critical_current < 0.95 * plain);
+  check_against_strained_ramp(model);
+  model.supply.current = {{0, 0}, {1, -100}};  // The tape is then compressed.
+  CHECK(at_rest(model).critical_current > 1.1 * plain);
+}
+
+TEST_CASE("The critical current of a dry magnet has the strain and the tilt of that current", "[slow]") {
+  MagnetModel<> model = strained_magnet(Bonding::dry);
+  check_against_strained_ramp(model);
+  const double loose = at_rest(model).critical_current;
+  model.stacks[0].geometry.overband_thickness = 1e-3;
+  set_materials(model.stacks[0], {.layers = {{rebco(), 2e-6}, {hastelloy(), 58e-6}, {copper(), 40e-6}},
+                                  .spacer = g10(),
+                                  .overband = stainless_steel()});
+  model.stacks[0].dry = {.overband_turns = 10, .overband_tension = 40};
+  CHECK(at_rest(model).critical_current > 1.1 * loose);
+  check_against_strained_ramp(model);
+}
+
+TEST_CASE("A strained stack that is cut in two has the whole one's critical current", "[slow]") {
+  for (const Bonding bonding : {Bonding::bonded, Bonding::dry}) {
+    MagnetModel<> model = strained_magnet(bonding);
+    const double whole = at_rest(model).critical_current;
+    model.stacks[0].geometry.turns = 15;
+    model.stacks.push_back(model.stacks[0]);
+    model.stacks[1].geometry.name = "outer";
+    model.stacks[1].geometry.inner_radius = 0;
+    model.stacks[1].wound_on = "coil";
+    CHECK(at_rest(model).critical_current == within(0.001, whole));
+  }
+}
+
+TEST_CASE("Strained margins hold along a ramp, and do not depend on earlier calls", "[slow]") {
+  for (const Bonding bonding : {Bonding::bonded, Bonding::dry}) {
+    MagnetModel<> model = strained_magnet(bonding);
+    model.supply.current = {{0, 0}, {1e6, 350}};
+    model.stacks[0].geometry.mesh.cells_across_width = 1;  // So no screening current adds strain.
+    CoupledSolver<> solver(model);
+    MarginSolver<> margins(model, solver.magnet());
+    const Margins<> first = margins.at_rest(peak_point(model));
+    CoupledState<> state = solver.initial_state();
+    for (const double time : {0.0, 4e5, 1e6}) {
+      solver.run(state, time, [](const CoupledState<>&) {});
+      CHECK(margins.in(state).critical_current == within(0.005, first.critical_current));
+    }
+    CHECK(margins.in(state).temperature_margin == within(0.01, first.temperature_margin));
+    CHECK(margins.in(state).pancakes[0][1].temperature_margin == within(0.01, first.temperature_margin));
+    const Margins<> beyond = margins.at_rest({0, 2000, {1}});
+    CHECK((beyond.critical_current == first.critical_current && beyond.temperature_margin == 0));
+    CHECK(margins.at_rest(peak_point(model)).temperature_margin == first.temperature_margin);
+
+    model.initial_temperature += first.temperature_margin;
+    CHECK(at_rest(model).critical_current == within(0.005, 350));
+  }
+}
+
+TEST_CASE("Turns that lag behind the supply do not raise a strained critical current", "[slow]") {
+  MagnetModel<> model = strained_magnet(Bonding::bonded);
+  model.stacks[0].geometry.mesh.cells_across_width = 1;
+  model.stacks[0].contact_resistivity = 1e-9;
+  model.supply.current = {{0, 0}, {0.1, 400}};
+  CoupledSolver<> solver(model);
+  CoupledState<> state = solver.initial_state();
+  solver.run(state, 0.1, [](const CoupledState<>&) {});
+  CHECK(state.currents.radial.minCoeff() > 200);
+  CHECK(MarginSolver<>(model, solver.magnet()).in(state).critical_current ==
+        within(0.002, at_rest(model).critical_current));
 }
 
 TEST_CASE("The critical current does not depend on the model's mesh", "[slow]") {

@@ -58,11 +58,21 @@ class Instruments(RunnerTest):
     def test_check_says_what_its_critical_current_is(self) -> None:
         said = self.check()
         self.assertRegex(said["critical current"], r"A, set in stack coil, pancake 1, turn")
-        self.assertRegex(said["criterion"], "^0.0001 V/m .* 20 K; without the strain and tilt")
+        self.assertRegex(said["criterion"], "^0.0001 V/m .* 20 K; with the strain and damage")
         self.assertRegex(said["coil pancake 2"], r"margins [\d.]+ % and [\d.]+ K")
         critical = float(said["critical current"].split()[0])
         self.launch("time.end=0.01", case=INSTRUMENTS)
         self.assertClose(table(self.out / "history.csv")["critical_current_A"][0], critical, 1e-3)
+        unloaded = float(said["without strain"].split()[0])
+        self.assertLess(critical, unloaded)
+        self.assertIn("Screening currents add strain", said["in a real ramp"])
+        plain = self.check("mechanics.enabled=false")
+        self.assertEqual(float(plain["critical current"].split()[0]), unloaded)
+        self.assertNotIn("without strain", plain)
+        self.launch("--force", case=INSTRUMENTS)
+        at_peak = summary(self.out)["margins"]["at_peak_set_point"]
+        self.assertClose(at_peak["critical_current_A"], critical, 1e-3)
+        self.assertClose(at_peak["critical_current_unloaded_A"], unloaded, 1e-3)
         stricter = self.check("output.criterion=1e-5")["critical current"]
         self.assertLess(float(stricter.split()[0]), 0.93 * critical)
         said = self.check("background.uniform=5",

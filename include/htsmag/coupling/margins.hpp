@@ -2,7 +2,7 @@
 //
 // They are those of the steady state, which an ever slower ramp tends to. E is then the same across each
 // tape, so the current shares itself by the local Kc(B), in the field that this sharing makes. The critical
-// current is the supply's when the first turn reaches the criterion.
+// current is the supply's when the first turn reaches the criterion, under the strain of that current.
 #pragma once
 
 #include <algorithm>
@@ -16,54 +16,14 @@
 #include "htsmag/core/solve_report.hpp"
 #include "htsmag/coupling/detail/steady_conditions.hpp"
 #include "htsmag/coupling/detail/steady_iteration.hpp"
+#include "htsmag/coupling/detail/steady_loads.hpp"
+#include "htsmag/coupling/margin_figures.hpp"
 #include "htsmag/coupling/operating_point.hpp"
 #include "htsmag/coupling/ranges.hpp"
 #include "htsmag/electromagnetic/applied_field.hpp"
 #include "htsmag/electromagnetic/fast_inductance.hpp"
-#include "htsmag/materials/power_law.hpp"
 
 namespace htsmag {
-
-/// How a critical current is defined and found.
-template <std::floating_point Scalar = double>
-struct MarginOptions {
-  Scalar criterion = PowerLaw<Scalar>{}.critical_field;  ///< On E along the weakest turn, V/m.
-  PowerLaw<Scalar> law{};                                ///< The E(J) law of the tape.
-  double refinement = 1;  ///< Its own mesh is finer by this factor, from 1 to 16.
-};
-
-/// How far one pancake is from the criterion.
-template <std::floating_point Scalar = double>
-struct PancakeMargin {
-  /// The supply's current, in magnitude, at which its first turn reaches the criterion, A. Beyond the
-  /// magnet's critical current, the magnet's own field is taken to go on rising in proportion.
-  Scalar critical_current = 0;
-  Scalar current_margin = 0;  ///< 1 − |current|/critical_current; negative beyond it.
-  /// The even rise that takes its first turn to the criterion at the present current, K. It is zero beyond
-  /// the critical current, and infinite if no rise of 200 K does.
-  Scalar temperature_margin = 0;
-  Index first_turn = 1;  ///< Of the cell that sets `critical_current`; 1 is the innermost.
-  Index last_turn = 1;   ///< Included.
-};
-
-/// The critical current of a magnet, and its margins.
-template <std::floating_point Scalar = double>
-struct Margins {
-  Scalar current = 0;             ///< The one that the margins are from, with its sign, A.
-  Scalar critical_current = 0;    ///< In the direction of that current, in magnitude, A.
-  TurnRange where{};              ///< The turns that set it.
-  FluxDensity<Scalar> field{};    ///< The mean across their tape at the critical current, T.
-  Scalar current_margin = 0;      ///< The least of any pancake: 1 − |current|/critical_current.
-  Scalar temperature_margin = 0;  ///< The least of any pancake, K.
-  std::vector<std::vector<PancakeMargin<Scalar>>> pancakes{};  ///< By stack, lowest first.
-  bool with_strain = false;  ///< Whether the strain of the loads acts on Kc. That of bending always does.
-  bool with_tilt = false;    ///< Whether the tilt of any tape does.
-  /// The bounds of a Kc law that the magnet's critical current or its least temperature margin lie beyond.
-  std::vector<RangeExcursion<Scalar>> excursions{};
-  /// A defect sets the critical current. The sound turns round it are then far from their own, and keep their
-  /// screening currents in any real ramp. That may meet the criterion at a current that differs by 10 %.
-  bool at_defect = false;
-};
 
 /// Finds margins on a mesh of its own, so that they do not depend on the model's. It holds its workspace: one
 /// object serves one thread at a time. No result depends on an earlier call.
@@ -79,27 +39,57 @@ class MarginSolver {
                const MarginOptions<Scalar>& options = {})
       : MarginSolver(options, model, &magnet) {}
 
-  /// At the initial temperature, without damage, and without strain or tilt from the loads. Throws
-  /// NotConverged if no steady state is found.
+  /// Of a new magnet at the initial temperature. With mechanics and a strain law, it has the strain, the
+  /// damage and the tilt that a slow ramp from zero gives. Throws NotConverged if no steady state is found.
   [[nodiscard]] Margins<Scalar> at_rest(const OperatingPoint<Scalar>& point) {
-    return solve(point, [](const auto& stack, Index pancake) { return stack.at_rest(pancake); });
+    Margins<Scalar> found =
+        begin(point, [](const auto& stack, Index pancake) { return stack.at_rest(pancake); });
+    Vector<Scalar> unit = even_;
+    Scalar critical = settle_at_limit(unit);
+    if (loads_) {
+      found.critical_current_unloaded = critical;
+      found.with_strain = true;
+      found.with_tilt = model_.any_tape_moves();
+      loads_->begin_at_rest(pancakes_, unit, line());
+      critical = settle_at_loaded_limit(unit, critical);
+    }
+    find_current_margins(critical, point.time, found);
+    // Beyond the critical current the strain is that of the pancakes' own critical currents: extrapolated.
+    settle_at(unit, std::abs(point.current), loads_ && std::abs(point.current) < critical);
+    find_temperature_margins(found);
+    return found;
   }
 
-  /// At the `actual_point` of an instant, with its temperature, strain, damage and tilt. They are held as
-  /// they are while the current is raised. Throws NotConverged likewise.
+  /// At the `actual_point` of an instant, with its temperature, strain, damage and tilt. While the current is
+  /// raised, the temperature is held. With mechanics and a strain law, strain and tilt grow by as much as
+  /// those of the steady state do. Throws NotConverged likewise.
   [[nodiscard]] Margins<Scalar> in(const Instant<Scalar>& instant) {
     if (!run_) throw InvalidInput("this MarginSolver was made without the run's magnet");
     const Magnet<Scalar>& run = *run_;
     detail::require(std::ssize(instant.stacks) == run.stack_count(), "the instant is of another magnet");
     for (Index s = 0; s < run.series_count(); ++s) {
-      for (const auto* field : {&instant.stacks[s].temperature, &instant.stacks[s].strain_factor})
+      const StackState<Scalar>& state = instant.stacks[s];
+      for (const auto* field :
+           {&state.temperature, &state.strain_factor, &state.hoop_strain, &state.largest_strain})
         detail::require(std::ssize(*field) == run.stack(s).grid().size(), "the instant is of another mesh");
     }
-    Margins<Scalar> found = solve(actual_point(model_, run, instant), [&](const auto& stack, Index pancake) {
+    Margins<Scalar> found = begin(actual_point(model_, run, instant), [&](const auto& stack, Index pancake) {
       return stack.in(run, instant, pancake);
     });
     found.with_strain = model_.mechanics;
     found.with_tilt = instant.currents.motion.tilt.size() > 0;
+    const Scalar current = std::abs(found.current);
+    Vector<Scalar> unit = even_;
+    if (!loads_) find_current_margins(settle_at_limit(unit), instant.time, found);
+    settle_at(unit, current, false);
+    find_temperature_margins(found);
+    if (!loads_) return found;
+    Index weakest = 0;
+    const Scalar guess = first_crossing(current, weakest);
+    const Vector<Scalar> cells = detail::SteadyLoads<Scalar>::without_screening(pancakes_, unit);
+    inductance_.fields(cells, own_);
+    loads_->begin_at(pancakes_, cells, {applied_, own_, 1}, current);
+    find_current_margins(settle_at_loaded_limit(unit, guess), instant.time, found);
     return found;
   }
 
@@ -126,6 +116,7 @@ class MarginSolver {
         pancakes_.emplace_back(magnet_, s, p, options.criterion,
                                options.criterion / options.law.critical_field);
     }
+    if (detail::strain_matters(model_)) loads_.emplace(model_, magnet_);
   }
 
   static MagnetModel<Scalar>& checked(MagnetModel<Scalar>& model, const MarginOptions<Scalar>& options,
@@ -145,33 +136,53 @@ class MarginSolver {
   }
 
   template <class Conditions>
-  Margins<Scalar> solve(const OperatingPoint<Scalar>& point, const Conditions& conditions) {
+  Margins<Scalar> begin(const OperatingPoint<Scalar>& point, const Conditions& conditions) {
     drive(point);
     auto pancake = pancakes_.begin();
     Margins<Scalar> found{.current = point.current};
     for (Index s = 0; s < magnet_.stack_count(); ++s) {
-      const detail::StackConditions<Scalar> stack(model_, magnet_.stack(s), s, point.time);
+      const detail::StackConditions<Scalar> stack(model_, magnet_.stack(s), s, point.time,
+                                                  loads_.has_value());
       for (Index p = 0; p < magnet_.stack(s).pancakes(); ++p) (pancake++)->conditions = conditions(stack, p);
       found.pancakes.emplace_back(magnet_.stack(s).pancakes());
     }
-    Vector<Scalar> unit = even_;
+    return found;
+  }
+
+  /// Returns the critical current under conditions that are held.
+  Scalar settle_at_limit(Vector<Scalar>& unit) {
     Scalar critical = 0;
     Index weakest = 0;
     settle(unit, [&] { return critical = first_crossing(critical, weakest); });
-    find_current_margins(critical, found);
-    found.at_defect = std::ranges::any_of(model_.defects, [&](const Defect<Scalar>& defect) {
-      const TurnRange &ours = found.where, &its = defect.where;
-      return defect.time <= point.time && defect.factor < 1 && its.stack == ours.stack &&
-             its.pancake == ours.pancake && its.first_turn <= ours.first_turn &&
-             ours.last_turn <= its.last_turn;
-    });
-    const Scalar current = std::abs(point.current);
+    return critical;
+  }
+
+  /// The same under the loads of that very current, from a guess. Each crossing is bracketed on the pancakes'
+  /// paths, so a guess at which the tape would be destroyed does no harm.
+  Scalar settle_at_loaded_limit(Vector<Scalar>& unit, Scalar critical) {
+    Index weakest = 0;
+    for (int round = 0; round < 20; ++round) {
+      Scalar solved = 0;
+      settle(unit, [&] {
+        for (int k = 0; k == 0 || (k < 8 && std::abs(critical - solved) > solved / 50); ++k) {
+          loads_->solve(pancakes_, unit, line(), solved = critical);
+          critical = first_crossing(critical, weakest);
+        }
+        return critical;
+      });
+      if (std::abs(critical - solved) > tolerance * solved) continue;
+      loads_->solve(pancakes_, unit, line(), critical, true);
+      return critical;
+    }
+    throw NotConverged("the critical current and the strain that it causes did not come to agree");
+  }
+
+  void settle_at(Vector<Scalar>& unit, Scalar current, bool solve_loads) {
     settle(unit, [&] {
+      if (solve_loads) loads_->solve(pancakes_, unit, line(), current);
       each_pancake([&](Pancake& one) { evaluate(one, current); });
       return current;
     });
-    find_temperature_margins(found);
-    return found;
   }
 
   void drive(const OperatingPoint<Scalar>& point) {
@@ -263,13 +274,14 @@ class MarginSolver {
     return current;
   }
 
-  void find_current_margins(Scalar critical, Margins<Scalar>& found) {
+  void find_current_margins(Scalar critical, Scalar time, Margins<Scalar>& found) {
     each_pancake([&](Pancake& one) {
       const Stack<Scalar>& stack = magnet_.stack(one.stack());
       const Scalar limit = crossing(one, critical);
-      found.pancakes[one.stack()][one.pancake()] = {
-          limit, found.current == 0 ? 1 : 1 - std::abs(found.current) / limit, 0,
-          stack.turns_before(one.weakest()) + 1, stack.turns_before(one.weakest() + 1)};
+      PancakeMargin<Scalar>& margin = found.pancakes[one.stack()][one.pancake()];
+      margin = {limit, found.current == 0 ? 1 : 1 - std::abs(found.current) / limit,
+                margin.temperature_margin, stack.turns_before(one.weakest()) + 1,
+                stack.turns_before(one.weakest() + 1)};
     });
     const Pancake& first = least_of(found, &PancakeMargin<Scalar>::critical_current);
     const PancakeMargin<Scalar>& margin = found.pancakes[first.stack()][first.pancake()];
@@ -278,6 +290,12 @@ class MarginSolver {
     found.where = {first.stack(), first.pancake() + 1, margin.first_turn, margin.last_turn};
     found.field = first.weakest_field(line(), margin.critical_current);
     note_ranges(first, found);
+    found.at_defect = std::ranges::any_of(model_.defects, [&](const Defect<Scalar>& defect) {
+      const TurnRange &ours = found.where, &its = defect.where;
+      return defect.time <= time && defect.factor < 1 && its.stack == ours.stack &&
+             its.pancake == ours.pancake && its.first_turn <= ours.first_turn &&
+             ours.last_turn <= its.last_turn;
+    });
   }
 
   void find_temperature_margins(Margins<Scalar>& found) {
@@ -333,6 +351,7 @@ class MarginSolver {
   std::vector<Tape<Scalar>> tapes_;
   std::vector<Pancake> pancakes_;
   CellFields<Scalar> applied_, own_;
+  std::optional<detail::SteadyLoads<Scalar>> loads_;  ///< Only if strain matters.
 };
 
 }  // namespace htsmag

@@ -60,7 +60,7 @@ class AnyStressSolver {
  public:
   AnyStressSolver() = default;
 
-  /// Keeps a copy of `make`, and calls it once for each CoupledSolver.
+  /// Keeps a copy of `make`, and calls it once for each CoupledSolver, and for a MarginSolver on its mesh.
   template <class Make>
   AnyStressSolver(Make make) {
     static_assert(

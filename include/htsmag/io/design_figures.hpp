@@ -35,12 +35,12 @@ struct DesignFigures {
   Index defects = 0;                          ///< How many are there then.
   std::vector<std::string> stacks{};          ///< Their names.
   Instruments<> instruments{};                ///< The case's.
-  std::optional<Margins<>> margins{};         ///< Without strain or tilt from the loads. Empty if not found.
+  std::optional<Margins<>> margins{};         ///< Those of `MarginSolver::at_rest`. Empty if not found.
   StrayField<> stray_field{};                 ///< At the instruments' level.
   std::vector<FluxDensity<double>> probes{};  ///< In the instruments' order, T.
   std::optional<Harmonics<>> harmonics{};     ///< If the instruments have a sphere.
   std::vector<std::string> warnings{};        ///< What puts the margins in doubt. Show them to the user.
-  bool strain_matters = false;                ///< Whether a run would let strain or tilt act on Kc.
+  bool tape_moves = false;                    ///< Whether a run would let the tilt of any tape act on Kc.
 
   /// The lines that `htsmag-run --check` prints after those of CaseFigures. Each is "name: number and more".
   [[nodiscard]] std::string describe() const {
@@ -77,10 +77,23 @@ struct DesignFigures {
                    " T\ncriterion:        ", instruments.criterion,
                    " V/m in the first turn, in the steady state at ", temperature, " K",
                    defects == 0 ? "" : message(", with ", defects, defects == 1 ? " defect" : " defects"),
-                   "; without the strain and tilt of the loads",
-                   strain_matters ? ", so a run with output.margins may find much less" : "",
+                   m.with_tilt     ? "; with the strain, damage and tilt of that current"
+                   : m.with_strain ? "; with the strain and damage of that current"
+                   : tape_moves    ? "; without a strain law, and without the tilt that a run gives the tape"
+                                   : "; without strain from the loads, for want of mechanics or a strain law",
                    "\ncurrent margin:   ", brief(100 * m.current_margin, 3),
-                   " %\nthermal margin:   ", brief(m.temperature_margin, 3), " K\n");
+                   " %\nthermal margin:   ", brief(m.temperature_margin, 3), " K\n", describe_strain(m));
+  }
+
+  [[nodiscard]] static std::string describe_strain(const Margins<>& m) {
+    using detail::brief;
+    if (!m.critical_current_unloaded) return "";
+    return detail::message("without strain:   ", brief(*m.critical_current_unloaded),
+                           " A, if the loads did not strain", m.with_tilt ? " or tilt" : "",
+                           " the tape\nin a real ramp:   ", brief(m.critical_current),
+                           " A may not be reached. Screening currents add strain that the steady state "
+                           "lacks, so the tape may be "
+                           "damaged, and quench, far earlier; only a run shows when\n");
   }
 
   [[nodiscard]] std::string describe_pancakes(const Margins<>& m) const {
@@ -114,10 +127,7 @@ inline DesignFigures design_figures(const Case& job, const Magnet<>& magnet) {
   found.defects =
       std::ranges::count_if(model.defects, [&](const Defect<>& defect) { return defect.time <= point.time; });
   for (const StackModel<>& stack : model.stacks) found.stacks.push_back(stack.geometry.name);
-  for (const StackModel<>& stack : model.stacks) {
-    found.strain_matters |= model.mechanics && strain_factor_at(stack.tape, 1, 0.01) != 1;
-  }
-  found.strain_matters |= model.any_tape_moves();
+  found.tape_moves = model.any_tape_moves();
   const Vector<double> even = magnet.uniform_currents(point.current);
   for (const Probe<>& probe : instruments.probes)
     found.probes.push_back(detail::probe_of(magnet, probe, background).with_factors(even, point.factors));

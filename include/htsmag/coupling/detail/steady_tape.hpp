@@ -41,11 +41,55 @@ template <class Scalar>
   return Magnet<Scalar>(all);
 }
 
+/// A function of the supply's current, in magnitude.
+template <class Scalar>
+struct Parabola {
+  Scalar constant = 0, slope = 0, curvature = 0;
+
+  /// With these values at 0, at half of `current` and at `current`.
+  static Parabola through(Scalar first, Scalar middle, Scalar last, Scalar current) {
+    return {first, (4 * middle - 3 * first - last) / current,
+            2 * (first + last - 2 * middle) / square(current)};
+  }
+
+  Scalar operator()(Scalar current) const { return constant + current * (slope + current * curvature); }
+
+  /// The largest value on the way up from `from` to `to`, or that at `to` if it is the lower.
+  [[nodiscard]] Scalar peak(Scalar from, Scalar to) const {
+    return (*this)(curvature < 0 ? std::min(std::max(-slope / (2 * curvature), from), to) : to);
+  }
+};
+
+/// How the cells of one pancake are strained and tilted as the current rises. Strains include the bending.
+template <class Scalar>
+struct LoadPath {
+  std::vector<Scalar> start{}, largest{};  ///< The strain before the rise, and the largest until then.
+  std::vector<Scalar> factor{};            ///< On Kc, but for that of the strain law.
+  std::vector<Parabola<Scalar>> strain{}, tilt{};  ///< Empty while the conditions are held.
+  std::vector<Scalar> carried{};                   ///< By each column's turns in an instant, A.
+  Scalar from = 0;                                 ///< The current at which the rise starts, A.
+  Scalar applied = -1;                             ///< The one that the conditions are for, A.
+};
+
 /// What the tape of one pancake is exposed to, but for the field. By cell, with the column fastest.
 template <class Scalar>
 struct PancakeConditions {
   std::vector<Scalar> temperature{}, factor{}, tilt{};
   std::vector<Scalar> resistivity{};  ///< Of the contact, by column, Ω·m².
+  LoadPath<Scalar> path{};
+
+  /// Sets `factor` and `tilt` for a `current` (A) on the path, if there is one. `work` has their size.
+  void follow(const Tape<Scalar>& tape, Scalar current, std::span<Scalar> work) {
+    if (path.strain.empty() || current == path.applied) return;
+    path.applied = current;
+    for (std::size_t k = 0; k < factor.size(); ++k) {
+      factor[k] = path.strain[k](current);
+      work[k] = std::max(path.largest[k], path.strain[k].peak(path.from, current));
+      tilt[k] = path.tilt[k](current);
+    }
+    tape.strain_law(factor, work, factor);
+    for (std::size_t k = 0; k < factor.size(); ++k) factor[k] *= path.factor[k];
+  }
 };
 
 /// A point of the load line.
@@ -95,6 +139,7 @@ class SteadyPancake {
 
   /// Finds every turn's capacity at the supply's `current` (A, in magnitude), with the tape warmer by `rise`.
   Scalar evaluate(const Tape<Scalar>& tape, const LoadLine<Scalar>& line, Scalar current, Scalar rise = 0) {
+    conditions.follow(tape, current, critical_);
     const FluxDensity<Scalar> side = field_on_tape<Scalar>({1, 1}, line.direction, tape.upside_down);
     const Scalar signed_current = line.direction * current;
     for_lanes(0, size_, [&](Index k) {

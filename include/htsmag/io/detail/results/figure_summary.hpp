@@ -32,6 +32,22 @@ inline void write_extremes(JsonWriter& json, const RunTables& tables) {
   }
 }
 
+/// The figures of `--check`. There are none if their solve fails.
+inline void write_margins_at_rest(JsonWriter& json, const Case& job) {
+  Margins<> found;
+  try {
+    found = MarginSolver<>(job.model, {job.instruments.criterion}).at_rest(peak_point(job.model, job.end));
+  } catch (const NotConverged&) {
+    return;
+  }
+  json.key("at_peak_set_point").object([&] {
+    json.member("current_A", found.current);
+    json.member("critical_current_A", found.critical_current);
+    json.member("critical_current_unloaded_A",
+                found.critical_current_unloaded.value_or(found.critical_current));
+  });
+}
+
 inline void write_margins(JsonWriter& json, const Case& job, const Margins<>& margins) {
   json.member("criterion_V_per_m", job.instruments.criterion);
   json.member("with_strain", margins.with_strain);
@@ -44,6 +60,7 @@ inline void write_margins(JsonWriter& json, const Case& job, const Margins<>& ma
   json.member("last_turn", margins.where.last_turn);
   json.member("br_T", margins.field.r);
   json.member("bz_T", margins.field.z);
+  write_margins_at_rest(json, job);
 }
 
 inline void write_harmonics(JsonWriter& json, const HarmonicSphere<>& sphere, const RunTables& tables) {
