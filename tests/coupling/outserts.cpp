@@ -1,6 +1,8 @@
 // An outsert with a circuit of its own, against the circuit of two loops.
 #include <cmath>
 
+#include "htsmag/coupling/model_warnings.hpp"
+#include "htsmag/coupling/operating_point.hpp"
 #include "htsmag/electromagnetic/memep.hpp"
 #include "support/catch.hpp"
 #include "support/small_magnet.hpp"
@@ -140,6 +142,22 @@ TEST_CASE("Two shorted outserts keep their flux in a loop of the user's") {
              mutual_inductance(coils[k].section, coil.section);
     CHECK(own == Approx(-given).epsilon(1e-6));
   }
+}
+
+TEST_CASE("The figures before a run take an outsert's set point until it is known to be dumped") {
+  MagnetModel<> model = linear_magnet({{0, 0}, {10, 1}}, 1e-8);
+  Outsert<>& outsert = model.outserts.emplace_back(solenoid);
+  outsert.dumps_with_magnet = true;
+  outsert.dump_resistance = 1;
+  CHECK(planned_point(model, 10).factors.at(0) == 50);
+  model.supply.protection.time = 5;
+  CHECK(planned_point(model, 10).factors.at(0) == 0);
+
+  outsert.current = {{0, 0}, {1, 100}};
+  outsert.voltage_limit = 101 * outsert.inductance();
+  CHECK(model_warnings(model).empty());
+  outsert.voltage_limit = 99 * outsert.inductance();
+  CHECK_THAT(model_warnings(model).at(0), Contains("it will lag"));
 }
 
 TEST_CASE("An outsert that cannot be is refused") {

@@ -6,6 +6,7 @@
 #include "htsmag/coupling/refinement.hpp"
 #include "htsmag/coupling/resolution.hpp"
 #include "htsmag/coupling/ring_material.hpp"
+#include "htsmag/coupling/stress_doubts.hpp"
 #include "htsmag/electromagnetic/memep.hpp"
 #include "support/catch.hpp"
 #include "support/small_magnet.hpp"
@@ -235,6 +236,74 @@ TEST_CASE("A conducting overband or spacer is a ring whose heat and force go to 
   CHECK(solver.support_forces(state)[0].bottom - winding == Approx(found.axial_force).epsilon(1e-6));
 }
 
+TEST_CASE("A stack that is cut at a conducting spacer is the whole one", "[slow]") {
+  MagnetModel<> whole = small_magnet<double>({{0, 0}, {0.01, 10}}, 1e-6);
+  whole.background = {UniformField<>(1), {{0, 10}, {0.02, 8}}};
+  StackModel<>& stack = whole.stacks[0];
+  stack.bonding = GENERATE(Bonding::bonded, Bonding::dry);
+  stack.geometry.overband_thickness = 1e-3;
+  stack.geometry.mesh = {.turns_per_cell = 8, .cells_across_width = 8, .cells_across_spacer = 2};
+  set_materials(stack, {.layers = {{hastelloy(), 100e-6}},
+                        .spacer = copper(),
+                        .overband = copper(),
+                        .spacer_conducts = true,
+                        .overband_conducts = true});
+  MagnetModel<> cut = whole;
+  cut.stacks[0].geometry.pancakes = 1;
+  cut.stacks.push_back(cut.stacks[0]);
+  cut.stacks[0].geometry.z_centre = -2.25e-3;
+  cut.stacks[1].geometry.name = "upper";
+  cut.stacks[1].rests_on = "coil";
+
+  const auto end_of = [](const MagnetModel<>& model) {
+    CoupledSolver<> solver(model);
+    CoupledState<> state = solver.initial_state();
+    solver.run(state, 0.02);
+    CHECK(state.ledger.enthalpy == within(1e-6, state.ledger.heat));
+    return std::pair(solver.snapshot(state), state.ledger.eddy_heat);
+  };
+  const auto [expected, heat] = end_of(whole);
+  const auto [found, cut_heat] = end_of(cut);
+  CHECK(cut_heat == within(1e-3, heat));
+  const auto difference = [](const Field<>& all, const Field<>& upper) {
+    double worst = 0;
+    for (Index k = 0; k < std::ssize(upper); ++k)
+      worst = std::max(worst, std::abs(upper(k / 8, k % 8) - all(k / 8, 10 + k % 8)));
+    return worst / (as_vector(all).maxCoeff() - as_vector(all).minCoeff());
+  };
+  CHECK(difference(expected.stacks[0].temperature, found.stacks[1].temperature) < 0.002);
+  CHECK(difference(expected.stacks[0].stress.hoop, found.stacks[1].stress.hoop) < 0.002);
+  CHECK(difference(expected.stacks[0].current_density, found.stacks[1].current_density) < 0.002);
+
+  // The joint lies only where the two face each other, and a ring cannot be there too.
+  for (StackModel<>& half : cut.stacks) half.geometry.overband_thickness = 0;
+  cut.stacks[1].geometry.inner_radius = 0.02305;
+  CHECK(cut.magnet().stack(2).grid().r_edges().back() == Approx(0.026));
+  static_cast<void>(end_of(cut));
+  cut.rings = {metal({0.01, 0.024, -2e-4, 2e-4}, 1e8)};
+  CHECK_THROWS_WITH(cut.magnet(), Contains("(the joint under it) and ring overlap"));
+}
+
+TEST_CASE("A ring starts in any field, and is warned of if it would yield", "[slow]") {
+  const double r = 0.05, sigma = 1e8, rate = GENERATE(15.0, 4000.0), end = 4e-3;
+  const RingSection<> section{r - 5e-4, r + 5e-4, 0, 1e-3};
+  MagnetModel<> model = alone(metal(section, sigma), {{0, 0}, {end, rate * end}});
+  CoupledSolver<> solver(model);
+  CoupledState<> state = solver.initial_state();
+  solver.run(state, end);
+  const auto doubts = stress_doubts(model, solver.magnet(), state);
+  REQUIRE(doubts.size() == (rate > 100 ? 1 : 0));
+  // J·B·r, with J = σ·r·Ḃ/2.
+  if (rate > 100) CHECK(doubts[0].reached == within(0.01, sigma * r * rate / 2 * rate * end * r));
+
+  // Damage carries over to a magnet with other rings, and the currents do not.
+  model.rings.clear();
+  CoupledSolver<> bare(model);
+  CHECK(bare.initial_state(state).stacks.size() == 1);
+  CHECK_THROWS_AS(bare.initial_state(state, Carry::everything), InvalidInput);
+  CHECK(solver.initial_state(bare.initial_state()).stacks.size() == 2);
+}
+
 TEST_CASE("A ring, a joint and a changed contact work in a loop of the user's") {
   const RingSection<> section{0.0299, 0.0301, 0.0049, 0.0051};
   const double sigma = 5e9, dt = 1e-3, contact = 1e-7;
@@ -270,15 +339,14 @@ TEST_CASE("The limits of rings, conducting parts and contact laws are warned of"
   StackModel<>& stack = model.stacks[0];
   model.rings = {metal({0.02, 0.03, 5e-3, 0.01}, 1e8)};
   stack.contact.resistivity = [](double temperature, double) { return 1e-9 * temperature; };
-  stack.spacer_conductivity = model.rings[0].conductivity;
+
   CHECK(model_warnings(model).empty());
   model.rings = {metal({0.02, 0.03, 4.25e-3, 0.01}, 1e8)};
   CHECK_THAT(model_warnings(model).at(0), Contains("ring ring touches stack coil"));
   stack.contact.resistivity = [](double, double pressure) { return 1 / (1e8 + pressure); };
   CHECK_THAT(model_warnings(model).at(0), Contains("it is taken at 0 Pa"));
   stack.bonding = Bonding::dry;
-  CHECK_THAT(model_warnings(model).at(0), Contains("their hoop stress is not computed"));
-  stack.overband_conductivity = stack.spacer_conductivity;
+  stack.overband_conductivity = model.rings[0].conductivity;
   stack.dry.overband_turns = 10;
   CHECK_THAT(model_warnings(model).at(0), Contains("conducts as a solid ring"));
 }

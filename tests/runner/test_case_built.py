@@ -1,7 +1,7 @@
 """The two shipped magnets with rings, joints, joined stacks and an outsert: docs/circuits.md."""
 
 from figures import CASES, Row, history_rows, hottest
-from support import RunnerTest
+from support import HERE, RunnerTest, summary
 
 
 def ledger_error(rows: list[Row]) -> float:
@@ -52,3 +52,31 @@ class BuiltMagnets(RunnerTest):
         fall = first - rows[-1]["outsert_LTS_current_A"]
         self.assertClose(fall, 0.03 * 0.5 * first / (outsert - mutual**2 / insert), 0.005)
         self.assertClose(rows[-1]["current_A"] - 231.2, (mutual * fall - 0.03 * 2.5) / insert, 0.005)
+
+
+class Combinations(RunnerTest):
+    def test_a_conducting_overband_is_one_part_in_the_results(self) -> None:
+        self.launch("stack.coil.overband={material='copper', thickness=1e-3, conducts=true}")
+        last = history_rows(self.out)[-1]
+        self.assertClose(last["ring_coil_overband_heat_J"], last["eddy_heat_J"], 1e-9)
+
+    def test_the_cycles_end_when_the_supply_opens(self) -> None:
+        sine = ("supply.current={amplitude=100, frequency=1}", "thermal.enabled=false", "time.end=3")
+        self.launch(*sine)
+        settled = summary(self.out)["results"]["loss_per_cycle_J"]
+        later = "background.uniform={amplitude=1, frequency=0.1, start=20, cycles=1}"
+        opened = self.scratch / "opened"
+        self.launch(*sine, later, "time.end=6", "supply.protection={time=3.2, dump_resistance=1}", out=opened)
+        self.assertClose(summary(opened)["results"]["loss_per_cycle_J"], settled, 0.001)
+
+    def test_a_joined_body_may_hang(self) -> None:
+        case = HERE.parent / "faults" / "two-stacks-that-touch" / "two.toml"
+        self.launch("stack.upper.rests_on=lower", "stack.upper.supports.top=roller", "time.end=10",
+                    "stack.lower.supports={bottom='free', preload_force=1000}", case=case)
+        self.assertClose(history_rows(self.out)[-1]["stack_upper_top_support_N"], -1000, 1e-3)
+
+    def test_damage_is_carried_into_a_run_with_other_rings(self) -> None:
+        first = self.scratch / "first"
+        self.launch(case=HERE / "parts.toml", out=first)
+        warmer = (f"start.checkpoint={first}", "thermal.initial_temperature=50", "time.end=1")
+        self.launch(*warmer, "ring.end plate.time_scale=1e-3", case=HERE / "parts.toml")

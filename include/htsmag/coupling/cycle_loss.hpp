@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "htsmag/coupling/model.hpp"
+#include "htsmag/coupling/schedule.hpp"
 #include "htsmag/coupling/time_scheme.hpp"
 
 namespace htsmag {
@@ -20,19 +21,37 @@ struct CycleLoss {
 };
 
 /// The `cycle_bounds` of the model's supply, background or outserts, s. Of several periodic inputs, the one
-/// with the longest cycle counts. Empty if there is none.
+/// with the longest cycle counts, and first of all one with a whole cycle by `until`, s. Empty if there is
+/// none.
 template <std::floating_point Scalar>
-std::vector<Scalar> cycle_bounds(const MagnetModel<Scalar>& model) {
+std::vector<Scalar> cycle_bounds(const MagnetModel<Scalar>& model,
+                                 std::type_identity_t<Scalar> until = infinity<Scalar>) {
   std::vector<Scalar> longest;
   const auto consider = [&](const Waveform<Scalar>& input) {
     const std::vector<Scalar>& bounds = input.cycle_bounds();
-    if (bounds.size() > 1 && (longest.empty() || bounds[1] - bounds[0] > longest[1] - longest[0]))
-      longest = bounds;
+    if (bounds.size() < 2) return;
+    const auto rank = [&](const std::vector<Scalar>& b) {
+      return std::pair(b[1] <= detail::just_after(until), b[1] - b[0]);
+    };
+    if (longest.empty() || rank(bounds) > rank(longest)) longest = bounds;
   };
   consider(model.supply.current);
   for (const auto& term : model.background.terms()) consider(term.scale);
   for (const Outsert<Scalar>& outsert : model.outserts) consider(outsert.current);
   return longest;
+}
+
+/// When the input with these `bounds` stopped cycling, as far as is known at `state`, s: the supply by
+/// opening, or an outsert by its dump. A cycle that ends later is none. Infinite if it goes on.
+template <std::floating_point Scalar>
+Scalar end_of_cycling(const MagnetModel<Scalar>& model, const CoupledState<Scalar>& state,
+                      const std::vector<Scalar>& bounds) {
+  Scalar end = model.supply.current.cycle_bounds() == bounds ? opening_time(model, state) : infinity<Scalar>;
+  for (Index k = 0; k < std::ssize(model.outserts); ++k) {
+    if (model.outserts[k].current.cycle_bounds() == bounds)
+      end = std::min(end, outsert_dump_time(model, state, k));
+  }
+  return end;
 }
 
 /// Splits a run's heat into cycles. Tell it of the start and of every step, as in

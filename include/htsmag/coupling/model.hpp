@@ -113,7 +113,8 @@ struct MagnetModel {
   [[nodiscard]] Background<Scalar> full_background() const {
     Background<Scalar> full = background;
     for (const Outsert<Scalar>& outsert : outserts)
-      full.add(Solenoid<Scalar>(outsert.section, outsert.field_per_ampere()), outsert.expected_current());
+      full.add(Solenoid<Scalar>(outsert.section, outsert.field_per_ampere()),
+               outsert.expected_current(supply.protection.time));
     return full;
   }
 

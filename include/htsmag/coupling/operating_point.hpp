@@ -27,7 +27,7 @@ OperatingPoint<Scalar> planned_point(const MagnetModel<Scalar>& model, std::type
   OperatingPoint<Scalar> point{time, model.supply.current(time)};
   for (const auto& term : model.background.terms()) point.factors.push_back(term.scale(time));
   for (const Outsert<Scalar>& outsert : model.outserts)
-    point.factors.push_back(outsert.expected_current()(time));
+    point.factors.push_back(outsert.expected_current(model.supply.protection.time)(time));
   return point;
 }
 

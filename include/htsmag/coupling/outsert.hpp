@@ -37,8 +37,9 @@ struct Outsert {
   }
 
   /// The current that it would have without the magnet, roughly: the set point, and a dump's fall to zero, A.
-  [[nodiscard]] Waveform<Scalar> expected_current() const {
-    const Scalar dumped = dumps_with_magnet ? std::min(dump_time, current.points().back().time) : dump_time;
+  /// The magnet's supply is known to open at `opening`, s.
+  [[nodiscard]] Waveform<Scalar> expected_current(Scalar opening = infinity<Scalar>) const {
+    const Scalar dumped = dumps_with_magnet ? std::min(dump_time, opening) : dump_time;
     Waveform<Scalar> supplied = voltage_limit > 0 ? current : Waveform<Scalar>(current(0));
     if (!detail::is_finite(dumped) || dump_resistance + resistance == 0) return supplied;
     std::vector<typename Waveform<Scalar>::Point> points = supplied.points();

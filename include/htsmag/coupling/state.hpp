@@ -193,6 +193,7 @@ template <class Scalar>
 struct CircuitNotes {
   Scalar peak_current = 0;  ///< Root mean square over its cells, A.
   Scalar hidden_heat = 0;   ///< What its cells are too coarse to hold, J.
+  Scalar hoop_stress = 0;   ///< The largest mean that any of its rings needs to carry its own load, Pa.
 };
 
 /// What the time scheme, the step control and the warnings remember.

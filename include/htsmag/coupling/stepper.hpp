@@ -137,7 +137,7 @@ CoupledState<Scalar> CoupledStepper<Scalar, Inductance, Law>::initial_state() {
 template <std::floating_point Scalar, InductanceOperator<Scalar> Inductance, ElectricFieldLaw<Scalar> Law>
 CoupledState<Scalar> CoupledStepper<Scalar, Inductance, Law>::initial_state(const Instant<Scalar>& earlier,
                                                                             Carry carry) {
-  detail::require_on_mesh(earlier, magnet());
+  detail::require_on_mesh(earlier, magnet(), carry);
   State state = started(detail::carried_over(model_, magnet(), earlier, carry));
   if (carry == Carry::everything)
     detail::require_continuity(fields_.network(), earlier.currents, state.currents);

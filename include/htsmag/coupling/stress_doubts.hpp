@@ -22,6 +22,7 @@ enum class StressLimit {
   axial_tension,   ///< Dry pancakes pull on each other with more than 1 MPa.
   toppling,        ///< The axial load on a dry turn is over a fifth of that which would tip it over.
   yield,           ///< Dry tape is stretched by over 0.7 %, at about which its substrate yields.
+  ring_yield,  ///< Metal whose stress is not solved needs a mean hoop stress of over 50 MPa to hold itself.
 };
 
 /// The farthest that one stack has gone past one limit.
@@ -125,6 +126,22 @@ std::vector<StressDoubt<Scalar>> stress_doubts(const MagnetModel<Scalar>& model,
           message("whole dry turns have a hoop compression of ", 100 * peaks.turn_compression.size, " %"),
           ". Without a mandrel they may fold into the bore, but the model keeps them round: buckling is left "
           "out");
+  }
+  for (Index s = magnet.series_count(); s < magnet.stack_count(); ++s) {
+    const std::string& name = magnet.stack(s).name();
+    const auto solved = [&](const StackModel<Scalar>& stack) {
+      const std::string& own = stack.geometry.name;
+      return model.mechanics &&
+             (name == own + "_overband" || (name == own + "_spacers" && stack.bonding == Bonding::bonded));
+    };
+    const Scalar stress = state.run_memory.circuits.at(s - magnet.series_count()).hoop_stress,
+                 limit = 50'000'000;
+    if (stress <= limit || std::any_of(model.stacks.begin(), model.stacks.end(), solved)) continue;
+    doubts.push_back(
+        {StressLimit::ring_yield, s, stress, limit,
+         message(name, " needs a mean hoop stress of ", stress / 1'000'000,
+                 " MPa to carry the force on its eddy currents. Soft copper yields at about 50 MPa, "
+                 "but the model keeps it whole: its stress is not solved")});
   }
   return doubts;
 }

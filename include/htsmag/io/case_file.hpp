@@ -136,7 +136,8 @@ inline void read_start(CaseTable table, bool sound, Case& job) {
     const auto saved = std::make_shared<const Checkpoint>(read_checkpoint(path));
     for (const std::string& warning : adopt_mesh(job.model, *saved)) table.warn("checkpoint", ": " + warning);
     try {
-      saved->require_mesh(job.model.magnet());
+      const Magnet<> magnet = job.model.magnet();
+      job.start.carry == Carry::damage ? saved->require_windings(magnet) : saved->require_mesh(magnet);
     } catch (const InvalidInput& error) {
       if (job.model.defects.empty() && job.model.heaters.empty()) throw;
       throw InvalidInput(

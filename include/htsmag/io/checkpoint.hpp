@@ -26,7 +26,18 @@ struct Checkpoint {
   detail::RunRecord record{};                    ///< The runner's.
 
   /// Throws InvalidInput unless the state was saved on this magnet's mesh. Stacks may have been renamed.
-  void require_mesh(const Magnet<>& magnet) const;
+  void require_mesh(const Magnet<>& magnet) const {
+    require_first(magnet, std::ssize(mesh), magnet.stack_count());
+  }
+
+  /// The same for the stacks that are in series, which is all that `Carry::damage` needs.
+  void require_windings(const Magnet<>& magnet) const {
+    const Index closed = std::ssize(state.run_memory.circuits) - std::ssize(state.currents.outserts);
+    require_first(magnet, std::ssize(mesh) - closed, magnet.series_count());
+  }
+
+ private:
+  void require_first(const Magnet<>& magnet, Index saved, Index count) const;
 };
 
 namespace detail {
@@ -163,14 +174,16 @@ inline void fill_in_unrecorded(Checkpoint& checkpoint, Index format) {
 
 }  // namespace detail
 
-inline void Checkpoint::require_mesh(const Magnet<>& magnet) const {
+inline void Checkpoint::require_first(const Magnet<>& magnet, Index saved, Index count) const {
   const std::string other = name + " is from another mesh: ";
-  detail::require(std::ssize(mesh) == magnet.stack_count(), other, "it has ", mesh.size(),
-                  " stacks, and this magnet has ", magnet.stack_count());
-  for (Index s = 0; s < magnet.stack_count(); ++s) {
+  detail::require(saved == count, other, "it has ", saved, " stacks, and this magnet has ", count);
+  for (Index s = 0; s < count; ++s) {
     const detail::SavedMesh &was = mesh[s], is = detail::saved_mesh(magnet.stack(s));
     const std::string had = detail::describe_counts(was), has = detail::describe_counts(is);
-    detail::require(had == has, other, "stack ", is.name, " had ", had, ", and now has ", has);
+    detail::require(had == has, other, "stack ", is.name, " had ", had, ", and now has ", has,
+                    s < magnet.series_count()
+                        ? ""
+                        : ". A ring's cells follow the initial temperature and its time_scale");
     detail::require(detail::same_cells(was, is), other, "the cells of stack ", is.name,
                     " had other positions or sizes");
   }

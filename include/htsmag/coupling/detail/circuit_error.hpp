@@ -4,6 +4,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
+#include <vector>
 
 #include "htsmag/coupling/detail/step_error.hpp"
 
@@ -50,6 +52,8 @@ void judge_circuits(const Magnet<Scalar>& magnet, const Vector<Scalar>& conducta
   if (memory.circuits.empty() || !trial.acceptable() || !resolves_currents(w)) return;
   const Scalar noise = root_mean_square<Scalar>(trial.instant.currents.cells - past.now.currents.cells,
                                                 SeriesCounts(magnet).cells);
+  // Without a past, all of a step's change counts as its error.
+  const Scalar floor = w.usable == 0 ? 10 * scales.radial : scales.radial / 1000;
   each_circuit(magnet, std::ssize(trial.instant.currents.outserts), [&](Index n, const auto& values) {
     const auto found = values(trial.instant.currents), now = values(past.now.currents);
     const auto before = values(past.before.currents), earlier = values(past.earlier.currents);
@@ -60,7 +64,7 @@ void judge_circuits(const Magnet<Scalar>& magnet, const Vector<Scalar>& conducta
     const Index s = magnet.series_count() + n;
     const bool closed = s < magnet.stack_count();
     const Scalar damping = closed ? 1 + w.dt / longest_time_constant(magnet, s, conductances) : 1;
-    const Scalar scale = std::max(memory.circuits.at(n).peak_current, size_of(found)) + scales.radial / 1000;
+    const Scalar scale = std::max(memory.circuits.at(n).peak_current, size_of(found)) + floor;
     const Scalar error = w.error_factor * std::sqrt(sum / static_cast<Scalar>(found.size())) /
                          (damping * tolerance * (scale / 2 + (closed ? noise : 0)));
     trial.error = std::max(trial.error, error);
@@ -84,12 +88,18 @@ void note_circuits(const Network<Scalar>& network, const Vector<Scalar>& conduct
     const Index s = magnet.series_count() + n;
     if (s >= magnet.stack_count() || after.time == before.time) return;
     const Grid<Scalar>& grid = magnet.stack(s).grid();
+    std::vector<Scalar> force(magnet.stack(s).pancakes());  // Radial, N.
     magnet.for_each_cell(magnet.first_current(s), magnet.first_current(s + 1), [&](const WindingCell& cell) {
       const Index k = cell.current;
       const Scalar flux = square(grid.dr(cell.i) * (to.bz[k] - from.bz[k])) +
                           square(grid.dz(cell.j) * (to.br[k] - from.br[k]));
       notes.hidden_heat += conductances[k] * network.length[k] * flux / (12 * (after.time - before.time));
+      force[cell.pancake] += after.currents.cells[k] * network.length[k] * to.bz[k];
     });
+    const Scalar area =
+        (grid.r_edges().back() - grid.r_edges().front()) * magnet.stack(s).geometry().tape_width;
+    for (const Scalar one : force)
+      notes.hoop_stress = std::max(notes.hoop_stress, std::abs(one) / (2 * pi<Scalar> * area));
   });
 }
 

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <string>
 #include <vector>
 
@@ -19,9 +20,32 @@ bool follows_pressure(const AnyCellLaw<Scalar>& law, Scalar temperature) {
   return found[0] != found[1] || found[0] != found[2];
 }
 
+/// The largest that its set point needs before it is dumped, without the magnet, V.
+template <class Scalar>
+Scalar needed_voltage(const Outsert<Scalar>& outsert) {
+  const auto& points = outsert.current.points();
+  const Scalar inductance = outsert.inductance();
+  Scalar most = std::abs(outsert.resistance * outsert.current(0));
+  for (std::size_t k = 1; k < points.size() && points[k - 1].time < outsert.dump_time; ++k) {
+    const Scalar slope = (points[k].value - points[k - 1].value) / (points[k].time - points[k - 1].time);
+    if (points[k].time > 0)
+      most = std::max(most, std::abs(inductance * slope + outsert.resistance * points[k].value));
+  }
+  return most;
+}
+
 template <class Scalar>
 [[gnu::cold]] void add_circuit_warnings(const MagnetModel<Scalar>& model,
                                         std::vector<std::string>& warnings) {
+  for (const Outsert<Scalar>& outsert : model.outserts) {
+    if (outsert.voltage_limit == 0 || !is_finite(outsert.voltage_limit)) continue;
+    const Scalar needed = needed_voltage(outsert);
+    if (needed <= outsert.voltage_limit) continue;
+    warnings.push_back(message("outsert ", outsert.name, " needs ", needed,
+                               " V to follow its set point, but has a voltage_limit of ",
+                               outsert.voltage_limit,
+                               " V; it will lag, while the figures before a run take the set point"));
+  }
   for (Index s = 0; s < std::ssize(model.stacks); ++s) {
     const StackModel<Scalar>& stack = model.stacks[s];
     const StackGeometry<Scalar> g = model.placed_geometry(s);
@@ -36,11 +60,6 @@ template <class Scalar>
       warnings.push_back(
           "the overband of stack " + g.name +
           " is wound from strip, but conducts as a solid ring; that overstates its eddy currents");
-    }
-    if (dry && stack.spacer_conductivity.given() && g.spacer_thickness > 0) {
-      warnings.push_back(
-          "the conducting spacers of stack " + g.name +
-          " slide between dry pancakes, so their hoop stress is not computed; judge it by their hoop force");
     }
     for (const Ring<Scalar>& ring : model.rings) {
       const Scalar in_r = radial_extent(g).gap_to({ring.inner_radius, ring.outer_radius});

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "htsmag/core/waveform.hpp"
+#include "htsmag/coupling/detail/placement.hpp"
 #include "htsmag/coupling/ring.hpp"
 #include "htsmag/geometry/magnet.hpp"
 #include "htsmag/geometry/ring_geometry.hpp"
@@ -18,8 +19,55 @@ template <class Scalar>
 struct ClosedPart {
   StackGeometry<Scalar> geometry;
   AnyCellLaw<Scalar> conductivity;
-  Index host = -1;  ///< The stack that takes its heat and its force. A ring has none.
+  Index host = -1;     ///< The stack that takes its heat and its force. A ring has none.
+  bool joint = false;  ///< It is in the joint under that stack, which only the grid of their body has.
 };
+
+/// A stretch of the joint under a stack, of one material.
+template <class Scalar>
+struct JointSpan {
+  int region;
+  Scalar inner, outer;  ///< m
+};
+
+/// By stack, from the bore outwards.
+template <class Scalar, class Model>
+[[gnu::cold]] std::vector<std::vector<JointSpan<Scalar>>> joint_spans(const Model& model) {
+  std::vector<std::vector<JointSpan<Scalar>>> all(model.stacks.size());
+  for (const std::vector<Index>& stacks : bodies_of(model.stacks)) {
+    if (stacks.size() == 1) continue;
+    const JoinedGrid<Scalar> body = outline_of(model, stacks);
+    for (const Index k : body.joint_cells()) {
+      const CellSource& source = body.sources()[k];
+      const Scalar* const r = &body.grid().r_edges()[k / body.grid().nz()];
+      std::vector<JointSpan<Scalar>>& spans = all[stacks[source.stack]];
+      if (spans.empty() || spans.back().region != source.cell.region || spans.back().outer < r[0])
+        spans.push_back({source.cell.region, r[0], r[1]});
+      spans.back().outer = r[1];
+    }
+  }
+  return all;
+}
+
+/// That stretch under the stack `g`, with its radial cells to within about `pitch`, m.
+template <class Scalar>
+[[gnu::cold]] StackGeometry<Scalar> joint_geometry(const StackGeometry<Scalar>& g, Scalar pitch,
+                                                   const JointSpan<Scalar>& span) {
+  const Index turns = std::max<Index>(std::llround((span.outer - span.inner) / pitch), 1);
+  StackGeometry<Scalar> joint{.name = g.name,
+                              .inner_radius = span.inner,
+                              .turns = turns,
+                              .turn_pitch = (span.outer - span.inner) / static_cast<Scalar>(turns),
+                              .tape_width = g.spacer_thickness,
+                              .z_centre = axial_extent(g).low - g.spacer_thickness / 2,
+                              .mesh = {turns, g.mesh.cells_across_spacer},
+                              .in_series = false};
+  const Stack<Scalar> meshed(g);
+  for (const Scalar edge : meshed.grid().r_edges())
+    joint.mesh.split_after_turns.push_back(
+        std::clamp<Index>(std::llround((edge - span.inner) / joint.turn_pitch), 0, turns));
+  return joint;
+}
 
 /// Of all inputs of a model, and at most the millisecond of a quench, s.
 template <class Scalar, class Model>
@@ -61,27 +109,34 @@ template <class Scalar, class Model>
                                                            const std::vector<StackGeometry<Scalar>>& meshed) {
   std::vector<ClosedPart<Scalar>> parts;
   for (const Ring<Scalar>& ring : model.rings) parts.push_back({meshed_ring(ring, model), ring.conductivity});
+  const auto joints = joint_spans<Scalar>(model);
   for (Index s = 0; s < std::ssize(model.stacks); ++s) {
     const auto& stack = model.stacks[s];
     const StackGeometry<Scalar>& g = meshed[s];
-    const auto add = [&](StackGeometry<Scalar> piece, const char* kind, const AnyCellLaw<Scalar>& law) {
-      piece.name += kind;
+    const auto add = [&](int part, StackGeometry<Scalar> piece, bool joint = false) {
+      piece.name += part == region::spacer ? "_spacers" : "_overband";
       piece.in_series = false;
-      parts.push_back({piece, law, s});
+      for (const Ring<Scalar>& ring : model.rings)
+        require(ring.name != piece.name, "ring ", ring.name, " has the name of a conducting part of stack ",
+                g.name);
+      parts.push_back({piece,
+                       part == region::spacer ? stack.spacer_conductivity : stack.overband_conductivity, s,
+                       joint});
     };
-    if (stack.spacer_conductivity.given() && g.has(region::spacer))
-      add(spacers_of(g), "_spacers", stack.spacer_conductivity);
-    if (stack.spacer_conductivity.given() && g.spacer_thickness > 0 && !stack.rests_on.empty()) {
-      StackGeometry<Scalar> under = spacers_of(g);
-      under.pancakes = 1;
-      under.z_centre -= static_cast<Scalar>(g.pancakes) * (g.tape_width + g.spacer_thickness) / 2;
-      add(under, "_spacers", stack.spacer_conductivity);
+    const auto add_joints = [&](int part, Scalar pitch) {
+      for (const JointSpan<Scalar>& span : joints[s]) {
+        if (span.region == part) add(part, joint_geometry(g, pitch, span), true);
+      }
+    };
+    if (stack.spacer_conductivity.given()) {
+      if (g.has(region::spacer)) add(region::spacer, spacers_of(g));
+      add_joints(region::spacer, g.turn_pitch);
     }
     if (!stack.overband_conductivity.given() || !g.has(region::overband)) continue;
-    add(overband_of(g), "_overband", stack.overband_conductivity);
-    // That of a dry stack is a ring round each pancake.
-    if (g.has(region::spacer) && stack.bonding == Bonding::bonded)
-      add(spacers_of(overband_of(g)), "_overband", stack.overband_conductivity);
+    add(region::overband, overband_of(g));
+    if (stack.bonding == Bonding::dry) continue;  // It is a ring round each pancake.
+    if (g.has(region::spacer)) add(region::overband, spacers_of(overband_of(g)));
+    add_joints(region::overband, overband_of(g).turn_pitch);
   }
   return parts;
 }
@@ -93,6 +148,13 @@ template <class Scalar, class Model>
   const std::vector<ClosedPart<Scalar>> parts = closed_parts(model, meshed);
   if (parts.empty() && model.outserts.empty()) return Magnet<Scalar>(meshed);
   std::vector<StackGeometry<Scalar>> apart = meshed;
+  const auto joints = joint_spans<Scalar>(model);
+  for (std::size_t s = 0; s < joints.size(); ++s) {
+    for (const JointSpan<Scalar>& span : joints[s]) {
+      apart.push_back(joint_geometry(meshed[s], meshed[s].turn_pitch, span));
+      apart.back().name += " (the joint under it)";
+    }
+  }
   for (const ClosedPart<Scalar>& part : parts) {
     meshed.push_back(part.geometry);
     if (part.host < 0) apart.push_back(part.geometry);

@@ -72,6 +72,17 @@ class CoupledBodies {
     stacks_.at(s).set_eddy_loads(power_density, force_r, force_z);
   }
 
+  /// That of stack `s`, which is joined to others.
+  [[nodiscard]] const NamedBody<Scalar>& body_of(Index s) const { return joined_.at(s)->body(); }
+
+  /// The same as `set_eddy_loads` for the joints of that body, on its grid.
+  void set_joint_loads(Index s, const Field<Scalar>& power_density, const Field<Scalar>& force_r,
+                       const Field<Scalar>& force_z) {
+    Joined& body = *joined_.at(s);
+    if (body.heat()) body.heat()->heat_joints(power_density);
+    if (body.stress()) body.stress()->load_joints(force_r, force_z);
+  }
+
   /// Completes the stacks of an instant from their temperatures and their strain memory, under its currents.
   /// Returns the dissipation, W.
   Scalar settle(const Network<Scalar>& network, Instant<Scalar>& instant) {

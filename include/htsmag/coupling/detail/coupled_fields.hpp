@@ -34,7 +34,7 @@ class CoupledFields {
         minimiser_(functional_),
         outside_(model, functional_),
         bodies_(model, magnet, tolerance),
-        eddies_(eddy_parts(model, magnet)),
+        eddies_(eddy_parts(model, magnet, bodies_)),
         resistivity_(network().contact_resistivity),
         start_(magnet.current_count()) {
     for (Index s = 0; s < magnet.series_count(); ++s) {
@@ -65,14 +65,16 @@ class CoupledFields {
     const CellFields<Scalar> applied = outside_.at(functional_, instant);
     add_scaled(Scalar(1), applied.br.data(), c.fields.br.data(), c.cells.size());
     add_scaled(Scalar(1), applied.bz.data(), c.fields.bz.data(), c.cells.size());
-    for (EddyPart<Scalar>& part : eddies_) part.settle(instant);
     load_eddies(c);
     if (!contacts_.empty()) {  // The heat needs the contact, and that needs the pressure.
       bodies_.settle(network(), instant);
       assume_contacts(instant, instant);
     }
     instant.power = bodies_.settle(network(), instant);
-    for (const EddyPart<Scalar>& part : eddies_) instant.power += part.loads().power;
+    for (EddyPart<Scalar>& part : eddies_) {
+      part.settle(instant);
+      instant.power += part.loads().power;
+    }
     if (!minimiser_.place_tape(functional_, bodies_.tape_of(instant), applied, c))
       throw NotConverged(bodies_.stress_failure());
     Vector<Scalar> br = c.fields.br, bz = c.fields.bz;
@@ -88,8 +90,10 @@ class CoupledFields {
   HostLoads<Scalar> load_eddies(const Currents<Scalar>& c) {
     HostLoads<Scalar> hosts;
     for (EddyPart<Scalar>& part : eddies_) part.load(network(), c, hosts);
-    for (const auto& [s, loads] : hosts)
+    for (const auto& [s, loads] : hosts.stacks)
       bodies_.set_eddy_loads(s, loads.power_density, loads.force_r, loads.force_z);
+    for (const auto& [s, loads] : hosts.joints)
+      bodies_.set_joint_loads(s, loads.power_density, loads.force_r, loads.force_z);
     return hosts;
   }
 

@@ -8,14 +8,18 @@
 #include <vector>
 
 #include "htsmag/coupling/agreement.hpp"
-#include "htsmag/coupling/detail/coupled_stack.hpp"
+#include "htsmag/coupling/detail/coupled_bodies.hpp"
+#include "htsmag/coupling/detail/host_cells.hpp"
 #include "htsmag/coupling/summary.hpp"
 
 namespace htsmag::detail {
 
-/// What the eddy currents put on the grid of the stack that they flow in.
+/// What the eddy currents put on the grids that they flow in.
 template <class Scalar>
-using HostLoads = std::map<Index, StackLoads<Scalar>>;
+struct HostLoads {
+  std::map<Index, EddyLoads<Scalar>> stacks;
+  std::map<Index, EddyLoads<Scalar>> joints;  ///< On the grid of a body, by its first stack.
+};
 
 /// One of the magnet's stacks that is not in series.
 template <class Scalar>
@@ -24,7 +28,7 @@ class EddyPart {
   using State = StackState<Scalar>;
 
   [[gnu::cold]] EddyPart(const MagnetModel<Scalar>& model, const Magnet<Scalar>& magnet, Index s,
-                         const ClosedPart<Scalar>& part)
+                         const ClosedPart<Scalar>& part, const CoupledBodies<Scalar>& bodies)
       : stack_(magnet.stack(s)),
         index_(s),
         first_(magnet.first_current(s)),
@@ -35,8 +39,14 @@ class EddyPart {
     magnet.for_each_cell(first_, magnet.first_current(s + 1),
                          [&](const WindingCell& cell) { places_.push_back(cell.index); });
     temperature_.resize(places_.size());
-    if (host_ >= 0) {
-      find_host_cells(magnet.stack(host_).grid());
+    if (part.joint) {
+      const NamedBody<Scalar>& body = bodies.body_of(host_);
+      body_ = body.joined;
+      host_ = body.stacks.front();
+      host_cells_ = {stack_.grid(), places_, body_->grid(),
+                     [&](Index k) { return body_->sources()[k].joint; }};
+    } else if (host_ >= 0) {
+      host_cells_ = {stack_.grid(), places_, magnet.stack(host_).grid(), [](Index) { return true; }};
     } else if (model.thermal) {
       const Ring<Scalar>& ring = model.rings[s - magnet.series_count()];
       ThermalBoundaries<Scalar> cooling = ring.cooling;
@@ -63,15 +73,15 @@ class EddyPart {
   void load(const Network<Scalar>& network, const Currents<Scalar>& currents, HostLoads<Scalar>& hosts) {
     loads_.update(network, index_, currents);
     if (host_ < 0) return;
-    StackLoads<Scalar>& host = hosts.try_emplace(host_, network.magnet.stack(host_)).first->second;
-    for (const auto field : {&StackLoads<Scalar>::current_density, &StackLoads<Scalar>::power_density,
-                             &StackLoads<Scalar>::force_r, &StackLoads<Scalar>::force_z}) {
-      for (std::size_t k = 0; k < places_.size(); ++k)
-        (host.*field).data()[host_cells_[k]] += host_shares_[k] * (loads_.*field).data()[places_[k]];
-    }
+    const Grid<Scalar>& grid = body_ ? body_->grid() : network.magnet.stack(host_).grid();
+    EddyLoads<Scalar>& host = (body_ ? hosts.joints : hosts.stacks).try_emplace(host_, grid).first->second;
+    host_cells_.add(loads_.current_density, host.current_density);
+    host_cells_.add(loads_.power_density, host.power_density);
+    host_cells_.add(loads_.force_r, host.force_r);
+    host_cells_.add(loads_.force_z, host.force_z);
   }
 
-  /// Completes its state from its temperature, or its host's.
+  /// Completes its state from its temperature, or that of its host, which has been settled.
   void settle(Instant<Scalar>& instant) {
     State& state = instant.stacks[index_];
     take_host_temperature(instant);
@@ -141,24 +151,13 @@ class EddyPart {
   }
 
  private:
-  /// The host's cell that each of its own lies in, or next to, and its share of that one's volume.
-  void find_host_cells(const Grid<Scalar>& host) {
-    const auto nearest = [](const std::vector<Scalar>& edges, Scalar x) -> Index {
-      return std::upper_bound(edges.begin() + 1, edges.end() - 1, x) - edges.begin() - 1;
-    };
-    const Grid<Scalar>& grid = stack_.grid();
-    for (const Index at : places_) {
-      const Index i = at / grid.nz(), j = at % grid.nz();
-      const Index host_i = nearest(host.r_edges(), grid.r(i)), host_j = nearest(host.z_edges(), grid.z(j));
-      host_cells_.push_back(host.index(host_i, host_j));
-      host_shares_.push_back(grid.volume(i, j) / host.volume(host_i, host_j));
-    }
-  }
-
+  /// Without the thermal model, a body keeps no temperature, and none changes.
   void take_host_temperature(Instant<Scalar>& instant) const {
-    for (std::size_t k = 0; k < host_cells_.size(); ++k)
-      instant.stacks[index_].temperature.data()[places_[k]] =
-          instant.stacks[host_].temperature.data()[host_cells_[k]];
+    if (host_ < 0) return;
+    const State& host = instant.stacks[host_];
+    if (body_ && host.heat_state.size() == 0) return;
+    host_cells_.take(body_ ? host.heat_state.data() : host.temperature.data(),
+                     instant.stacks[index_].temperature);
   }
 
   void assume(const State& state) {
@@ -173,20 +172,23 @@ class EddyPart {
   StackLoads<Scalar> loads_;
   Field<Scalar> start_enthalpy_;
   SecantRelaxation<Scalar> relaxation_;
+  std::shared_ptr<const JoinedGrid<Scalar>>
+      body_;  ///< If it is in a joint. Its host is then the first stack.
+  HostCells<Scalar> host_cells_;
   // Per current cell.
-  std::vector<Index> places_, host_cells_;
-  std::vector<Scalar> host_shares_;
+  std::vector<Index> places_;
   std::vector<Scalar> temperature_;  ///< That which the currents assume, K.
 };
 
 template <class Scalar>
 [[gnu::cold]] std::vector<EddyPart<Scalar>> eddy_parts(const MagnetModel<Scalar>& model,
-                                                       const Magnet<Scalar>& magnet) {
+                                                       const Magnet<Scalar>& magnet,
+                                                       const CoupledBodies<Scalar>& bodies) {
   std::vector<StackGeometry<Scalar>> meshed;
   for (const Stack<Scalar>& stack : magnet.stacks()) meshed.push_back(stack.geometry());
   std::vector<EddyPart<Scalar>> parts;
   for (const ClosedPart<Scalar>& part : closed_parts(model, meshed))
-    parts.emplace_back(model, magnet, magnet.series_count() + std::ssize(parts), part);
+    parts.emplace_back(model, magnet, magnet.series_count() + std::ssize(parts), part, bodies);
   return parts;
 }
 

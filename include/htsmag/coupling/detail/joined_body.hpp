@@ -29,6 +29,7 @@ class JoinedBody {
     if (model.mechanics) stress_.emplace(model, body_, tolerance);
   }
 
+  [[nodiscard]] const NamedBody<Scalar>& body() const { return body_; }
   [[nodiscard]] Index first() const { return body_.stacks.front(); }
   /// The place of one of its stacks among them.
   [[nodiscard]] Index place_of(Index s) const {

@@ -69,6 +69,11 @@ class JoinedHeat {
     for (Index k = 0; k < cells(); ++k) guess[k] = std::clamp(guess[k], present[k] / 2, 2 * present[k]);
   }
 
+  /// Until it is set again, W/m³.
+  void heat_joints(const Field<Scalar>& power_density) {
+    for (const Index k : body_->joint_cells()) power_.data()[k] = power_density.data()[k];
+  }
+
   /// Under the loads that the stacks have taken.
   ThermalReport<Scalar> advance(Stacks stacks, Instant<Scalar>& trial, Scalar tolerance) {
     for (Index m = 0; m < body_.size(); ++m) {

@@ -35,7 +35,8 @@ class JoinedStress {
                {},
                stress_.unloaded()},
         force_r_(body.grid().field()),
-        force_z_(force_r_) {
+        force_z_(force_r_),
+        further_(force_r_) {
     if (model.stacks[body.stacks.front()].bonding == Bonding::dry) statics_.emplace(*body.joined, supports_);
     for (Index m = 0; m < body.size(); ++m)
       volumes_.push_back(body->stack(m).grid().integral(body->stack(m).grid().field(1)));
@@ -51,6 +52,14 @@ class JoinedStress {
   void load(Index m, const Field<Scalar>& force_r, const Field<Scalar>& force_z) {
     body_->spread_density(m, force_r, force_r_);
     body_->spread_density(m, force_z, force_z_);
+  }
+
+  /// Until they are set again, from fields on the body's grid, N/m³.
+  void load_joints(const Field<Scalar>& force_r, const Field<Scalar>& force_z) {
+    for (const Index k : body_->joint_cells()) {
+      force_r_.data()[k] = force_r.data()[k];
+      force_z_.data()[k] = force_z.data()[k];
+    }
   }
 
   /// Sets the stacks' displacement, hoop strain and strain energy, which they share by volume.
@@ -82,8 +91,8 @@ class JoinedStress {
     return true;
   }
   void comply(std::span<const Field<Scalar>* const> force_r) {
-    for (Index m = 0; m < body_.size(); ++m) body_->spread_density(m, *force_r[m], force_r_);
-    stress_.comply(force_r_, motion_);
+    for (Index m = 0; m < body_.size(); ++m) body_->spread_density(m, *force_r[m], further_);
+    stress_.comply(further_, motion_);
   }
   void motion(Index m, Field<Scalar>& out) const { body_->mean(m, motion_, out); }
   void tilt(Index m, Field<Scalar>& out) const { body_->mean(m, tilt_, out); }
@@ -227,7 +236,7 @@ class JoinedStress {
   // On the body's grid.
   State whole_;
   State pressed_;  ///< The state that gave `radial_stress_`.
-  Field<Scalar> force_r_, force_z_, motion_, tilt_, radial_stress_, work_;
+  Field<Scalar> force_r_, force_z_, further_, motion_, tilt_, radial_stress_, work_;
   AxialStresses<Scalar> axial_;
 };
 

@@ -1,6 +1,7 @@
 // What the stacks of one body ask for and do not get, and where its model is rough.
 #pragma once
 
+#include <algorithm>
 #include <string>
 #include <vector>
 
@@ -74,6 +75,13 @@ template <class Scalar>
         " is part of a dry body with steps. The axial load of turns that overhang is spread evenly "
         "over the face that two stacks share, as by a stiff plate; a thin spacer would put more of it "
         "on the turns at the step");
+  }
+  const auto empty = [](const CellSource& source) { return source.stack < 0; };
+  if (model.stacks[stacks.front()].bonding == Bonding::bonded && std::ranges::any_of(body.sources(), empty)) {
+    warnings.push_back(
+        "stack " + body.stack(0).name() +
+        " is part of a bonded body with steps. Stress is singular in their inner corners, so a peak "
+        "that lies there, of radial tension above all, grows as the mesh is refined");
   }
   return supports.held;
 }

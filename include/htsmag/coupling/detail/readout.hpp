@@ -81,7 +81,7 @@ class Readout {
       out.gap = std::move(found.gap);
       static_cast<ElasticFields<Scalar>&>(out) = std::move(found);
     }
-    for (const auto& [s, eddy] : hosts) {
+    for (const auto& [s, eddy] : hosts.stacks) {
       StackSnapshot<Scalar>& out = result.stacks[s];
       as_vector(out.current_density) += as_vector(eddy.current_density);
       as_vector(out.power_density) += as_vector(eddy.power_density);

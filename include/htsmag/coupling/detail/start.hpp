@@ -52,7 +52,7 @@ Instant<Scalar> carried_over(const MagnetModel<Scalar>& model, const Magnet<Scal
     start.currents.outserts = outserts;
   }
   start.currents.mode = SupplyMode::at_set_point;
-  for (Index s = 0; s < magnet.stack_count(); ++s) {
+  for (Index s = 0; s < (carry == Carry::everything ? magnet.stack_count() : magnet.series_count()); ++s) {
     StackState<Scalar>& stack = start.stacks[s];
     stack.largest_strain = earlier.stacks[s].largest_strain;
     if (carry != Carry::everything) continue;
@@ -63,12 +63,20 @@ Instant<Scalar> carried_over(const MagnetModel<Scalar>& model, const Magnet<Scal
   return start;
 }
 
+/// Damage lies in the windings alone, so rings may come, go or change their cells.
 template <class Scalar>
-void require_on_mesh(const Instant<Scalar>& instant, const Magnet<Scalar>& magnet) {
-  instant.currents.require_fit(magnet);
-  require(std::ssize(instant.stacks) == magnet.stack_count(), "the state has ", instant.stacks.size(),
-          " stacks; the magnet has ", magnet.stack_count());
-  for (Index s = 0; s < magnet.stack_count(); ++s) {
+void require_on_mesh(const Instant<Scalar>& instant, const Magnet<Scalar>& magnet,
+                     Carry carry = Carry::everything) {
+  const Index count = carry == Carry::everything ? magnet.stack_count() : magnet.series_count();
+  Index saved = std::ssize(instant.stacks);
+  const auto unstrained = [](const StackState<Scalar>& stack) {
+    return stack.displacement.size() == 0 && as_vector(stack.largest_strain).isZero(0);
+  };
+  while (carry == Carry::damage && saved > count && unstrained(instant.stacks[saved - 1])) --saved;
+  if (carry == Carry::everything || std::ssize(instant.stacks) + magnet.stack_count() == 2 * count)
+    instant.currents.require_fit(magnet);
+  require(saved == count, "the state has ", saved, " stacks; the magnet has ", count);
+  for (Index s = 0; s < count; ++s) {
     const StackState<Scalar>& stack = instant.stacks[s];
     for (const Field<Scalar>* field : {&stack.temperature, &stack.enthalpy, &stack.hoop_strain,
                                        &stack.largest_strain, &stack.strain_factor}) {

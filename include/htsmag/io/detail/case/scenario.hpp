@@ -217,6 +217,13 @@ inline void read_map(CaseTable table, MagnetModel<>& model, double end) {
       for (const double z : {s.bottom, s.top})
         require_covered("stack " + stack.geometry.name, s.outer_radius, z);
     }
+    const auto require_section = [&](const std::string& what, const RingSection<double>& s) {
+      for (const double z : {s.bottom, s.top}) require_covered(what, s.outer_radius, z);
+    };
+    for (const Ring<>& ring : model.rings) require_section("ring " + ring.name, outline(ring));
+    for (const Outsert<>& outsert : model.outserts) {
+      if (factor.points().size() > 1) require_section("outsert " + outsert.name, outsert.section);
+    }
     model.background.add(map, factor);
   });
 }

@@ -65,8 +65,8 @@ inline ThermalBoundaries<> read_cooling(CaseTable& owner, ThermalBoundaries<> fa
   return faces;
 }
 
-/// `area` is that of an end face, m².
-inline Supports<> read_supports(CaseTable table, double area) {
+/// `area` is that of an end face, m². A stack that is `joined` to others may hang from them.
+inline Supports<> read_supports(CaseTable table, double area, bool joined) {
   const std::vector<std::string> kinds{"free", "roller", "clamped"};
   Supports<> s;
   s.bottom = table.option("bottom", kinds, s.bottom);
@@ -76,14 +76,14 @@ inline Supports<> read_supports(CaseTable table, double area) {
   const std::optional<double> pressure = table.optional_number("preload_pressure", bounds::pressure);
   const std::optional<double> force = table.optional_number("preload_force", {-1e12, 1e12, "N"});
   const double preload = force ? *force / area : pressure.value_or(0);
-  (s.top == Support::free ? s.top_pressure : s.bottom_pressure) = preload;
+  (s.top == Support::free && s.bottom != Support::free ? s.top_pressure : s.bottom_pressure) = preload;
   table.attempt(force ? "preload_force" : "preload_pressure", [&] {
     require(!force || !pressure, "preload_pressure is given too; give only one");
     require(std::abs(preload) <= bounds::pressure.high, "the pressure ", bounds::pressure.complaint(preload));
     require(preload == 0 || s.top == Support::free || s.bottom == Support::free,
             "a preload presses on a free end face, and both are held");
   });
-  table.attempt("", [&] { check_supports(s, 1.0); });
+  if (!joined) table.attempt("", [&] { check_supports(s, 1.0); });
   return s;
 }
 

@@ -82,7 +82,14 @@ class StackList {
     }
     const Extent<double> r = radial_extent(g);
     const double area = pi<double> * (square(r.high) - square(r.low));
-    stack.supports = read_supports(table.table("supports"), sound && table.sound() ? area : 1e6);
+    const bool joined =
+        below >= 0 || core >= 0 || std::ranges::any_of(entries_, [&](Entry& other) {
+          const auto names = [&](const char* key) {
+            return other.table.has(key) && other.table.find(key)->value_or(std::string()) == names_[s];
+          };
+          return names("rests_on") || names("wound_on");
+        });
+    stack.supports = read_supports(table.table("supports"), sound && table.sound() ? area : 1e6, joined);
     if (!sound || !table.sound()) g.turn_pitch = 0;
     model_.stacks[s] = stack;
     entry.done = true;

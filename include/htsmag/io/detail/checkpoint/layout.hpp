@@ -140,8 +140,8 @@ void transfer_state(Archive& archive, State& state, Index format) {
   });
   if (format < 6) return;
   archive.list(circuits, [&](auto& circuit) {
-    auto& [current, hidden_heat] = circuit;
-    for (auto* value : {&current, &hidden_heat}) archive.finite(*value);
+    auto& [current, hidden_heat, hoop_stress] = circuit;
+    for (auto* value : {&current, &hidden_heat, &hoop_stress}) archive.finite(*value);
   });
   archive.list(pressures, [&](auto& stack) {
     auto& [lowest, highest] = stack;

@@ -148,8 +148,12 @@ class FigureColumns {
 
   void add_parts(const MagnetModel<>& model, const Magnet<>& magnet) {
     using Ring = RingSummary<>;
-    for (Index k = 0; k < magnet.stack_count() - magnet.series_count(); ++k) {
-      const std::string ring = prefix("ring", magnet.stack(magnet.series_count() + k).name());
+    std::vector<std::string> names;  // The pieces of one part follow each other.
+    for (Index s = magnet.series_count(); s < magnet.stack_count(); ++s) {
+      if (names.empty() || names.back() != magnet.stack(s).name()) names.push_back(magnet.stack(s).name());
+    }
+    for (std::size_t k = 0; k < names.size(); ++k) {
+      const std::string ring = prefix("ring", names[k]);
       for (const auto& [name, member] : {std::pair{"current_A", &Ring::current},
                                          {"power_W", &Ring::power},
                                          {"heat_J", &Ring::heat},

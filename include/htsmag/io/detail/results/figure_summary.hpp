@@ -135,7 +135,7 @@ inline void add_figure_warnings(const Case& job, const RunTables& tables,
         "the least margin of the run lies beyond the range of a Kc law, in field or in temperature; "
         "the column margins_extrapolated marks each such step");
   }
-  const std::vector<CycleLoss<>>& cycles = tables.cycles();
+  const std::vector<CycleLoss<>> cycles = tables.cycles();
   if (cycles.size() == 1 && !job.start.checkpoint) {
     warnings.emplace_back(
         "the loss per cycle is that of the first, which includes the first magnetisation; run two or more");

@@ -49,7 +49,8 @@ class RunTables {
         reader_(job.model, magnet, job.instruments),
         columns_(job, magnet),
         records_(columns_.all().size()),
-        meter_(cycle_bounds(job.model)) {
+        bounds_(cycle_bounds(job.model, job.end)),
+        meter_(bounds_) {
     require_trace_columns(job, magnet);
   }
 
@@ -80,7 +81,10 @@ class RunTables {
   }
 
   /// Reads the instruments. The rows and the summary are of this instant.
-  void read(const Instant<>& instant) { readings_ = reader_.read(instant); }
+  void read(const CoupledState<>& state) {
+    readings_ = reader_.read(state);
+    cycling_until_ = bounds_.empty() ? 0 : end_of_cycling(job_.model, state, bounds_);
+  }
 
   /// The next row of history.csv. That of step 0 comes with the header.
   std::string history(const Summary<>& summary, const std::vector<SupportForces<>>& supports, Index step,
@@ -114,7 +118,12 @@ class RunTables {
   [[nodiscard]] const Readings<>& readings() const { return readings_; }
   [[nodiscard]] const std::vector<FigureColumn>& columns() const { return columns_.all(); }
   [[nodiscard]] const std::vector<ColumnRecord>& records() const { return records_; }
-  [[nodiscard]] const std::vector<CycleLoss<>>& cycles() const { return meter_.cycles(); }
+  /// Those in which the input was connected.
+  [[nodiscard]] std::vector<CycleLoss<>> cycles() const {
+    std::vector<CycleLoss<>> whole = meter_.cycles();
+    std::erase_if(whole, [&](const CycleLoss<>& cycle) { return cycle.end > just_after(cycling_until_); });
+    return whole;
+  }
 
   /// Empty if there is no such column.
   [[nodiscard]] ColumnRecord record(std::string_view name) const {
@@ -154,6 +163,8 @@ class RunTables {
   Readings<> readings_;
   FigureColumns columns_;
   std::vector<ColumnRecord> records_;
+  std::vector<double> bounds_;  ///< Of the cycles, s.
+  double cycling_until_ = 0;    ///< s
   CycleMeter<> meter_;
   std::array<TimedHarmonics, 3> hold_{};
   std::array<bool, 2> extrapolated_{};
