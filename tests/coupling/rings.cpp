@@ -256,7 +256,7 @@ TEST_CASE("A stack that is cut at a conducting spacer is the whole one", "[slow]
   cut.stacks[1].rests_on = "coil";
 
   const auto end_of = [](const MagnetModel<>& model) {
-    CoupledSolver<> solver(model);
+    CoupledSolver<> solver(model, {.tolerance = 2e-4});  // The two take other steps.
     CoupledState<> state = solver.initial_state();
     solver.run(state, 0.02);
     CHECK(state.ledger.enthalpy == within(1e-6, state.ledger.heat));
