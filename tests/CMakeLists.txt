@@ -86,7 +86,9 @@ foreach(folder IN LISTS folders)
 endforeach()
 
 htsmag_own_solvers(test-coupling)
-foreach(folder core geometry linalg materials thermal mechanical)
+# In front, as above, so that the solvers for double keep their optimisation.
+target_link_options(test-coupling PRIVATE $<TARGET_OBJECTS:htsmag-own-solvers>)
+foreach(folder core geometry linalg materials thermal mechanical coupling)
   target_compile_options(test-${folder} PRIVATE -O1) # They take far longer to compile than to run.
 endforeach()
 target_compile_options(test-io PRIVATE -O0) # It only reads and writes small files.

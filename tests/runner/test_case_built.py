@@ -80,3 +80,12 @@ class Combinations(RunnerTest):
         self.launch(case=HERE / "parts.toml", out=first)
         warmer = (f"start.checkpoint={first}", "thermal.initial_temperature=50", "time.end=1")
         self.launch(*warmer, "ring.end plate.time_scale=1e-3", case=HERE / "parts.toml")
+
+    def test_a_check_warns_of_a_worse_moment_and_of_current_that_bypasses_the_turns(self) -> None:
+        self.assertNotRegex(self.launch("--check").stderr, "margins are less|turn to turn")
+        late = ("supply.current=[[0, 0], [4, 103], [5, 100]]", "background.uniform=[[5, 0], [10, 20]]")
+        done = self.launch("--check", *late)
+        self.assertIn("less at 10 s, with 100 A and a background of 20 T", done.stderr)
+        wide = ("stack.coil.inner_radius=0.15", "stack.coil.contact_resistivity=1e-9")
+        # (2π·r)²·w·E/ρ
+        self.assertRegex(self.launch("--check", *wide).stderr, r", 3[56]\d[.\d]* A cross from turn to turn")

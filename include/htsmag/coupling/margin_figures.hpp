@@ -52,6 +52,9 @@ struct Margins {
   /// The critical current without the strain and the tilt of the loads, A. Only `at_rest` finds it, and only
   /// `with_strain`.
   std::optional<Scalar> critical_current_unloaded{};
+  /// The part of the critical current that crosses the contact of the turn that sets it, A. It makes no
+  /// field.
+  Scalar bypass = 0;
 };
 
 }  // namespace htsmag

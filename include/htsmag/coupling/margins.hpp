@@ -289,6 +289,7 @@ class MarginSolver {
     found.current_margin = margin.current_margin;
     found.where = {first.stack(), first.pancake() + 1, margin.first_turn, margin.last_turn};
     found.field = first.weakest_field(line(), margin.critical_current);
+    found.bypass = first.weakest_bypass();
     note_ranges(first, found);
     found.at_defect = std::ranges::any_of(model_.defects, [&](const Defect<Scalar>& defect) {
       const TurnRange &ours = found.where, &its = defect.where;

@@ -31,11 +31,13 @@ OperatingPoint<Scalar> planned_point(const MagnetModel<Scalar>& model, std::type
   return point;
 }
 
-/// The `planned_point` with the largest set point up to `until`, s. Among equals it is the one with the
-/// strongest background at the first stack, and then the last.
-template <std::floating_point Scalar>
-[[gnu::cold]] OperatingPoint<Scalar> peak_point(const MagnetModel<Scalar>& model,
-                                                std::type_identity_t<Scalar> until = infinity<Scalar>) {
+namespace detail {
+
+/// The `planned_point` up to `until` with the largest `rank(current, |background| at the first stack)`. Among
+/// equals it is the one with the strongest background, and then the last.
+template <class Scalar, class Rank>
+[[gnu::cold]] OperatingPoint<Scalar> ranked_point(const MagnetModel<Scalar>& model, Scalar until,
+                                                  const Rank& rank) {
   detail::require(until >= 0, "the end of the run is ", until, " s; it must be zero or positive");
   detail::require(!model.stacks.empty(), "a magnet needs at least one stack");
   const Background<Scalar> background = model.full_background();
@@ -56,13 +58,43 @@ template <std::floating_point Scalar>
     for (const Scalar time : times) most = std::max(most, size(time));
     std::erase_if(times, [&](Scalar time) { return size(time) < most * (1 - 64 * epsilon<Scalar>); });
   };
-  keep_largest([&](Scalar time) { return std::abs(model.supply.current(time)); });
-  keep_largest([&](Scalar time) {
+  const auto field = [&](Scalar time) {
     Scalar sum = 0;
     for (std::size_t k = 0; k < fields.size(); ++k) sum += fields[k] * background.terms()[k].scale(time);
     return std::abs(sum);
-  });
+  };
+  keep_largest([&](Scalar time) { return rank(model.supply.current(time), field(time)); });
+  keep_largest(field);
   return planned_point(model, *std::max_element(times.begin(), times.end()));
+}
+
+}  // namespace detail
+
+/// The `planned_point` with the largest set point up to `until`, s. Among equals it is the one with the
+/// strongest background at the first stack, and then the last.
+template <std::floating_point Scalar>
+OperatingPoint<Scalar> peak_point(const MagnetModel<Scalar>& model,
+                                  std::type_identity_t<Scalar> until = infinity<Scalar>) {
+  return detail::ranked_point(model, until, [](Scalar current, Scalar) { return std::abs(current); });
+}
+
+/// Other points up to `until` that may have less margin: the largest set point of the opposite sign, and the
+/// largest product of set point and background. None repeats the `peak_point`, or is without current.
+template <std::floating_point Scalar>
+std::vector<OperatingPoint<Scalar>> rival_points(const MagnetModel<Scalar>& model,
+                                                 std::type_identity_t<Scalar> until = infinity<Scalar>) {
+  std::vector<OperatingPoint<Scalar>> all{peak_point(model, until)};
+  const Scalar peak = all.front().current;
+  const auto add = [&](const auto& rank) {
+    const OperatingPoint<Scalar> point = detail::ranked_point(model, until, rank);
+    const auto same = [&](const auto& known) {
+      return known.current == point.current && known.factors == point.factors;
+    };
+    if (point.current != 0 && std::none_of(all.begin(), all.end(), same)) all.push_back(point);
+  };
+  add([&](Scalar current, Scalar) { return current * peak < 0 ? std::abs(current) : 0; });
+  add([](Scalar current, Scalar field) { return std::abs(current) * field; });
+  return {all.begin() + 1, all.end()};
 }
 
 /// That of an instant on the mesh `magnet`. Where the turns carry more on average than the supply, as when a

@@ -136,11 +136,21 @@ inline DesignFigures design_figures(const Case& job, const Magnet<>& magnet) {
   found.stray_field = stray_field(pancake_currents(magnet, point.current), instruments.stray_field,
                                   background, point.factors);
   try {
-    const Margins<>& margins =
-        found.margins.emplace(MarginSolver<>(model, {instruments.criterion}).at_rest(point));
+    MarginSolver<> solver(model, {instruments.criterion});
+    const Margins<>& margins = found.margins.emplace(solver.at_rest(point));
     for (const RangeExcursion<>& excursion : margins.excursions)
       found.warnings.push_back("for the critical current and the margins, " + excursion.describe());
     if (margins.at_defect) found.warnings.emplace_back(detail::defect_doubt);
+    detail::warn_of_bypass(margins, found.warnings);
+    for (const OperatingPoint<>& rival : rival_points(model, job.end)) {
+      const Margins<> less = solver.at_rest(rival);
+      if (!(less.current_margin < margins.current_margin - 0.005)) continue;
+      found.warnings.push_back(detail::message(
+          "the margins are less at ", rival.time, " s, with ", rival.current, " A and a background of ",
+          detail::brief(background.field(0, 0, rival.time).z), " T: ",
+          detail::brief(100 * less.current_margin, 3), " % and ", detail::brief(less.temperature_margin, 3),
+          " K, for a critical current of ", detail::brief(less.critical_current), " A"));
+    }
   } catch (const NotConverged& error) {
     found.warnings.emplace_back(error.what());
   }

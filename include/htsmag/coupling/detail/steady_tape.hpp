@@ -126,6 +126,8 @@ class SteadyPancake {
 
   /// Of the last evaluation: the column of least capacity, and that capacity, A.
   [[nodiscard]] Index weakest() const { return weakest_; }
+  /// What crosses the contact of that turn at the criterion, A.
+  [[nodiscard]] Scalar weakest_bypass() const { return turns_[weakest()].contact; }
   [[nodiscard]] Scalar capacity() const { return turns_[weakest_].capacity(); }
 
   /// Of the last evaluation: the least by which any turn's C exceeds what it must carry of `current`, or else

@@ -24,6 +24,15 @@ inline constexpr std::string_view defect_doubt =
     "a defect sets the critical current. It is that of the steady state, but the sound turns keep their "
     "screening currents in a real ramp, which may meet the criterion at a current that differs by 10 %";
 
+/// Adds a sentence if over 5 % of the critical current crosses the contact.
+inline void warn_of_bypass(const Margins<>& margins, std::vector<std::string>& warnings) {
+  if (!(margins.bypass > margins.critical_current / 20)) return;
+  warnings.push_back(
+      message("of the critical current of ", margins.critical_current, " A, ", margins.bypass,
+              " A cross from turn to turn, and make no field; the turn that sets it is saturated at ",
+              margins.critical_current - margins.bypass, " A"));
+}
+
 /// All that is known of one step.
 struct StepFigures {
   const Summary<>& summary;

@@ -130,6 +130,7 @@ inline void add_figure_warnings(const Case& job, const RunTables& tables,
         message("no critical current was found at ", gaps, " of the steps; their margins are nan"));
   const std::optional<Margins<>>& last = tables.readings().margins;
   if (last && last->at_defect) warnings.emplace_back(defect_doubt);
+  if (last) warn_of_bypass(*last, warnings);
   if (tables.least_margin_extrapolated()) {
     warnings.emplace_back(
         "the least margin of the run lies beyond the range of a Kc law, in field or in temperature; "
