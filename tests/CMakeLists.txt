@@ -123,4 +123,5 @@ if(HTSMAG_BUILD_RUNNER)
              WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/runner)
     set_tests_properties(runner-${script} PROPERTIES ENVIRONMENT HTSMAG_RUN=$<TARGET_FILE:htsmag-run>)
   endforeach()
+  set_tests_properties(runner-case_quench PROPERTIES COST 200) # The longest starts first.
 endif()

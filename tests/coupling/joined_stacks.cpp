@@ -274,11 +274,12 @@ TEST_CASE("stacks that cannot be one body are refused, with the cause") {
 }
 
 TEST_CASE("what a body does not give its stacks is warned of") {
-  const auto warned = [](Bonding bonding, const std::string& text, const auto& change) {
+  const auto warned = [](Bonding bonding, const std::string& text, const auto& change,
+                         std::size_t count = 1) {
     MagnetModel<> model = cut(whole_magnet(bonding), true, false);
     change(model.stacks[0], model.stacks[1]);
     const std::vector<std::string> warnings = model_warnings(model);
-    REQUIRE(warnings.size() == 1);
+    REQUIRE(warnings.size() == count);
     CHECK_THAT(warnings[0], Contains(text));
   };
   using Part = StackModel<>;
@@ -288,7 +289,9 @@ TEST_CASE("what a body does not give its stacks is warned of") {
   });
   warned(Bonding::bonded, "which is buried, so it does not act",
          [](Part&, Part& upper) { upper.supports = {}; });
-  warned(Bonding::bonded, "acts on only 53.26", [](Part&, Part& upper) { upper.geometry.turns = 30; });
+  warned(
+      Bonding::bonded, "acts on only 53.26", [](Part&, Part& upper) { upper.geometry.turns = 30; }, 2);
+  warned(Bonding::bonded, "a bonded body with steps", [](Part& lower, Part&) { lower.geometry.turns = 30; });
   warned(Bonding::bonded, "the bottom support of stack upper is ignored",
          [](Part&, Part& upper) { upper.supports.bottom = Support::clamped; });
   warned(Bonding::dry, "a dry body with steps", [](Part& lower, Part&) { lower.geometry.turns = 30; });
