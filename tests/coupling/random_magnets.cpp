@@ -95,6 +95,6 @@ TEST_CASE("Random magnets with joined stacks, rings, joints and an outsert keep 
   for (unsigned seed = 0; seed < 24; ++seed) run_built_magnet(seed);
 }
 
-TEST_CASE("Many more of them do", "[.study]") {
+TEST_CASE("Many more of them do", "[.study][slow]") {
   for (unsigned seed = 24; seed < 240; ++seed) run_built_magnet(seed);
 }
