@@ -24,12 +24,6 @@ void each_circuit(const Magnet<Scalar>& magnet, Index outserts, const Visit& vis
   }
 }
 
-template <class Scalar>
-Scalar size_of(std::span<const Scalar> values) {
-  return std::sqrt(dot(values.data(), values.data(), std::ssize(values)) /
-                   static_cast<Scalar>(values.size()));
-}
-
 /// μ0·∫σ dA over the section of stack `s`, which is above its slowest time constant, s.
 template <class Scalar>
 Scalar longest_time_constant(const Magnet<Scalar>& magnet, Index s, const Vector<Scalar>& conductances) {
@@ -64,7 +58,7 @@ void judge_circuits(const Magnet<Scalar>& magnet, const Vector<Scalar>& conducta
     const Index s = magnet.series_count() + n;
     const bool closed = s < magnet.stack_count();
     const Scalar damping = closed ? 1 + w.dt / longest_time_constant(magnet, s, conductances) : 1;
-    const Scalar scale = std::max(memory.circuits.at(n).peak_current, size_of(found)) + floor;
+    const Scalar scale = std::max(memory.circuits.at(n).peak_current, root_mean_square(found)) + floor;
     const Scalar error = w.error_factor * std::sqrt(sum / static_cast<Scalar>(found.size())) /
                          (damping * tolerance * (scale / 2 + (closed ? noise : 0)));
     trial.error = std::max(trial.error, error);
@@ -84,7 +78,7 @@ void note_circuits(const Network<Scalar>& network, const Vector<Scalar>& conduct
   const CellFields<Scalar>&from = before.currents.fields, &to = after.currents.fields;
   each_circuit(magnet, std::ssize(after.currents.outserts), [&](Index n, const auto& values) {
     CircuitNotes<Scalar>& notes = memory.circuits.at(n);
-    notes.peak_current = std::max(notes.peak_current, size_of(values(after.currents)));
+    notes.peak_current = std::max(notes.peak_current, root_mean_square(values(after.currents)));
     const Index s = magnet.series_count() + n;
     if (s >= magnet.stack_count() || after.time == before.time) return;
     const Grid<Scalar>& grid = magnet.stack(s).grid();

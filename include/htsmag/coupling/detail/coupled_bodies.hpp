@@ -33,7 +33,6 @@ class CoupledBodies {
   }
 
   [[nodiscard]] const std::vector<CoupledStack<Scalar>>& stacks() const { return stacks_; }
-  [[nodiscard]] CoupledStack<Scalar>& stack(Index s) { return stacks_[s]; }
 
   /// Calls `body(stack, its number)`, side by side where there are several. A single one threads its own
   /// loops. Stacks that are one body are called in turn.

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 #include <vector>
 
 #include "htsmag/core/simd.hpp"
@@ -35,10 +36,15 @@ struct SeriesCounts {
         groups(magnet.first_group(magnet.series_count())) {}
 };
 
+template <class Scalar>
+Scalar root_mean_square(std::span<const Scalar> v) {
+  return std::sqrt(dot(v.data(), v.data(), std::ssize(v)) / static_cast<Scalar>(v.size()));
+}
+
 /// Of the first `count` values.
 template <class Scalar>
 Scalar root_mean_square(const Vector<Scalar>& v, Index count) {
-  return std::sqrt(dot(v.data(), v.data(), count) / static_cast<Scalar>(count));
+  return root_mean_square(std::span<const Scalar>(v.data(), v.data() + count));
 }
 
 /// A defect can shift the currents within a nanosecond, which the time may be too large to resolve. An

@@ -211,15 +211,13 @@ inline void read_map(CaseTable table, MagnetModel<>& model, double end) {
               bounds::field.complaint(size));
     };
     require_covered("the centre", 0, 0);
-    for (const StackModel<>& stack : model.stacks) {
-      if (stack.geometry.turn_pitch == 0) continue;
-      const RingSection<double> s = outline(stack.geometry);
-      for (const double z : {s.bottom, s.top})
-        require_covered("stack " + stack.geometry.name, s.outer_radius, z);
-    }
     const auto require_section = [&](const std::string& what, const RingSection<double>& s) {
       for (const double z : {s.bottom, s.top}) require_covered(what, s.outer_radius, z);
     };
+    for (const StackModel<>& stack : model.stacks) {
+      if (stack.geometry.turn_pitch != 0)
+        require_section("stack " + stack.geometry.name, outline(stack.geometry));
+    }
     for (const Ring<>& ring : model.rings) require_section("ring " + ring.name, outline(ring));
     for (const Outsert<>& outsert : model.outserts) {
       if (factor.points().size() > 1) require_section("outsert " + outsert.name, outsert.section);
