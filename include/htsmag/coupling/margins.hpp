@@ -102,14 +102,9 @@ class MarginSolver {
         run_(run ? std::optional(*run) : std::nullopt),
         magnet_(detail::steady_mesh(model_, run, options.refinement)),
         inductance_(magnet_),
+        background_(magnet_, model_.full_background()),
         even_(magnet_.uniform_currents(1)),
         usual_direction_(peak_point(model_).current < 0 ? -1 : 1) {
-    const Background<Scalar> background = model_.full_background();
-    for (const auto& term : background.terms()) {
-      CellFields<Scalar>& cells = terms_.emplace_back(CellFields<Scalar>::zero(even_.size()));
-      for (Index s = 0; s < magnet_.stack_count(); ++s)
-        detail::FluxSampler<Scalar>(magnet_, s, term.flux, cells).run();
-    }
     for (Index s = 0; s < magnet_.stack_count(); ++s) {
       tapes_.push_back(model_.stacks[s].full_tape());
       for (Index p = 0; p < magnet_.stack(s).pancakes(); ++p)
@@ -187,15 +182,9 @@ class MarginSolver {
 
   void drive(const OperatingPoint<Scalar>& point) {
     detail::require_finite("the operating current", point.current);
-    detail::require(point.factors.size() == terms_.size(), "there are ", point.factors.size(),
-                    " factors for ", terms_.size(), " terms of the background");
+    applied_ = background_.with_factors(point.factors);
+    for (const Scalar factor : point.factors) detail::require_finite("a factor of the background", factor);
     direction_ = point.current == 0 ? usual_direction_ : std::copysign(Scalar(1), point.current);
-    applied_ = CellFields<Scalar>::zero(even_.size());
-    for (std::size_t k = 0; k < terms_.size(); ++k) {
-      detail::require_finite("a factor of the background", point.factors[k]);
-      detail::add_scaled(point.factors[k], terms_[k].br.data(), applied_.br.data(), even_.size());
-      detail::add_scaled(point.factors[k], terms_[k].bz.data(), applied_.bz.data(), even_.size());
-    }
   }
 
   [[nodiscard]] detail::LoadLine<Scalar> line() const { return {applied_, own_, direction_}; }
@@ -346,9 +335,9 @@ class MarginSolver {
   std::optional<Magnet<Scalar>> run_;
   Magnet<Scalar> magnet_;
   FastInductance<Scalar> inductance_;
+  AppliedField<Scalar> background_;  ///< With the outserts.
   Vector<Scalar> even_;
   Scalar usual_direction_, direction_ = 1;
-  std::vector<CellFields<Scalar>> terms_;  ///< Of the full background, for a factor of 1.
   std::vector<Tape<Scalar>> tapes_;
   std::vector<Pancake> pancakes_;
   CellFields<Scalar> applied_, own_;

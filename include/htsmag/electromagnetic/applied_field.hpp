@@ -190,8 +190,7 @@ class AppliedField {
 
   /// The field (T) and the whole flux (Wb), with one factor for each term in place of its own at some time.
   [[nodiscard]] CellFields<Scalar> with_factors(std::span<const Scalar> factors) const {
-    detail::require(factors.size() == terms_.size(), "there are ", factors.size(), " factors for ",
-                    terms_.size(), " terms of the background");
+    detail::require_factors(factors.size(), terms_.size());
     CellFields<Scalar> sum = CellFields<Scalar>::zero(size_);
     for (std::size_t k = 0; k < terms_.size(); ++k) {
       for (const auto part : {&CellFields<Scalar>::flux, &CellFields<Scalar>::br, &CellFields<Scalar>::bz})

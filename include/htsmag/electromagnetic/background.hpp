@@ -130,4 +130,11 @@ class Background {
   std::vector<Term> terms_;
 };
 
+namespace detail {
+
+inline void require_factors(std::size_t factors, std::size_t terms) {
+  require(factors == terms, "there are ", factors, " factors for ", terms, " terms of the background");
+}
+
+}  // namespace detail
 }  // namespace htsmag

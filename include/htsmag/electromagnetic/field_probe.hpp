@@ -49,8 +49,7 @@ class FieldProbe {
   [[nodiscard]] FluxDensity<Scalar> with_factors(const Vector<Scalar>& currents,
                                                  std::span<const Scalar> factors) const {
     detail::require_cell_values("the vector of currents", currents, br_.size());
-    detail::require(factors.size() == applied_.size(), "there are ", factors.size(), " factors for ",
-                    applied_.size(), " terms of the background");
+    detail::require_factors(factors.size(), applied_.size());
     FluxDensity<Scalar> sum{br_.dot(currents), bz_.dot(currents)};
     for (std::size_t k = 0; k < factors.size(); ++k) {
       sum.r += factors[k] * applied_[k].first.r;

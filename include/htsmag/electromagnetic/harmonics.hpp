@@ -87,8 +87,7 @@ class HarmonicProbe {
   /// Those of the cell currents (A) and of the background, with one factor for each of its terms.
   Harmonics<Scalar> operator()(const Vector<Scalar>& currents, std::span<const Scalar> factors = {}) const {
     detail::require_cell_values("the vector of currents", currents, cells_[0].size());
-    detail::require(factors.size() == applied_.size(), "there are ", factors.size(), " factors for ",
-                    applied_.size(), " terms of the background");
+    detail::require_factors(factors.size(), applied_.size());
     Harmonics<Scalar> found;
     for (Index n = 0; n <= sphere_.order; ++n) {
       T sum = cells_[n].dot(currents);

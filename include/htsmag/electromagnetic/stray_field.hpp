@@ -142,8 +142,7 @@ template <std::floating_point Scalar>
                                              std::type_identity_t<std::span<const Scalar>> factors = {}) {
   using T = detail::Wide<Scalar>;
   detail::require_positive("the level of the stray field", level);
-  detail::require(factors.size() == background.terms().size(), "there are ", factors.size(), " factors for ",
-                  background.terms().size(), " terms of the background");
+  detail::require_factors(factors.size(), background.terms().size());
   StrayField<Scalar> found;
   std::vector<RingCurrent<T>> sources;
   const auto add = [&](const RingCurrent<Scalar>& ring, Scalar factor) {

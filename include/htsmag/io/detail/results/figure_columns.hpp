@@ -11,6 +11,7 @@
 
 #include "htsmag/coupling/readings.hpp"
 #include "htsmag/io/case.hpp"
+#include "htsmag/io/case_size.hpp"
 #include "htsmag/io/detail/case/nearest_name.hpp"
 #include "htsmag/io/detail/results/older_results.hpp"
 #include "htsmag/io/detail/tables/cells.hpp"
@@ -48,13 +49,9 @@ struct FigureColumn {
 /// The entries of the ledger for those parts that a model has.
 inline std::vector<std::pair<const char*, double>> part_ledger(const MagnetModel<>& model,
                                                                const Ledger<>& ledger) {
-  const auto any_stack = [&](const auto& has) { return std::ranges::any_of(model.stacks, has); };
-  const auto conducts = [](const StackModel<>& stack) {
-    return stack.spacer_conductivity.given() || stack.overband_conductivity.given();
-  };
   std::vector<std::pair<const char*, double>> entries;
-  if (!model.rings.empty() || any_stack(conducts)) entries.emplace_back("eddy_heat_J", ledger.eddy_heat);
-  if (any_stack([](const StackModel<>& stack) { return !stack.joints.empty(); }))
+  if (has_closed_parts(model)) entries.emplace_back("eddy_heat_J", ledger.eddy_heat);
+  if (std::ranges::any_of(model.stacks, [](const StackModel<>& stack) { return !stack.joints.empty(); }))
     entries.emplace_back("joint_heat_J", ledger.joint_heat);
   if (model.outserts.empty()) return entries;
   entries.insert(entries.end(), {{"outsert_work_J", ledger.outsert_work},
