@@ -68,11 +68,9 @@ class FastInductance {
   using Wide = detail::Wide<Scalar>;
   using Builder = detail::ModalBasisBuilder<Wide>;
 
-  /// The first tolerances keep the flux within 1e-6, and each entry of M within a few 1e-6 of the
-  /// self-inductances.
   FastInductance(const Magnet<Scalar>& magnet, const Builder& builder)
       : size_(magnet.current_count()),
-        exact_(magnet, builder.basis(Wide(3e-6L), Wide(3e-7L), 112)),
+        exact_(magnet, builder.exact_basis()),
         rough_(magnet, builder.basis(Wide(3e-2L) * thinness(magnet), Wide(3e-4L) * thinness(magnet), 8)) {}
 
   /// Opposed currents in neighbouring cells have this much less inductance than in square ones.

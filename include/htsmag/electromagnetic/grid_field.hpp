@@ -26,7 +26,7 @@ class GridField {
   explicit GridField(const Magnet<Scalar>& magnet, const Background<Scalar>& background = {})
       : magnet_(magnet),
         all_(fill_gaps(), detail::MayInterleave{}),
-        inductance_(all_),
+        inductance_(all_, detail::ModalBasisBuilder<detail::Wide<Scalar>>(all_).exact_basis()),
         applied_(all_, background) {}
 
   /// The field of the cell currents (A), plus the background's at `time` (s).
@@ -45,7 +45,8 @@ class GridField {
     Vector<Scalar> padded = Vector<Scalar>::Zero(all_.current_count());
     padded.head(currents.size()) = currents;
     CellFields<Scalar> own;
-    inductance_.fields(padded, own);
+    for (Vector<Scalar>* part : {&own.flux, &own.br, &own.bz}) part->resize(padded.size());
+    inductance_.apply(padded.data(), own.flux.data(), own.br.data(), own.bz.data());
 
     Result result{magnet_.fields(), magnet_.fields()};
     all_.for_each_cell([&](const WindingCell& cell) {
@@ -85,7 +86,7 @@ class GridField {
   Magnet<Scalar> magnet_;
   std::vector<Index> owners_;  ///< The magnet's stack for each of `all_`.
   Magnet<Scalar> all_;
-  FastInductance<Scalar> inductance_;
+  detail::ModalProduct<Scalar> inductance_;
   AppliedField<Scalar> applied_;
 };
 

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "htsmag/electromagnetic/detail/axial_intervals.hpp"
+#include "htsmag/electromagnetic/detail/dense.hpp"
 #include "htsmag/electromagnetic/detail/pack.hpp"
 
 namespace htsmag::detail {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <utility>
 #include <vector>
 
 #include "htsmag/core/parallel.hpp"
@@ -21,36 +22,26 @@ class ModalProduct {
  public:
   template <class Scalar, class W>
   [[gnu::cold]] ModalProduct(const Magnet<Scalar>& magnet, const ModalBasis<W>& basis)
-      : stacks_(magnet.stack_count()),
-        sweeps_(basis.panels.size() + (basis.panels.size() > 1 ? 1 : 0)),
-        shares_(basis.panels.size() > 1) {
-    std::vector<const Stack<Scalar>*> all(stacks_.size());
+      : stacks_(magnet.stack_count()), sweeps_(basis.spans.size()) {
+    // The stacks that reach into each span, in order.
+    std::vector<std::vector<Index>> members(basis.spans.size());
     for (Index s = 0; s < magnet.stack_count(); ++s) {
-      const Stack<Scalar>& stack = *(all[s] = &magnet.stack(s));
-      Index links = 0;
-      for (const auto& panel : basis.panels) {
-        for (const Ports<W>& ports : panel.ports) links += ports.stack == s ? 1 : 0;
-      }
+      const Stack<Scalar>& stack = magnet.stack(s);
       stacks_[s] = {magnet.first_current(s), stack.columns(),
-                    PaddedMatrix<T>(stack.rows(), stack.columns() + lanes<T> - 1), std::vector<Link>(links)};
+                    PaddedMatrix<T>(stack.rows(), stack.columns() + lanes<T> - 1)};
       for (Index row = 0; row < stack.rows(); ++row) {
         const std::vector<long double>& edges = stack.slice_edges();
         const Index a = row % stack.slices();
         stacks_[s].narrowness.push_back(static_cast<T>(1 / ((edges[a + 1] - edges[a]) * stack.slices())));
       }
+      connect(stack, s, basis, members);
     }
-    std::vector<Index> linked(stacks_.size());
-    for (Index p = 0; p < std::ssize(basis.panels); ++p) {
-      const auto& panel = basis.panels[p];
-      std::vector<const Stack<Scalar>*> members(panel.ports.size());
-      for (Index m = 0; m < std::ssize(members); ++m) {
-        const Index s = panel.ports[m].stack;
-        members[m] = all[s];
-        stacks_[s].links[linked[s]++] = make_link(p, m, *all[s], panel.ports[m], panel.shared);
-      }
-      sweeps_[p] = AxialSweep<T>(members, panel.modes.rates, panel.modes.gains);
-    }
-    if (shares_) sweeps_.back() = AxialSweep<T>(all, basis.shared.rates, basis.shared.gains);
+    parallel_for(std::ssize(sweeps_), [&](Index p) {
+      const auto& span = basis.spans[p];
+      std::vector<const Stack<Scalar>*> stacks;
+      for (const Index s : members[p]) stacks.push_back(&magnet.stack(s));
+      sweeps_[p] = AxialSweep<T>(stacks, span.modes.rates, span.modes.gains);
+    });
     plan_jobs();
   }
 
@@ -100,23 +91,65 @@ class ModalProduct {
 
   using Amplitude = PaddedMatrix<T> ModeAmplitudes<T>::*;
 
+  /// The amplitudes of one stack in one span.
+  struct Place {
+    Index sweep, member;
+  };
+
   /// Between the columns of one stack and the modes of one panel.
   struct Link {
-    Index sweep, member, first_column;
+    Place place;
+    Index first_column;
     PaddedMatrix<T> load, moved, flux, br, bz;
-    PaddedMatrix<T> to_shared, from_shared;
+  };
+
+  /// Between a span and its parent, for one stack.
+  struct Branch {
+    Place child, parent;
+    bool first;  ///< Of the stack's branches to that parent.
+    PaddedMatrix<T> up, down;
   };
 
   struct StackPart {
     Index first_current, columns;
-    PaddedMatrix<T> cells;        ///< Scratch, with room for a link that ends in a part of a pack.
-    std::vector<Link> links;      ///< For slices of the mean width.
-    std::vector<T> narrowness{};  ///< Of each row: the mean width over its own.
+    PaddedMatrix<T> cells;           ///< Scratch, with room for a link that ends in a part of a pack.
+    std::vector<Link> links{};       ///< For slices of the mean width.
+    std::vector<Branch> branches{};  ///< From the panels up.
+    std::vector<T> narrowness{};     ///< Of each row: the mean width over its own.
   };
 
+  /// Makes the links and the branches of stack `s`, and adds it to the `members` of the spans that it reaches.
   template <class Scalar, class W>
-  [[gnu::cold]] static Link make_link(Index sweep, Index member, const Stack<Scalar>& stack,
-                                      const Ports<W>& ports, const Dense<W>& shared) {
+  [[gnu::cold]] void connect(const Stack<Scalar>& stack, Index s, const ModalBasis<W>& basis,
+                             std::vector<std::vector<Index>>& members) {
+    const auto reaches = [&](Index p) { return !members[p].empty() && members[p].back() == s; };
+    const auto enter = [&](Index p) {
+      if (!reaches(p)) members[p].push_back(s);
+      return Place{p, std::ssize(members[p]) - 1};
+    };
+    StackPart& part = stacks_[s];
+    std::vector<std::pair<Place, const Ports<W>*>> ports;
+    for (Index p = 0; p < std::ssize(members); ++p) {
+      const auto& span = basis.spans[p];
+      for (const Ports<W>& candidate : span.ports) {
+        if (candidate.stack == s) ports.emplace_back(enter(p), &candidate);
+      }
+      if (!reaches(p) || span.parent < 0) continue;
+      const bool first = !reaches(span.parent);
+      part.branches.push_back({enter(p), enter(span.parent), first, {}, {}});
+    }
+    part.links.resize(ports.size());
+    parallel_for(std::ssize(ports), [&](Index k) { part.links[k] = make_link(ports[k].first, stack, *ports[k].second); });
+    parallel_for(std::ssize(part.branches), [&](Index k) {
+      Branch& branch = part.branches[k];
+      const Dense<W>& shared = basis.spans[branch.child.sweep].shared;
+      branch.up = PaddedMatrix<T>(shared);
+      branch.down = PaddedMatrix<T>(shared.transposed());
+    });
+  }
+
+  template <class Scalar, class W>
+  [[gnu::cold]] static Link make_link(Place place, const Stack<Scalar>& stack, const Ports<W>& ports) {
     const W slice = W(stack.geometry().tape_width) / static_cast<W>(stack.slices());
     const Dense<W> br(ports.flux.rows(), ports.flux.cols(), [&](Index mode, Index c) {  // Br = −∂z ψ / r
       const Index column = ports.first_column + c;
@@ -126,16 +159,13 @@ class ModalProduct {
       const Index column = ports.first_column + c;
       return ports.bz(mode, c) * static_cast<W>(stack.turns_in(column)) * stack.grid().r(column);
     });
-    return {sweep,
-            member,
+    return {place,
             ports.first_column,
             PaddedMatrix<T>(ports.flux.transposed(), 1 / slice),
             PaddedMatrix<T>(moved, 1 / slice),
             PaddedMatrix<T>(ports.flux, 2 * pi<W> * mu0<W> / slice),
             PaddedMatrix<T>(br, mu0<W> / slice),
-            PaddedMatrix<T>(ports.bz, mu0<W> / slice),
-            PaddedMatrix<T>(shared),
-            PaddedMatrix<T>(shared.transposed())};
+            PaddedMatrix<T>(ports.bz, mu0<W> / slice)};
   }
 
   /// Jobs of about equal work, in the same order of stacks, so that a thread mostly reads what it wrote.
@@ -143,11 +173,9 @@ class ModalProduct {
     std::vector<Index> per_row;
     for (const StackPart& stack : stacks_) {
       per_row.push_back(0);
-      for (const Link& link : stack.links) {
-        for (const PaddedMatrix<T>* m : {&link.load, &link.flux, &link.to_shared, &link.from_shared}) {
-          per_row.back() += m->rows() * m->stride();
-        }
-      }
+      const auto count = [&](const PaddedMatrix<T>& m) { return m.rows() * m.stride(); };
+      for (const Link& link : stack.links) per_row.back() += count(link.load) + count(link.flux);
+      for (const Branch& branch : stack.branches) per_row.back() += count(branch.up) + count(branch.down);
       work_ += per_row.back() * stack.cells.rows();
     }
     for (Index s = 0; s < std::ssize(stacks_); ++s) {
@@ -178,8 +206,9 @@ class ModalProduct {
     for_lanes(0, stack.columns, [=](Index k) { to[k] = static_cast<To>(static_cast<T>(from[k]) * factor); });
   }
 
-  ModeAmplitudes<T>& local(const Link& link) { return sweeps_[link.sweep].amplitudes(link.member); }
-  ModeAmplitudes<T>& shared(const ModalJob& job) { return sweeps_.back().amplitudes(job.owner); }
+  Rows<T> at(Place place, Amplitude amplitude) {
+    return (sweeps_[place.sweep].amplitudes(place.member).*amplitude).view();
+  }
 
   template <class Scalar>
   void to_modes(const ModalJob& job, Load load, const Scalar* currents) {
@@ -187,19 +216,20 @@ class ModalProduct {
     for (Index row = job.first; row < job.first + job.count; ++row) {
       copy_row(stack, row, currents + stack.first_current + row * stack.columns, stack.cells.view()[row]);
     }
+    constexpr Amplitude source = &ModeAmplitudes<T>::source;
     for (const Link& link : stack.links) {
-      const Rows<T> source = local(link).source.view();
-      multiply_rows(job, stack.cells.view().from(0, link.first_column), link.*load, source, false);
-      if (!shares_) continue;
-      multiply_rows(job, source, link.to_shared, shared(job).source.view(), &link != &stack.links.front());
+      multiply_rows(job, stack.cells.view().from(0, link.first_column), link.*load, at(link.place, source), false);
+    }
+    for (const Branch& branch : stack.branches) {
+      multiply_rows(job, at(branch.child, source), branch.up, at(branch.parent, source), !branch.first);
     }
   }
 
+  /// From the root down, each span passes its response on to those that it joins.
   void add_shared(const ModalJob& job, Amplitude amplitude) {
-    if (!shares_) return;
-    for (const Link& link : stacks_[job.owner].links) {
-      multiply_rows(job, (shared(job).*amplitude).view(), link.from_shared, (local(link).*amplitude).view(),
-                    true);
+    const std::vector<Branch>& branches = stacks_[job.owner].branches;
+    for (auto branch = branches.rbegin(); branch != branches.rend(); ++branch) {
+      multiply_rows(job, at(branch->parent, amplitude), branch->down, at(branch->child, amplitude), true);
     }
   }
 
@@ -210,7 +240,7 @@ class ModalProduct {
     const bool add = stack.links.size() > 1;  // A cell may straddle two panels.
     if (add) std::fill_n(cells[job.first], job.count * cells.stride, T(0));
     for (const Link& link : stack.links) {
-      multiply_rows(job, (local(link).*amplitude).view(), link.*matrix, cells.from(0, link.first_column),
+      multiply_rows(job, at(link.place, amplitude), link.*matrix, cells.from(0, link.first_column),
                     add);
     }
     for (Index row = job.first; row < job.first + job.count; ++row) {
@@ -219,8 +249,7 @@ class ModalProduct {
   }
 
   std::vector<StackPart> stacks_;
-  std::vector<AxialSweep<T>> sweeps_;  ///< One per panel, then the shared one.
-  bool shares_;
+  std::vector<AxialSweep<T>> sweeps_;  ///< One per span.
   std::vector<ModalJob> row_jobs_, sweep_jobs_;
   Index work_ = 0;
 };

@@ -2,13 +2,15 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstring>
+#include <limits>
 #include <type_traits>
 #include <vector>
 
 #include "htsmag/core/link_check.hpp"
 #include "htsmag/core/parallel.hpp"
-#include "htsmag/electromagnetic/detail/spectrum.hpp"
+#include "htsmag/core/simd.hpp"
 
 namespace htsmag::detail {
 
@@ -86,8 +88,8 @@ class PaddedMatrix {
   PaddedMatrix(Index rows, Index columns)
       : rows_(rows), stride_(padded<T>(columns)), packs_(rows * stride_ / lanes<T>) {}
 
-  template <class Source>
-  explicit PaddedMatrix(const Dense<Source>& source, Source factor = 1)
+  template <template <class> class Table, class Source>
+  explicit PaddedMatrix(const Table<Source>& source, Source factor = 1)
       : PaddedMatrix(source.rows(), source.cols()) {
     for (Index i = 0; i < rows_; ++i) {
       for (Index j = 0; j < source.cols(); ++j) {
@@ -141,11 +143,10 @@ template <class T>
     for (Index row = 0; row < tiled; row += height) {
       multiply_tile<height, Packs>(a.from(row, 0), b.from(0, column), c.from(row, column), depth, add);
     }
+    for (Index row = tiled; row < rows; ++row) {
+      multiply_tile<1, Packs>(a.from(row, 0), b.from(0, column), c.from(row, column), depth, add);
+    }
   };
-  for (Index row = tiled; row < rows; ++row) {
-    if (!add) std::fill_n(c[row], width, T(0));
-    for (Index d = 0; d < depth; ++d) add_scaled(a[row][d], b[d], c[row], width);
-  }
   for (Index column = 0; column < width;) {
     const Index left = (width - column) / lanes<T>;
     const Index packs = left == 4 ? 2 : std::min<Index>(left, 3);

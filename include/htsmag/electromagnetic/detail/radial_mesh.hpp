@@ -6,7 +6,7 @@
 #include <cmath>
 #include <vector>
 
-#include "htsmag/electromagnetic/detail/spectrum.hpp"
+#include "htsmag/electromagnetic/detail/dense.hpp"
 #include "htsmag/geometry/magnet.hpp"
 #include "htsmag/linalg/detail/quadrature.hpp"
 
@@ -42,8 +42,9 @@ class RadialMesh {
       const T slice = stack.thinnest_slice();
       const T column = std::min(stack.grid().dr(0), stack.grid().dr(stack.columns() - 1));
       windings_.push_back({r.front(), r[stack.columns()], std::clamp(3 * column, slice / 32, slice)});
+      std::vector<Band>& columns = corners_.emplace_back();
       for (Index i = 0; i < stack.columns(); ++i) {
-        corners_.push_back({r[i], r[i + 1], std::max(std::sqrt(slice * stack.grid().dr(i)), slice / 64)});
+        columns.push_back({r[i], r[i + 1], std::max(std::sqrt(slice * stack.grid().dr(i)), slice / 64)});
       }
       lowest = std::min<T>(lowest, stack.grid().z_edges().front());
       highest = std::max<T>(highest, stack.grid().z_edges().back());
@@ -66,19 +67,30 @@ class RadialMesh {
   /// Between these radii the field has detail of this length.
   struct Band {
     T inner, outer, detail;
+
+    /// That length at radius r: it grows by `blur` times the distance from the band.
+    [[nodiscard]] T seen_from(T r, T blur) const { return detail + blur * std::max({inner - r, r - outer, T(0)}); }
   };
 
-  /// The finest detail at radius r: that of each band, plus `blur` times the distance from it.
-  static T finest_at(const std::vector<Band>& bands, T r, T blur) {
+  [[nodiscard]] T detail_at(T r) const {
     T finest = infinity<T>;
-    for (const Band& band : bands) {
-      finest = std::min(finest, band.detail + blur * std::max({band.inner - r, r - band.outer, T(0)}));
-    }
+    for (const Band& winding : windings_) finest = std::min(finest, winding.seen_from(r, 3));
     return finest;
   }
 
-  [[nodiscard]] T detail_at(T r) const { return finest_at(windings_, r, 3); }
-  [[nodiscard]] T corner_at(T r) const { return finest_at(corners_, r, 8); }
+  /// Columns that are further away than the blur allows cannot be the finest.
+  [[nodiscard]] T corner_at(T r) const {
+    constexpr T blur = 8;
+    T finest = infinity<T>;
+    for (const std::vector<Band>& columns : corners_) {
+      const auto next = std::partition_point(columns.begin(), columns.end(), [r](Band c) { return c.outer < r; });
+      for (auto c = next; c != columns.end() && blur * (c->inner - r) < finest; ++c)
+        finest = std::min(finest, c->seen_from(r, blur));
+      for (auto c = next; c != columns.begin() && blur * (r - (c - 1)->outer) < finest; --c)
+        finest = std::min(finest, (c - 1)->seen_from(r, blur));
+    }
+    return finest;
+  }
 
   [[nodiscard]] bool carries_current(T r) const {
     return std::any_of(windings_.begin(), windings_.end(),
@@ -114,12 +126,12 @@ class RadialMesh {
     if (direction < 0) std::reverse(elements.begin() + first, elements.end());
   }
 
-  /// Cuts a run of current-carrying elements into panels. The work per cell is the panel's size plus the
-  /// number of panels, so both grow as the square root of the run.
+  /// Cuts a run of current-carrying elements into panels. The set-up per cell grows as the square of a panel's
+  /// size, but a run that fits one panel has the cheapest product.
   [[gnu::cold]] void add_run(const std::vector<RadialElement<T>>& run, T gap_start, T gap_end) {
     Index unknowns = 0;
     for (const RadialElement<T>& element : run) unknowns += element.degree;
-    const Index most = std::max<Index>(300, static_cast<Index>(5 * std::sqrt(static_cast<T>(unknowns))));
+    const Index most = unknowns <= 600 ? 300 : 140;
     const Index count = (unknowns + most - 1) / most;
     Index done = 0;
     Index opened = 0;
@@ -152,7 +164,7 @@ class RadialMesh {
   }
 
   std::vector<Band> windings_;  ///< One per stack.
-  std::vector<Band> corners_;   ///< One per column.
+  std::vector<std::vector<Band>> corners_;   ///< One per column of each stack.
   std::vector<RadialPanel<T>> panels_;
   T finest_ = infinity<T>;
   T extent_ = 0;
@@ -164,7 +176,11 @@ template <class T>
 class PanelBasis {
  public:
   [[gnu::cold]] explicit PanelBasis(const RadialPanel<T>& panel) : elements_(panel.elements) {
-    for (const RadialElement<T>& element : elements_) size_ += element.degree;
+    for (const RadialElement<T>& element : elements_) {
+      size_ += element.degree;
+      if (std::ssize(rules_) <= element.degree) rules_.resize(element.degree + 1);
+      if (rules_[element.degree].empty()) rules_[element.degree] = gauss_rule<T>(element.degree + 8);
+    }
     stiffness_ = mass_ = Dense<T>(size_, size_);
     for_each_point(inner(), outer(), [&](Index first, T r, T weight, const Shapes& shapes) {
       const Index n = std::ssize(shapes.value);
@@ -206,7 +222,7 @@ class PanelBasis {
       if (from < to) {
         Shapes shapes{std::vector<T>(degree + 1), std::vector<T>(degree + 1)};
         std::vector<T> p(degree + 1);
-        for (const GaussPoint<T>& point : gauss_rule<T>(degree + 8)) {
+        for (const GaussPoint<T>& point : rules_[degree]) {
           const T x = (from - inner + point.x * (to - from)) / length;
           legendre(2 * x - 1, p);
           shapes.value[0] = 1 - x;
@@ -225,6 +241,7 @@ class PanelBasis {
   }
 
   std::vector<RadialElement<T>> elements_;
+  std::vector<std::vector<GaussPoint<T>>> rules_;  ///< By the degree of an element.
   Index size_ = 1;
   Dense<T> stiffness_, mass_;
 };
