@@ -77,6 +77,37 @@ TEST_CASE("A shorted ring that gives way keeps its flux with less current") {
   CHECK(solver.step(result.currents, Drive<>::voltage(0), 2, 1, strong).currents.motion.flux.size() == 0);
 }
 
+/// Springs in one column that tell the preconditioner of their compliance, with a node in each cell.
+struct ChainedSprings : Springs {
+  ComplianceChain<> chain;
+
+  [[nodiscard]] ComplianceChain<> compliance_chain(Index /*stack*/, Index /*pancake*/) const { return chain; }
+};
+
+TEST_CASE("A finely sliced tape keeps its compliance in the preconditioner while it moves") {
+  constexpr Index n = 40;
+  const Magnet<> ring{stack({.radius = 0.05, .turns = 1, .per_cell = 1, .slices = n})};
+  REQUIRE(detail::is_cheaper_across(ring.stack(0)));
+  const Background<> field(UniformField<>(20), {{0, 1}, {1, 1.0001}});
+  Memep<> solver(ring, {{insulated, 30, 1e3}}, field), fresh(ring, {{insulated, 30, 1e3}}, field);
+  Springs plain{2e-14};
+  std::vector<double> shape(n * n), own(n * n), pull(n);
+  for (Index a = 0; a < n; ++a) {
+    shape[a * n + a] = 1;
+    own[a * n + a] = plain.give / ring.stack(0).grid().volume(0, 0);
+  }
+  ChainedSprings chained{plain, {n, shape, own, own, pull}};
+  const Currents<> start(ring);
+  const Tape<> kc{1e7};
+  const auto slow = solver.step_moving(start, Drive<>::voltage(0), 1, 1, kc, plain);
+  const auto quick = solver.step_moving(start, Drive<>::voltage(0), 1, 1, kc, chained);
+  REQUIRE((slow.report.converged() && quick.report.converged()));
+  CHECK(error(quick.currents.cells, slow.currents.cells) < 1e-4);
+  CHECK(2 * quick.report.linear_iterations < slow.report.linear_iterations);
+  CHECK(solver.step(start, Drive<>::voltage(0), 1, 1, kc).currents.cells ==
+        fresh.step(start, Drive<>::voltage(0), 1, 1, kc).currents.cells);
+}
+
 TEST_CASE("Kc sees the field along the tilted tape") {
   const Magnet<> ring{stack({.turns = 1, .per_cell = 1, .slices = 1})};
   Memep<> solver(ring, {{insulated, 30, 1e3}}, Background<>(UniformField<>(20)));

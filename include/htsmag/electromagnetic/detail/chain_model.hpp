@@ -86,6 +86,8 @@ class TapeCosines {
 /// One model serves all the pancakes of a stack.
 class ChainModel {
  public:
+  ChainModel() = default;
+
   template <class Scalar>
   [[gnu::cold]] explicit ChainModel(const Stack<Scalar>& stack)
       : slices_(stack.slices()), columns_(stack.columns()) {
@@ -133,7 +135,7 @@ class ChainModel {
     }
   }
 
-  Index slices_, columns_, states_ = 0;
+  Index slices_ = 0, columns_ = 0, states_ = 0;
   std::vector<float> own_blocks_, couplings_, decays_;
 };
 

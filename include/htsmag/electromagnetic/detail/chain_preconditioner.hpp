@@ -3,7 +3,8 @@
 // It solves the equations of linearised_network.hpp with the model M̃ in place of M. Each cell's dE/di and
 // each turn-to-turn path are taken exactly, so the number of iterations does not grow as the radial mesh is
 // refined. pancake_chain.hpp does the algebra, in single precision, for z/Δt and with Δt·D and g = G/Δt. This
-// file deals the pancakes to its vector lanes, and scales their values into its range.
+// file deals the pancakes to its vector lanes, and scales their values into its range. Pancakes with many
+// more slices than columns go to slice_preconditioner.hpp instead.
 #pragma once
 
 #include <algorithm>
@@ -16,6 +17,7 @@
 #include "htsmag/electromagnetic/detail/linearised_network.hpp"
 #include "htsmag/electromagnetic/detail/motion_terms.hpp"
 #include "htsmag/electromagnetic/detail/pancake_chain.hpp"
+#include "htsmag/electromagnetic/detail/slice_preconditioner.hpp"
 
 namespace htsmag::detail {
 
@@ -23,18 +25,21 @@ template <class Scalar>
 class ChainPreconditioner {
  public:
   [[gnu::cold]] explicit ChainPreconditioner(const Magnet<Scalar>& magnet)
-      : series_(magnet.series_count()), threaded_(magnet.current_count() > 2000) {
-    for (Index s = 0; s < magnet.stack_count(); ++s) {
-      const ChainModel& model = models_.emplace_back(magnet.stack(s));
-      for (Index p = 0; p < magnet.stack(s).pancakes(); p += lanes<float>) {
-        bundles_.emplace_back(magnet, s, p, model);
-      }
-    }
+      : magnet_(magnet), series_(magnet.series_count()), threaded_(magnet.current_count() > 2000) {
+    for (const Stack<Scalar>& stack : magnet.stacks()) across_.push_back(is_cheaper_across(stack));
+    deal();
   }
 
   /// Takes the compliance of the tape for the factorisations that follow.
   void set_motion(const MotionTerms<Scalar>& motion) {
     if (!std::exchange(moved_, motion.active()) && !moved_) return;
+    bool changed = false;
+    for (Index s = 0; s < magnet_.stack_count(); ++s) {
+      const bool across = is_cheaper_across(magnet_.stack(s)) && motion.chain(s, 0).nodes == 0;
+      changed = changed || across != across_[s];
+      across_[s] = across;
+    }
+    if (changed) deal();
     each_bundle([&](Bundle& bundle) {
       const ChainModel& model = models_[bundle.stack];
       for (Index p = 0; p < bundle.pancakes; ++p) {
@@ -59,6 +64,7 @@ class ChainPreconditioner {
       });
       bundle.chain.factorise(models_[bundle.stack], bundle.cell_rows(), bundle.conductance.data());
     });
+    slices_.factorise(system);
   }
 
   /// Sets the cells and the turn-to-turn branches of `z`. `typical` is about the size of an entry of `r`, V.
@@ -70,6 +76,7 @@ class ChainPreconditioner {
       bundle.chain.solve(models_[bundle.stack], bundle.cell_rows(), bundle.branches.data());
       store(bundle, dt_ / scale, z);
     });
+    slices_.solve(r, z);
   }
 
  private:
@@ -118,6 +125,22 @@ class ChainPreconditioner {
     }
   };
 
+  [[gnu::cold]] void deal() {
+    models_.assign(magnet_.stack_count(), {});
+    bundles_.clear();
+    slices_ = {};
+    for (Index s = 0; s < magnet_.stack_count(); ++s) {
+      if (across_[s]) {
+        slices_.add(magnet_, s);
+        continue;
+      }
+      models_[s] = ChainModel(magnet_.stack(s));
+      for (Index p = 0; p < magnet_.stack(s).pancakes(); p += lanes<float>) {
+        bundles_.emplace_back(magnet_, s, p, models_[s]);
+      }
+    }
+  }
+
   template <class Body>
   void each_bundle(const Body& body) {
     parallel_for(
@@ -139,10 +162,13 @@ class ChainPreconditioner {
 
   static constexpr float short_circuit = 1e17F;  ///< Stands for closed turns, 1/H.
 
+  Magnet<Scalar> magnet_;
   Index series_;  ///< The stacks that are in series.
   bool threaded_, moved_ = false;
   std::vector<ChainModel> models_;  ///< One for each stack.
   std::vector<Bundle> bundles_;
+  std::vector<bool> across_;  ///< Whether `slices_` has a stack, in place of the bundles.
+  SlicePreconditioner<Scalar> slices_;
   Scalar dt_ = 0;
 };
 

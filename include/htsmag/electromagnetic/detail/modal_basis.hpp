@@ -54,8 +54,8 @@ class ModalBasisBuilder {
     parallel_for(std::ssize(panels_), [&](Index p) { panels_[p] = PanelModes<T>(magnet, mesh, p); });
   }
 
-  /// `fine` bounds the energy that a panel's modes leave out, and `coarse` the error in what a span passes on.
-  /// Up to `spare` modes of a panel are kept even if they hold far less.
+  /// `fine` bounds the energy that a panel's modes leave out, and `coarse` the error in what a span passes
+  /// on. Up to `spare` modes of a panel are kept even if they hold far less.
   [[nodiscard]] [[gnu::cold]] ModalBasis<T> basis(T fine, T coarse, Index spare) const {
     ModalBasis<T> result;
     result.spans.resize(panels_.size());
@@ -74,7 +74,8 @@ class ModalBasisBuilder {
       std::vector<Part> joined(groups);
       result.spans.resize(first_index + groups);
       parallel_for(groups, [&](Index g) {
-        joined[g] = join(parts, g * count / groups, (g + 1) * count / groups, first_index + g, coarse, result);
+        joined[g] =
+            join(parts, g * count / groups, (g + 1) * count / groups, first_index + g, coarse, result);
       });
       parts = std::move(joined);
     }
@@ -110,8 +111,8 @@ class ModalBasisBuilder {
 
   /// Joins the parts from `first` to before `end` into the span `index`. Its unknowns run along r: the nodes
   /// at the parts' ends, and between them each part's coarse modes.
-  [[gnu::cold]] static Part join(const std::vector<Part>& parts, Index first, Index end, Index index, T coarse,
-                                 ModalBasis<T>& result) {
+  [[gnu::cold]] static Part join(const std::vector<Part>& parts, Index first, Index end, Index index,
+                                 T coarse, ModalBasis<T>& result) {
     const bool inner = first > 0, outer = end < std::ssize(parts);
     std::vector<std::vector<Index>> places(end - first);
     Index size = inner ? 1 : 0;
@@ -138,7 +139,8 @@ class ModalBasisBuilder {
       const std::vector<Index>& place = places[p - first];
       auto& child = result.spans[parts[p].index];
       child.parent = index;
-      child.shared = {std::ssize(place), functions.cols(), [&](Index k, Index m) { return functions(place[k], m); }};
+      child.shared = {std::ssize(place), functions.cols(),
+                      [&](Index k, Index m) { return functions(place[k], m); }};
     }
     return joined;
   }

@@ -118,7 +118,8 @@ class ModalProduct {
     std::vector<T> narrowness{};     ///< Of each row: the mean width over its own.
   };
 
-  /// Makes the links and the branches of stack `s`, and adds it to the `members` of the spans that it reaches.
+  /// Makes the links and the branches of stack `s`, and adds it to the `members` of the spans that it
+  /// reaches.
   template <class Scalar, class W>
   [[gnu::cold]] void connect(const Stack<Scalar>& stack, Index s, const ModalBasis<W>& basis,
                              std::vector<std::vector<Index>>& members) {
@@ -139,7 +140,8 @@ class ModalProduct {
       part.branches.push_back({enter(p), enter(span.parent), first, {}, {}});
     }
     part.links.resize(ports.size());
-    parallel_for(std::ssize(ports), [&](Index k) { part.links[k] = make_link(ports[k].first, stack, *ports[k].second); });
+    parallel_for(std::ssize(ports),
+                 [&](Index k) { part.links[k] = make_link(ports[k].first, stack, *ports[k].second); });
     parallel_for(std::ssize(part.branches), [&](Index k) {
       Branch& branch = part.branches[k];
       const Dense<W>& shared = basis.spans[branch.child.sweep].shared;
@@ -218,7 +220,8 @@ class ModalProduct {
     }
     constexpr Amplitude source = &ModeAmplitudes<T>::source;
     for (const Link& link : stack.links) {
-      multiply_rows(job, stack.cells.view().from(0, link.first_column), link.*load, at(link.place, source), false);
+      multiply_rows(job, stack.cells.view().from(0, link.first_column), link.*load, at(link.place, source),
+                    false);
     }
     for (const Branch& branch : stack.branches) {
       multiply_rows(job, at(branch.child, source), branch.up, at(branch.parent, source), !branch.first);
@@ -240,8 +243,7 @@ class ModalProduct {
     const bool add = stack.links.size() > 1;  // A cell may straddle two panels.
     if (add) std::fill_n(cells[job.first], job.count * cells.stride, T(0));
     for (const Link& link : stack.links) {
-      multiply_rows(job, at(link.place, amplitude), link.*matrix, cells.from(0, link.first_column),
-                    add);
+      multiply_rows(job, at(link.place, amplitude), link.*matrix, cells.from(0, link.first_column), add);
     }
     for (Index row = job.first; row < job.first + job.count; ++row) {
       copy_row(stack, row, cells[row], out + stack.first_current + row * stack.columns);

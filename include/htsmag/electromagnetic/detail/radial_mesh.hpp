@@ -69,7 +69,9 @@ class RadialMesh {
     T inner, outer, detail;
 
     /// That length at radius r: it grows by `blur` times the distance from the band.
-    [[nodiscard]] T seen_from(T r, T blur) const { return detail + blur * std::max({inner - r, r - outer, T(0)}); }
+    [[nodiscard]] T seen_from(T r, T blur) const {
+      return detail + blur * std::max({inner - r, r - outer, T(0)});
+    }
   };
 
   [[nodiscard]] T detail_at(T r) const {
@@ -83,7 +85,8 @@ class RadialMesh {
     constexpr T blur = 8;
     T finest = infinity<T>;
     for (const std::vector<Band>& columns : corners_) {
-      const auto next = std::partition_point(columns.begin(), columns.end(), [r](Band c) { return c.outer < r; });
+      const auto next =
+          std::partition_point(columns.begin(), columns.end(), [r](Band c) { return c.outer < r; });
       for (auto c = next; c != columns.end() && blur * (c->inner - r) < finest; ++c)
         finest = std::min(finest, c->seen_from(r, blur));
       for (auto c = next; c != columns.begin() && blur * (r - (c - 1)->outer) < finest; --c)
@@ -126,8 +129,8 @@ class RadialMesh {
     if (direction < 0) std::reverse(elements.begin() + first, elements.end());
   }
 
-  /// Cuts a run of current-carrying elements into panels. The set-up per cell grows as the square of a panel's
-  /// size, but a run that fits one panel has the cheapest product.
+  /// Cuts a run of current-carrying elements into panels. The set-up per cell grows as the square of a
+  /// panel's size, but a run that fits one panel has the cheapest product.
   [[gnu::cold]] void add_run(const std::vector<RadialElement<T>>& run, T gap_start, T gap_end) {
     Index unknowns = 0;
     for (const RadialElement<T>& element : run) unknowns += element.degree;
@@ -163,8 +166,8 @@ class RadialMesh {
     add_run(run, gap_start, 300 * extent_);  // ψ = 0 there errs by 300⁻³.
   }
 
-  std::vector<Band> windings_;  ///< One per stack.
-  std::vector<std::vector<Band>> corners_;   ///< One per column of each stack.
+  std::vector<Band> windings_;              ///< One per stack.
+  std::vector<std::vector<Band>> corners_;  ///< One per column of each stack.
   std::vector<RadialPanel<T>> panels_;
   T finest_ = infinity<T>;
   T extent_ = 0;

@@ -63,8 +63,8 @@ class RadialSpan {
  public:
   RadialSpan() = default;
 
-  /// From the pencil on `inside` unknowns from `first` on, and on the ends. It sets the columns of `functions`
-  /// to its functions on those unknowns.
+  /// From the pencil on `inside` unknowns from `first` on, and on the ends. It sets the columns of
+  /// `functions` to its functions on those unknowns.
   [[gnu::cold]] RadialSpan(RadialScales<T> scales, const Dense<T>& mass, const Dense<T>& norm, Index first,
                            Index inside, std::vector<SpanEnd<T>> span_ends, Dense<T>& functions)
       : scales_(std::move(scales)), ends_(std::move(span_ends)) {
@@ -106,10 +106,11 @@ class RadialSpan {
     for (Index c = 0; c < solutions.cols(); ++c) {
       const Index e = c % ends();
       const T k = scales_.wavenumbers[c / ends()];
-      for (Index a = 0; a < n; ++a) solutions(a, c) = (1 - k * k * scales_.tau) * end_mass_(a, e) / energy(a, k);
+      for (Index a = 0; a < n; ++a)
+        solutions(a, c) = (1 - k * k * scales_.tau) * end_mass_(a, e) / energy(a, k);
       // What dies out before it meets a current must still die out here, but errs in second order only.
-      const T reach =
-          std::max(std::exp(-k * clearance(e)), std::sqrt(tolerance)) / (1 + std::pow(k * scales_.slice / 2, 3));
+      const T reach = std::max(std::exp(-k * clearance(e)), std::sqrt(tolerance)) /
+                      (1 + std::pow(k * scales_.slice / 2, 3));
       const T scale = reach / std::sqrt(end_norm_(e, e) + length2(c));
       for (Index a = 0; a < n; ++a) solutions(a, c) *= scale;
       left[c] = length2(c);
@@ -158,7 +159,8 @@ class PanelModes {
     const RadialPanel<T>& panel = mesh.panels()[index];
     const PanelBasis<T> basis(panel);
     const Index n = basis.size();
-    const Dense<T> mass(n, n, [&, rate = 1 / scales.tau](Index i, Index j) { return basis.mass()(i, j) * rate; });
+    const Dense<T> mass(n, n,
+                        [&, rate = 1 / scales.tau](Index i, Index j) { return basis.mass()(i, j) * rate; });
     const Dense<T> norm(n, n, [&](Index i, Index j) { return basis.stiffness()(i, j) + mass(i, j); });
     std::vector<SpanEnd<T>> ends;
     if (index > 0) ends.push_back({0, panel.first_current - basis.inner()});

@@ -154,7 +154,8 @@ class Diagonalisation {
     for (Index k = 0; k + 1 < size_; ++k) {
       const T* const v = reflectors_.col(k);
       each([&](int p) { held[p] = Pack<T>{}; });
-      for (Index j = k + 1; j < size_; ++j) each([&, vj = v[j]](int p) { held[p] += load<T>(at(j, p)) * vj; });
+      for (Index j = k + 1; j < size_; ++j)
+        each([&, vj = v[j]](int p) { held[p] += load<T>(at(j, p)) * vj; });
       for (Index j = k + 1, n = size_; j < n; ++j)
         each([&, vj = v[j]](int p) { store(at(j, p), load<T>(at(j, p)) - held[p] * vj); });
     }
