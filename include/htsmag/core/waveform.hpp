@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <initializer_list>
 #include <optional>
 #include <string>
@@ -26,6 +27,11 @@ struct Sine {
   Scalar start{0};      ///< s
   Scalar cycles{1};     ///< It need not be a whole number.
 };
+
+namespace detail {
+template <class Scalar>
+struct Thinning;
+}  // namespace detail
 
 /// Piecewise linear in time, or a sine. It is constant before its first point and after its last.
 template <Real Scalar = double>
@@ -54,6 +60,7 @@ class Waveform {
       detail::require(point.time > points_[k - 1].time, "waveform point ", k + 1, " is at ", point.time,
                       " s; it must come after the one before, at ", points_[k - 1].time, " s");
     }
+    take_fingerprint();
   }
 
   /// A true sine. The points of `lead_in` come before its start, and a line joins the last of them to it.
@@ -70,6 +77,7 @@ class Waveform {
     for (Point& point : result.points_) point.value *= factor;
     result.sine_.amplitude *= factor;
     result.sine_.offset *= factor;
+    result.take_fingerprint();
     return result;
   }
 
@@ -89,16 +97,24 @@ class Waveform {
   }
 
   /// The first time after `time` at which the slope may jump, s. Infinity if there is none. A sine has a
-  /// corner only at each end.
+  /// corner only at each end, and a `thinned` waveform only where a step must land.
   [[nodiscard]] Scalar next_corner(Scalar time) const {
+    if (!corners_.empty()) return first_after(corners_, time);
     const auto next = first_after(time);
     if (next == points_.end()) return Scalar(infinity<Scalar>);
     return curved_at(time) ? points_.back().time : next->time;
   }
 
-  /// The first of the points and cycle bounds after `time`, s. Infinity if there is none. A time step should
-  /// end there, but only a corner calls for a restart of its scheme.
+  /// The first corner after `time` that calls for a restart of a time scheme, s. Infinity if there is none.
+  /// Only a `thinned` waveform has corners that do not.
+  [[nodiscard]] Scalar next_kink(Scalar time) const {
+    return kinks_.empty() ? next_corner(time) : first_after(kinks_, time);
+  }
+
+  /// The first of the corners, a sine's points and the cycle bounds after `time`, s. Infinity if there is
+  /// none. A time step should end there.
   [[nodiscard]] Scalar next_stop(Scalar time) const {
+    if (!corners_.empty()) return next_corner(time);
     const auto next = first_after(time);
     if (next == points_.end()) return Scalar(infinity<Scalar>);
     const auto bound = std::upper_bound(cycle_bounds_.begin(), cycle_bounds_.end(), time);
@@ -121,6 +137,25 @@ class Waveform {
   void add_warning(std::string text) { warnings_.push_back(std::move(text)); }
 
  private:
+  friend struct detail::Thinning<Scalar>;
+
+  static Scalar first_after(const std::vector<Scalar>& times, const Scalar& time) {
+    const auto next = std::upper_bound(times.begin(), times.end(), time);
+    return next == times.end() ? Scalar(infinity<Scalar>) : *next;
+  }
+
+  void take_fingerprint() {
+    const auto mix = [&](const Scalar& x) {
+      fingerprint_ = fingerprint_ * 1'000'003 + std::hash<double>()(static_cast<double>(primal(x)));
+    };
+    fingerprint_ = cycle_bounds_.size();
+    for (const Point& point : points_) {
+      mix(point.time);
+      mix(point.value);
+    }
+    mix(sine_.frequency);
+  }
+
   [[nodiscard]] bool curved_at(const Scalar& time) const {
     return !piecewise_linear() && time >= sine_.start;
   }
@@ -133,7 +168,10 @@ class Waveform {
   std::vector<Point> points_;
   std::vector<std::string> warnings_;
   std::vector<Scalar> cycle_bounds_;
-  Sine<Scalar> sine_;  ///< Without a frequency, there is none.
+  Sine<Scalar> sine_;                    ///< Without a frequency, there is none.
+  std::vector<Scalar> corners_, kinks_;  ///< Times, s. Empty if every point is both.
+  bool settled_ = false;                 ///< It is not to be thinned any more.
+  std::size_t fingerprint_ = 0;          ///< Tells a copy from another waveform without a look at each point.
 };
 
 namespace detail {
@@ -188,6 +226,7 @@ Waveform<Scalar> Waveform<Scalar>::sine(const Sine<Scalar>& sine, std::vector<Po
   result.sine_ = sine;
   for (Index k = 0; sine.cycles >= 1 && static_cast<Scalar>(k) <= sine.cycles; ++k)
     result.cycle_bounds_.push_back(time_at(4 * static_cast<Scalar>(k)));
+  result.take_fingerprint();
   return result;
 }
 
@@ -222,6 +261,8 @@ Waveform<Scalar> Waveform<Scalar>::repeated(Index cycles, std::optional<Scalar> 
   Waveform result(std::move(points));
   result.cycle_bounds_ = std::move(bounds);
   result.warnings_ = warnings_;
+  result.settled_ = settled_ && kinks_.empty();
+  result.take_fingerprint();
   if (gap > default_tolerance<Scalar>() * swing)
     result.add_warning(open + "; its end is moved to the former");
   return result;

@@ -105,6 +105,9 @@ class Background {
     return *this;
   }
 
+  /// Gives source number `k`, from 0, another factor against time in s.
+  void set_scale(Index k, Waveform<Scalar> scale) { terms_.at(k).scale = std::move(scale); }
+
   /// The sources, in the order in which they were added.
   [[nodiscard]] const std::vector<Term>& terms() const { return terms_; }
 
