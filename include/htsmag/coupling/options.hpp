@@ -18,6 +18,9 @@ struct CoupledOptions {
   /// The size of the run's current, A, against which errors are measured while the current is still small.
   /// The model's largest set point counts too, so only a loop with a Drive of its own needs this.
   Scalar current_scale = 0;
+  /// Whether steps land and restart on every point of every waveform, noise and all. Otherwise dense
+  /// waveforms are `thinned` to the tolerance.
+  bool every_point = false;
 
   /// The smallest tolerance that this scalar can keep.
   static Scalar finest_tolerance() {

@@ -6,6 +6,7 @@
 #include <type_traits>
 #include <vector>
 
+#include "htsmag/coupling/followed_model.hpp"
 #include "htsmag/coupling/model.hpp"
 #include "htsmag/coupling/state.hpp"
 #include "htsmag/coupling/time_scheme.hpp"
@@ -40,18 +41,22 @@ Scalar firing_time(const MagnetModel<Scalar>& model, const CoupledState<Scalar>&
   return k < std::ssize(state.fires_at) ? std::min(planned, state.fires_at[k]) : planned;
 }
 
-/// The first corner of a waveform, defect, edge of a heater's pulse, dump or opening of the supply after
-/// `state`, s. Infinite if there is none. No step may pass it.
-template <std::floating_point Scalar>
-Scalar next_corner(const MagnetModel<Scalar>& model, const CoupledState<Scalar>& state) {
-  const Scalar now = detail::just_after(state.time);
-  Scalar next = model.background.next_corner(now);
+namespace detail {
+
+/// The first change in the model's inputs after `state`, s. `of` gives a waveform's first after a time.
+template <class Scalar>
+Scalar next_change(const MagnetModel<Scalar>& model, const CoupledState<Scalar>& state,
+                   Scalar (Waveform<Scalar>::*of)(Scalar) const) {
+  const Scalar now = just_after(state.time);
+  Scalar next = infinity<Scalar>;
   const auto consider = [&](Scalar corner) { next = corner > now ? std::min(next, corner) : next; };
+  const auto follow = [&](const Waveform<Scalar>& input) { consider((followed(input, state).*of)(now)); };
+  for (const auto& term : model.background.terms()) follow(term.scale);
   consider(opening_time(model, state));
-  if (!supply_is_open(model, state)) consider(model.supply.current.next_corner(now));
+  if (!supply_is_open(model, state)) follow(model.supply.current);
   for (Index k = 0; k < std::ssize(model.outserts); ++k) {
     consider(outsert_dump_time(model, state, k));
-    if (now < outsert_dump_time(model, state, k)) consider(model.outserts[k].current.next_corner(now));
+    if (now < outsert_dump_time(model, state, k)) follow(model.outserts[k].current);
   }
   for (const Defect<Scalar>& defect : model.defects) consider(defect.time);
   for (Index k = 0; k < std::ssize(model.heaters); ++k) {
@@ -59,6 +64,21 @@ Scalar next_corner(const MagnetModel<Scalar>& model, const CoupledState<Scalar>&
     consider(firing_time(model, state, k) + model.heaters[k].duration);
   }
   return next;
+}
+
+/// The first corner after `state` at which the time scheme restarts, s.
+template <class Scalar>
+Scalar next_kink(const MagnetModel<Scalar>& model, const CoupledState<Scalar>& state) {
+  return next_change(model, state, &Waveform<Scalar>::next_kink);
+}
+
+}  // namespace detail
+
+/// The first corner of a waveform as the run follows it, defect, edge of a heater's pulse, dump or opening of
+/// the supply after `state`, s. Infinite if there is none. No step may pass it.
+template <std::floating_point Scalar>
+Scalar next_corner(const MagnetModel<Scalar>& model, const CoupledState<Scalar>& state) {
+  return detail::next_change(model, state, &Waveform<Scalar>::next_corner);
 }
 
 /// Where the step that leaves `state` must end at the latest, s: at the next corner, at a peak, a
@@ -92,7 +112,8 @@ template <std::floating_point Scalar>
 Drive<Scalar> scheduled_drive(const MagnetModel<Scalar>& model, const CoupledState<Scalar>& state,
                               std::type_identity_t<Scalar> end) {
   const Supply<Scalar>& supply = model.supply;
-  if (!supply_is_open(model, state)) return Drive<Scalar>::current(supply.current(end), supply.voltage_limit);
+  if (!supply_is_open(model, state))
+    return Drive<Scalar>::current(detail::followed(supply.current, state)(end), supply.voltage_limit);
   const Scalar resistance = supply.protection.dump_resistance;
   return detail::is_finite(resistance) ? Drive<Scalar>::dump(resistance) : Drive<Scalar>::open_circuit();
 }

@@ -31,6 +31,8 @@ class CoupledSolver {
 
   /// As it was given.
   [[nodiscard]] const MagnetModel<Scalar>& model() const { return stepper_.model(); }
+  /// The model with its waveforms as the steps follow them.
+  [[nodiscard]] const MagnetModel<Scalar>& followed_model() const { return stepper_.followed_model(); }
   /// As they were given.
   [[nodiscard]] const CoupledOptions<Scalar>& options() const { return stepper_.options(); }
   /// The mesh, split at the edges of defects and heaters.
@@ -102,12 +104,12 @@ StepCounts CoupledSolver<Scalar, Inductance, Law>::advance_observed(State& state
     return {};
   }
   stepper_.begin_step();
-  const Scalar stop = next_stop(model(), state, limit);
+  const Scalar stop = next_stop(followed_model(), state, limit);
   const std::vector<Scalar> before = event_values(stepper_, state);
   StepController<Scalar> controller(options().max_step, state.run_memory.next_step);
   for (StepCounts counts;;) {
     const Scalar end = controller.propose(state.time, stop);
-    TrialStep<Scalar> trial = stepper_.attempt(state, end, scheduled_drive(model(), state, end));
+    TrialStep<Scalar> trial = stepper_.attempt(state, end, scheduled_drive(followed_model(), state, end));
     watch_supply(stepper_, state, trial);
     watch_events(stepper_, state, before, trial);
     counts += trial.counts;

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <array>
 #include <concepts>
+#include <memory>
 #include <vector>
 
 #include "htsmag/core/field.hpp"
@@ -11,6 +12,10 @@
 #include "htsmag/mechanical/supports.hpp"
 
 namespace htsmag {
+namespace detail {
+template <class Scalar>
+struct FollowedInputs;
+}  // namespace detail
 
 /// Energies since the start of the run.
 template <std::floating_point Scalar = double>
@@ -210,6 +215,7 @@ struct RunMemory {
   std::vector<WindingPeaks<Scalar>> windings{};  ///< By stack.
   std::vector<CircuitNotes<Scalar>> circuits{};  ///< The closed stacks, and then the outserts.
   std::vector<Pressures<Scalar>> pressures{};    ///< By stack. Empty unless one has a contact law.
+  std::shared_ptr<const FollowedInputs<Scalar>> followed{};  ///< The stepper's. It is not saved.
 };
 
 }  // namespace detail

@@ -4,6 +4,7 @@
 
 #include <array>
 #include <concepts>
+#include <memory>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -34,7 +35,9 @@ class CoupledStepper {
   explicit CoupledStepper(MagnetModel<Scalar> model, CoupledOptions<Scalar> options = {}, Law law = {});
 
   /// As it was given.
-  [[nodiscard]] const MagnetModel<Scalar>& model() const { return model_; }
+  [[nodiscard]] const MagnetModel<Scalar>& model() const { return given_; }
+  /// The model with its waveforms as the steps follow them.
+  [[nodiscard]] const MagnetModel<Scalar>& followed_model() const { return model_; }
   /// As they were given.
   [[nodiscard]] const CoupledOptions<Scalar>& options() const { return options_; }
   /// The mesh, split at the edges of defects and heaters.
@@ -95,7 +98,8 @@ class CoupledStepper {
   void solve_and_judge(const State& state, const Drive<Scalar>& drive, TrialStep<Scalar>& trial);
   Summary<Scalar> summarise(const State& state, const Instant<Scalar>& instant);
 
-  MagnetModel<Scalar> model_;
+  MagnetModel<Scalar> given_, model_;
+  std::shared_ptr<const detail::FollowedInputs<Scalar>> followed_ = detail::followed_inputs(given_, model_);
   CoupledOptions<Scalar> options_;
   Fields fields_;
   detail::Readout<Scalar> readout_;
@@ -116,7 +120,8 @@ template <std::floating_point Scalar, InductanceOperator<Scalar> Inductance, Ele
 CoupledStepper<Scalar, Inductance, Law>::CoupledStepper(const Magnet<Scalar>& magnet,
                                                         MagnetModel<Scalar>& model,
                                                         CoupledOptions<Scalar> options, Law& law)
-    : model_(std::move(model)),
+    : given_(std::move(model)),
+      model_(htsmag::followed_model(given_, options)),
       options_(options),
       fields_(model_, magnet, Inductance(magnet), std::move(law), options.tolerance),
       readout_(magnet, model_.full_background()),
@@ -152,6 +157,7 @@ CoupledState<Scalar> CoupledStepper<Scalar, Inductance, Law>::started(Instant<Sc
   fields_.settle(start);
   State state{start};
   state.run_memory = {{start, start}};
+  state.run_memory.followed = followed_;
   state.run_memory.extremes.resize(start.stacks.size());
   state.run_memory.supports.resize(start.stacks.size());
   state.run_memory.windings.resize(start.stacks.size());
@@ -166,7 +172,8 @@ template <std::floating_point Scalar, InductanceOperator<Scalar> Inductance, Ele
 TrialStep<Scalar> CoupledStepper<Scalar, Inductance, Law>::attempt(const State& state, Scalar end,
                                                                    const Drive<Scalar>& drive) {
   require_fit(state);
-  const Scalar corner = next_corner(model_, state);
+  // A state from a stepper of another tolerance still gives `next_stop` the corners of that one.
+  const Scalar corner = std::max(next_corner(model_, state), next_corner(given_, state));
   detail::require_step_length(state.time, end, corner, options_.max_step);
   detail::require_drive(model_, state, drive);
   detail::require_scale(scales_, drive, state);
@@ -184,7 +191,8 @@ TrialStep<Scalar> CoupledStepper<Scalar, Inductance, Law>::attempt(const State& 
   for (std::size_t k = 0; k < model_.outserts.size(); ++k)
     switched |= trial.instant.currents.outserts[k].mode != state.currents.outserts[k].mode;
   // Just after a restart, a change of a supply's mode belongs to the corner that caused the restart.
-  trial.corner = (switched && state.run_memory.usable > 0) || corner <= detail::just_after(end);
+  trial.corner = (switched && state.run_memory.usable > 0) ||
+                 detail::next_kink(model_, state) <= detail::just_after(end);
   return trial;
 }
 
@@ -229,6 +237,7 @@ void CoupledStepper<Scalar, Inductance, Law>::accept(State& state, TrialStep<Sca
   spare_ = std::exchange(memory.past[1], std::move(memory.past[0]));
   memory.past[0] = std::exchange(present, std::move(trial.instant));
   memory.usable = restart || trial.corner ? 0 : std::min<Index>(memory.usable + 1, 2);
+  memory.followed = followed_;
   ++state.steps;
   begin_step();
 

@@ -66,7 +66,7 @@ std::vector<Scalar> evaluate_events(const MagnetModel<Scalar>& model, const Magn
 template <std::floating_point Scalar, class Inductance, class Law>
 void watch_supply(const CoupledStepper<Scalar, Inductance, Law>& stepper, const CoupledState<Scalar>& state,
                   TrialStep<Scalar>& trial) {
-  const Supply<Scalar>& supply = stepper.model().supply;
+  const Supply<Scalar>& supply = stepper.followed_model().supply;
   const Scalar tolerance = stepper.options().tolerance;
   trial.notes.supply_watched = true;
   if (!trial.acceptable() || supply_is_open(stepper.model(), state)) return;

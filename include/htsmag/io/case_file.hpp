@@ -86,6 +86,15 @@ inline void read_time(CaseTable table, Case& job) {
   }
   job.options.tolerance = table.number("tolerance", {1e-7, 0.1}, job.options.tolerance);
   job.options.scheme = table.option("scheme", {"bdf2", "backward_euler"}, job.options.scheme);
+  job.options.every_point = table.flag("every_point", false);
+  table.omit_default("every_point", "false");
+}
+
+/// Warns of the noise that the run leaves out. That it thins a waveform counts among its inputs.
+inline void note_thinning(Case& job) {
+  const MagnetModel<> followed = followed_model(job.model, job.options);
+  if (followed_inputs(job.model, followed)) job.inputs.push_back({"time.every_point", "false"});
+  for (const std::string& warning : noise_warnings(job.model, followed)) job.warnings.push_back(warning);
 }
 
 inline void read_output(CaseTable table, Case& job) {
@@ -216,6 +225,7 @@ inline Case parse_case(const TextFile& file, const std::filesystem::path& folder
   job.inputs = std::move(context.inputs);
   job.warnings = std::move(context.warnings);
   for (const std::string& warning : model_warnings(model)) job.warnings.push_back(warning);
+  note_thinning(job);
   for (const CaseBase& base : context.bases) {
     if (!base.unicode) note_guessed_encoding(base.path, job);
   }

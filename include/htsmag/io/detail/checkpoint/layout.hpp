@@ -107,7 +107,7 @@ void transfer_state(Archive& archive, State& state, Index format) {
   archive.integer(state.steps);
   archive.number(state.detected_at);
   auto& [past, usable, next_step, peak_energy, peak_current, extremes, supports, resolution, windings,
-         circuits, pressures] = state.run_memory;
+         circuits, pressures, followed] = state.run_memory;
   transfer_instant(archive, past.at(0), format);
   transfer_instant(archive, past.at(1), format);
   archive.integer(usable, 2);

@@ -46,7 +46,8 @@ class RunTables {
   RunTables(const Case& job, const Magnet<>& magnet)
       : job_(job),
         magnet_(magnet),
-        reader_(job.model, magnet, job.instruments),
+        followed_(followed_model(job.model, job.options)),
+        reader_(followed_, magnet, job.instruments),
         columns_(job, magnet),
         records_(columns_.all().size()),
         bounds_(cycle_bounds(job.model, job.end)),
@@ -150,7 +151,7 @@ class RunTables {
     TimedHarmonics now{time, {{record(harmonic_column(0)).last}}};
     for (Index n = 1; n <= job_.instruments.harmonics->order; ++n)
       now.harmonics.terms.push_back(record(harmonic_column(n)).last * 1e-6 * now.harmonics.terms[0]);
-    const Waveform<>& current = job_.model.supply.current;
+    const Waveform<>& current = followed_.supply.current;
     const double before = hold_[2].time;
     const bool held = !std::isnan(before) && current(time) == current(before) &&
                       current((before + time) / 2) == current(before);
@@ -159,6 +160,7 @@ class RunTables {
 
   const Case& job_;
   const Magnet<>& magnet_;
+  MagnetModel<> followed_;
   InstrumentReader<> reader_;
   Readings<> readings_;
   FigureColumns columns_;
