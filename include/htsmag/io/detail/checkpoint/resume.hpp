@@ -37,11 +37,12 @@ inline void keep_mesh_inputs(const Checkpoint& saved, std::vector<CaseInput>& in
 }
 
 /// A run that was saved by a version without thinning goes on through every point, or its inputs would jump.
-inline void keep_every_point(const Checkpoint& saved, Case& job) {
+inline void keep_every_point(const Checkpoint& saved, Case& job, const ResultFolder& folder) {
   const auto says = [](const CaseInput& input) { return input.key == "time.every_point"; };
   if (std::ranges::any_of(saved.record.inputs, says) || std::erase_if(job.inputs, says) == 0) return;
   job.options.every_point = true;
-  std::erase_if(job.warnings, [](const std::string& warning) { return warning.ends_with(noise_advice); });
+  if (std::erase_if(job.warnings, [](const std::string& text) { return text.ends_with(noise_advice); }) > 0)
+    folder.warn("an earlier version began this run, so it goes on through every point, with the noise");
 }
 
 /// The end, the title and the choice of outputs may change from one part of a run to the next, unless they
@@ -94,7 +95,7 @@ inline std::optional<Checkpoint> resume_point(Case& job, const ResultFolder& fol
   const std::vector<std::string> adopted = adopt_mesh(job.model, saved);
   saved.require_mesh(job.model.magnet());
   keep_mesh_inputs(saved, job.inputs);
-  keep_every_point(saved, job);
+  keep_every_point(saved, job, folder);
   require_same_inputs(saved, job.inputs);
   require(saved.state.time <= job.end, "time.end is ", job.end, " s, but the run in ", name, " has reached ",
           saved.state.time, " s");
