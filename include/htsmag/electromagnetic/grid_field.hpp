@@ -12,7 +12,7 @@
 namespace htsmag {
 
 /// The mean field in every cell of every stack. Spacers and overbands are treated as further stacks that
-/// carry no current, so building one costs about as much as building a FastInductance.
+/// carry no current, so building one costs at most about as much as building a FastInductance.
 template <std::floating_point Scalar = double>
 class GridField {
  public:
@@ -26,7 +26,7 @@ class GridField {
   explicit GridField(const Magnet<Scalar>& magnet, const Background<Scalar>& background = {})
       : magnet_(magnet),
         all_(fill_gaps(), detail::MayInterleave{}),
-        inductance_(all_, detail::ModalBasisBuilder<detail::Wide<Scalar>>(all_).exact_basis()),
+        inductance_(all_, detail::ModalBasisBuilder<detail::Wide<Scalar>>(all_, small_panel).exact_basis()),
         applied_(all_, background) {}
 
   /// The field of the cell currents (A), plus the background's at `time` (s).
@@ -40,6 +40,8 @@ class GridField {
   }
 
  private:
+  static constexpr Index small_panel = 170;  ///< With so few products, thinning out its modes does not pay.
+
   Result add(const Vector<Scalar>& currents, const CellFields<Scalar>& applied) {
     detail::require_cell_values("the vector of currents", currents, magnet_.current_count());
     Vector<Scalar> padded = Vector<Scalar>::Zero(all_.current_count());

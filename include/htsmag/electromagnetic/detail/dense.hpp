@@ -75,12 +75,39 @@ template <class T>
   return product(a.transposed(), b);
 }
 
+/// Of two rows that are padded to `count`, a whole number of packs.
+template <class T>
+[[gnu::always_inline]] inline T padded_dot(const T* a, const T* b, Index count) {
+  constexpr Index n = lanes<T>;
+  Pack<T> even{}, odd{};
+  Index k = 0;
+  for (; k + n < count; k += 2 * n) {
+    even += load(a + k) * load(b + k);
+    odd += load(a + k + n) * load(b + k + n);
+  }
+  if (k < count) even += load(a + k) * load(b + k);
+  T parts[n], sum = 0;
+  store<T>(parts, even + odd);
+  for (const T part : parts) sum += part;
+  return sum;
+}
+
+/// Takes its part along the unit vector `unit` out of `v`. Both are columns of `rows` entries.
+template <class T>
+[[gnu::hot, gnu::noinline]] void remove_part(const T* unit, T* v, Index rows) {
+  PackMark::set();
+  const T part = padded_dot<T>(unit, v, padded<T>(rows));
+  for (Index i = 0; i < rows; i += lanes<T>) store(v + i, load<T>(v + i) - part * load(unit + i));
+}
+
 /// Makes column `k` orthonormal to those before it; twice, since once leaves rounding behind.
 template <class T>
 [[gnu::hot]] void orthonormalise(Dense<T>& basis, Index k) {
   T* v = basis.col(k);
   const Index n = basis.rows();
-  for (Index j = 0; j < 2 * k; ++j) add_scaled(-dot(basis.col(j % k), v, n), basis.col(j % k), v, n);
+  for (int pass = 0; pass < 2; ++pass) {
+    for (Index j = 0; j < k; ++j) remove_part<T>(basis.col(j), v, n);
+  }
   const T norm = std::sqrt(dot(v, v, n));
   for (Index i = 0; i < n; ++i) v[i] /= norm;
 }

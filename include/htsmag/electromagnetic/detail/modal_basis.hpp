@@ -47,11 +47,12 @@ struct ModalBasis {
 template <class T>
 class ModalBasisBuilder {
  public:
+  /// A panel with `keep_up_to` modes or fewer keeps them all, which makes the set-up cheaper and a product dearer.
   template <class Scalar>
-  [[gnu::cold]] explicit ModalBasisBuilder(const Magnet<Scalar>& magnet) {
+  [[gnu::cold]] explicit ModalBasisBuilder(const Magnet<Scalar>& magnet, Index keep_up_to = 0) {
     const RadialMesh<T> mesh(magnet);
     panels_.resize(mesh.panels().size());
-    parallel_for(std::ssize(panels_), [&](Index p) { panels_[p] = PanelModes<T>(magnet, mesh, p); });
+    parallel_for(std::ssize(panels_), [&](Index p) { panels_[p] = PanelModes<T>(magnet, mesh, p, keep_up_to); });
   }
 
   /// `fine` bounds the energy that a panel's modes leave out, and `coarse` the error in what a span passes
@@ -133,8 +134,7 @@ class ModalBasisBuilder {
     const Index inside = size - std::ssize(ends);
     Part joined{index, {lowest.scales(), mass, norm, inner ? 1 : 0, inside, ends, functions}, {}};
     joined.coarse = joined.span.coarse_modes(coarse);
-    const Dense<T> identity(inside, inside, [](Index i, Index j) { return T(i == j); });
-    functions = product(functions, choose(joined, {joined.span.theta(), identity}, result));
+    functions = product(functions, choose(joined, joined.span.all_modes(), result));
     for (Index p = first; p < end; ++p) {
       const std::vector<Index>& place = places[p - first];
       auto& child = result.spans[parts[p].index];

@@ -102,7 +102,7 @@ class RadialSpan {
     const Index n = size();
     Dense<T> solutions(n, ends() * std::ssize(scales_.wavenumbers));
     std::vector<T> left(solutions.cols());  // The square of what the basis lacks of each.
-    const auto length2 = [&](Index c) { return dot<T>(solutions.col(c), solutions.col(c), n); };
+    const auto length2 = [&](Index c) { return padded_dot<T>(solutions.col(c), solutions.col(c), padded<T>(n)); };
     for (Index c = 0; c < solutions.cols(); ++c) {
       const Index e = c % ends();
       const T k = scales_.wavenumbers[c / ends()];
@@ -124,11 +124,17 @@ class RadialSpan {
       orthonormalise(basis, count);
       for (Index c = 0; c < solutions.cols(); ++c) {
         if (left[c] < square(tolerance)) continue;
-        add_scaled<T>(-dot<T>(basis.col(count), solutions.col(c), n), basis.col(count), solutions.col(c), n);
+        remove_part<T>(basis.col(count), solutions.col(c), n);
         left[c] = length2(c);
       }
     }
     return modes_of(basis.block(0, 0, n, count));
+  }
+
+  [[nodiscard]] Spectrum<T> all_modes() const {
+    Dense<T> identity(size() + ends(), size());
+    for (Index a = 0; a < size(); ++a) identity(a, a) = 1;
+    return {theta_, identity};
   }
 
   /// Those of the space of an orthonormal `basis`. Their vectors get a zero row for each end function.
@@ -153,8 +159,9 @@ class PanelModes {
  public:
   PanelModes() = default;
 
+  /// With `keep_up_to` modes or fewer, it saves the work of finding out which of them may be left out.
   template <class Scalar>
-  [[gnu::cold]] PanelModes(const Magnet<Scalar>& magnet, const RadialMesh<T>& mesh, Index index) {
+  [[gnu::cold]] PanelModes(const Magnet<Scalar>& magnet, const RadialMesh<T>& mesh, Index index, Index keep_up_to) {
     const RadialScales<T> scales(mesh);
     const RadialPanel<T>& panel = mesh.panels()[index];
     const PanelBasis<T> basis(panel);
@@ -169,7 +176,8 @@ class PanelModes {
     span_ = RadialSpan<T>(scales, mass, norm, 1, n - 2, ends, functions);
     functions = functions.transposed();
 
-    Dense<T> overlap(fast_modes(), fast_modes());
+    const Index fast = span_.size() > keep_up_to ? fast_modes() : 0;
+    Dense<T> overlap(fast, fast);
     for (Index s = 0; s < magnet.stack_count(); ++s) add_ports(magnet.stack(s), s, basis, functions, overlap);
     find_excitations(overlap);
   }
@@ -181,7 +189,8 @@ class PanelModes {
   /// The modes of the space that leaves out excitations below `threshold`. They are summed over the columns,
   /// so those of a few columns look weaker than they are: the first `spare` meet a stricter bound.
   [[nodiscard]] Spectrum<T> fine_modes(T threshold, Index spare) const {
-    const Index n = fast_modes();
+    const Index n = excitations_.size();
+    if (n == 0) return span_.all_modes();
     Index kept = 0;
     const auto bound = [&](Index k) { return k < spare ? threshold * constant<T>(1e-4L) : threshold; };
     while (kept < n && excitations_.values[n - 1 - kept] > bound(kept)) ++kept;
@@ -234,7 +243,7 @@ class PanelModes {
   /// cell's own. The norm is the energy at a wavenumber of 2/slice, where averaging over a slice starts to
   /// hide errors.
   void find_excitations(const Dense<T>& overlap) {
-    const Index n = fast_modes();
+    const Index n = overlap.rows();
     const std::vector<T>& wavenumbers = span_.scales().wavenumbers;
     std::vector<T> weight(n);
     for (Index a = 0; a < n; ++a) weight[a] = std::sqrt(span_.energy(a, 2 / span_.scales().slice));

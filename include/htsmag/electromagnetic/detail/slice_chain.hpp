@@ -127,16 +127,7 @@ class SliceChain {
 
   /// Of two rows of states.
   [[nodiscard]] [[gnu::always_inline]] double inner(const double* a, const double* b) const {
-    constexpr Index n = lanes<double>;
-    Pack<double> even{}, odd{};
-    for (Index k = 0; k < stride_; k += 2 * n) {
-      even += load(a + k) * load(b + k);
-      odd += load(a + k + n) * load(b + k + n);
-    }
-    double parts[n], sum = 0;
-    store<double>(parts, even + odd);
-    for (const double part : parts) sum += part;
-    return sum;
+    return padded_dot(a, b, stride_);
   }
 
   /// One pack of Σ weights[i]·rows[i], over the columns.
