@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "htsmag/coupling/model.hpp"
+#include "htsmag/electromagnetic/detail/slice_preconditioner.hpp"
 #include "htsmag/io/detail/escape.hpp"
 
 namespace htsmag {
@@ -49,8 +50,9 @@ inline bool has_closed_parts(const MagnetModel<>& model) {
   });
 }
 
-/// Of a stack with this many `columns`, and with or without heat and stress.
-inline MeshSize size_with(const StackGeometry<>& g, double columns, bool thermal, bool mechanics) {
+/// Of a stack with this many `columns`, and with or without heat, stress and tape that moves.
+inline MeshSize size_with(const StackGeometry<>& g, double columns, bool thermal, bool mechanics,
+                          bool moves = false) {
   const auto real = [](auto count) { return static_cast<double>(count); };
   const double pancakes = real(g.pancakes), slices = real(g.mesh.slices());
   const double nr = columns + (g.overband_thickness > 0 ? real(g.mesh.cells_across_overband) : 0);
@@ -63,7 +65,9 @@ inline MeshSize size_with(const StackGeometry<>& g, double columns, bool thermal
   const double per_cell =
       1200 + (thermal ? 200 : 0) + (mechanics ? 100 + 120 * std::log2(1 + std::min(nr, nz)) : 0);
   const double inductance = 85e3 * columns + 8e3 * pancakes * slices;
-  const double preconditioner = 100 * slices * slices * columns * std::ceil(pancakes / 16);
+  const double preconditioner = !moves && is_cheaper_across(g, columns)
+                                    ? (250 + 25 * columns) * size.current_cells
+                                    : 100 * slices * slices * columns * std::ceil(pancakes / 16);
   size.memory = per_cell * size.cells + inductance + preconditioner;
   return size;
 }
@@ -82,7 +86,7 @@ inline MeshSize mesh_size(const MagnetModel<>& model, Index stack) {
   for (const Defect<>& defect : model.defects) columns += defect.where.stack == stack ? 2 : 0;
   for (const Heater<>& heater : model.heaters) columns += heater.where.stack == stack ? 2 : 0;
   columns = plain ? std::min(columns, real(g.turns)) : real(detail::turn_edges(g.mesh, g.turns).size() - 1);
-  return detail::size_with(g, columns, model.thermal, model.mechanics);
+  return detail::size_with(g, columns, model.thermal, model.mechanics, model.tape_moves(stack));
 }
 
 namespace detail {
