@@ -47,12 +47,14 @@ struct ModalBasis {
 template <class T>
 class ModalBasisBuilder {
  public:
-  /// A panel with `keep_up_to` modes or fewer keeps them all, which makes the set-up cheaper and a product dearer.
+  /// A panel with `keep_up_to` modes or fewer keeps them all, which makes the set-up cheaper and a product
+  /// dearer.
   template <class Scalar>
   [[gnu::cold]] explicit ModalBasisBuilder(const Magnet<Scalar>& magnet, Index keep_up_to = 0) {
     const RadialMesh<T> mesh(magnet);
     panels_.resize(mesh.panels().size());
-    parallel_for(std::ssize(panels_), [&](Index p) { panels_[p] = PanelModes<T>(magnet, mesh, p, keep_up_to); });
+    parallel_for(std::ssize(panels_),
+                 [&](Index p) { panels_[p] = PanelModes<T>(magnet, mesh, p, keep_up_to); });
   }
 
   /// `fine` bounds the energy that a panel's modes leave out, and `coarse` the error in what a span passes

@@ -100,6 +100,8 @@ class ModalProduct {
   struct Link {
     Place place;
     Index first_column;
+    bool
+        narrow;  ///< Its columns would leave most lanes idle, so the last three matrices have a row for each.
     PaddedMatrix<T> load, moved, flux, br, bz;
   };
 
@@ -161,13 +163,18 @@ class ModalProduct {
       const Index column = ports.first_column + c;
       return ports.bz(mode, c) * static_cast<W>(stack.turns_in(column)) * stack.grid().r(column);
     });
+    const bool narrow = ports.flux.cols() <= 2;
+    const auto back = [&](const Dense<W>& m, W factor) {
+      return PaddedMatrix<T>(narrow ? m.transposed() : m, factor);
+    };
     return {place,
             ports.first_column,
+            narrow,
             PaddedMatrix<T>(ports.flux.transposed(), 1 / slice),
             PaddedMatrix<T>(moved, 1 / slice),
-            PaddedMatrix<T>(ports.flux, 2 * pi<W> * mu0<W> / slice),
-            PaddedMatrix<T>(br, mu0<W> / slice),
-            PaddedMatrix<T>(ports.bz, mu0<W> / slice)};
+            back(ports.flux, 2 * pi<W> * mu0<W> / slice),
+            back(br, mu0<W> / slice),
+            back(ports.bz, mu0<W> / slice)};
   }
 
   /// Jobs of about equal work, in the same order of stacks, so that a thread mostly reads what it wrote.
@@ -243,7 +250,16 @@ class ModalProduct {
     const bool add = stack.links.size() > 1;  // A cell may straddle two panels.
     if (add) std::fill_n(cells[job.first], job.count * cells.stride, T(0));
     for (const Link& link : stack.links) {
-      multiply_rows(job, at(link.place, amplitude), link.*matrix, cells.from(0, link.first_column), add);
+      const PaddedMatrix<T>& m = link.*matrix;
+      const Rows<T> from = at(link.place, amplitude), to = cells.from(0, link.first_column);
+      if (!link.narrow) {
+        multiply_rows(job, from, m, to, add);
+        continue;
+      }
+      for (Index row = job.first; row < job.first + job.count; ++row) {
+        for (Index c = 0; c < m.rows(); ++c)
+          to[row][c] = (add ? to[row][c] : 0) + padded_dot<T>(from[row], m.view()[c], m.stride());
+      }
     }
     for (Index row = job.first; row < job.first + job.count; ++row) {
       copy_row(stack, row, cells[row], out + stack.first_current + row * stack.columns);

@@ -102,7 +102,9 @@ class RadialSpan {
     const Index n = size();
     Dense<T> solutions(n, ends() * std::ssize(scales_.wavenumbers));
     std::vector<T> left(solutions.cols());  // The square of what the basis lacks of each.
-    const auto length2 = [&](Index c) { return padded_dot<T>(solutions.col(c), solutions.col(c), padded<T>(n)); };
+    const auto length2 = [&](Index c) {
+      return padded_dot<T>(solutions.col(c), solutions.col(c), padded<T>(n));
+    };
     for (Index c = 0; c < solutions.cols(); ++c) {
       const Index e = c % ends();
       const T k = scales_.wavenumbers[c / ends()];
@@ -161,7 +163,8 @@ class PanelModes {
 
   /// With `keep_up_to` modes or fewer, it saves the work of finding out which of them may be left out.
   template <class Scalar>
-  [[gnu::cold]] PanelModes(const Magnet<Scalar>& magnet, const RadialMesh<T>& mesh, Index index, Index keep_up_to) {
+  [[gnu::cold]] PanelModes(const Magnet<Scalar>& magnet, const RadialMesh<T>& mesh, Index index,
+                           Index keep_up_to) {
     const RadialScales<T> scales(mesh);
     const RadialPanel<T>& panel = mesh.panels()[index];
     const PanelBasis<T> basis(panel);

@@ -6,8 +6,9 @@
 //
 //   M̃ₐᵦ = Hₐ·Λₐ₋₁ ⋯ Λᵦ₊₁·Hᵦᵀ,    Hₐ = Φ·diag(mean of exp(−λ·z) over slice a),    Λ = diag(exp(−λ·dz)).
 //
-// Φ holds each mode's mean over each column. A mode that dies out within the thinnest slice is no state: it
-// counts only in a slice's own block M̃ₐₐ. Every mode's part is positive semidefinite, on any mesh.
+// Φ holds each mode's mean over each column. A mode that dies out within the thinnest slice is no state, nor
+// is one that fades within a few slices and averages out over the thinnest column: they count only in a
+// slice's own block M̃ₐₐ. Every mode's part is positive semidefinite, on any mesh.
 #pragma once
 
 #include <algorithm>
@@ -58,7 +59,10 @@ class SliceModel {
     std::vector<double> widths(slices_);
     for (Index a = 0; a < slices_; ++a)
       widths[a] = width * static_cast<double>(stack.slice_edges()[a + 1] - stack.slice_edges()[a]);
-    find_blocks(basis, loads, widths, size, stack.pancakes());
+    double thinnest_column = size;
+    for (Index i = 0; i < columns_; ++i) thinnest_column = std::min(thinnest_column, r(i + 1) - r(i));
+    find_blocks(basis, loads, widths, size, stack.pancakes(),
+                std::clamp(5 / thinnest_column, 0.4 / thinnest, 3 / thinnest));
   }
 
   [[nodiscard]] Index slices() const { return slices_; }
@@ -80,9 +84,11 @@ class SliceModel {
 
  private:
   /// `loads` are turns × the mean over each column of each function that vanishes at the mesh's ends.
-  /// `widths` are the slices', and `size` is the longer side of the pancake's section, m.
+  /// `widths` are the slices', and `size` is the longer side of the pancake's section, m. States have rates
+  /// below `fastest`, 1/m.
   [[gnu::cold]] void find_blocks(const PanelBasis<double>& basis, const Dense<double>& loads,
-                                 const std::vector<double>& widths, double size, Index pancakes) {
+                                 const std::vector<double>& widths, double size, Index pancakes,
+                                 double fastest) {
     const double width = std::accumulate(widths.begin(), widths.end(), 0.0);
     const double thinnest = *std::min_element(widths.begin(), widths.end());
     const double tau = std::max(thinnest, 1e-5 * size) * size;
@@ -104,7 +110,7 @@ class SliceModel {
       return fluxes(n - 1 - m, i) *
              std::sqrt(pi<double> * mu0<double> * modes.gains[n - 1 - m] * rates[m] * std::sqrt(others));
     });
-    states_ = std::lower_bound(rates.begin(), rates.end(), 3 / thinnest) - rates.begin();
+    states_ = std::lower_bound(rates.begin(), rates.end(), fastest) - rates.begin();
     shapes_ = Dense<double>(ceil_div(states_ + columns_, tile) * tile, columns_);
     shapes_.set_block(0, 0, shapes.block(0, 0, states_, columns_));
 

@@ -5,6 +5,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <vector>
 
 #include "htsmag/core/parallel.hpp"
@@ -13,19 +14,23 @@
 
 namespace htsmag::detail {
 
-/// Compares estimates of the processor's cycles per cell. They do not depend on its vector registers.
+/// Compares estimates of the processor's cycles per cell, for a stack with this many `columns`. They do not
+/// depend on its vector registers.
+template <class Scalar>
+bool is_cheaper_across(const StackGeometry<Scalar>& stack, double columns) {
+  const auto real = [](auto value) { return static_cast<double>(value); };
+  const double slices = real(stack.mesh.slices());
+  const double dr = real(stack.turns) * real(stack.turn_pitch) / columns;
+  const double resolved = 1 + 2 * real(stack.tape_width) / (pi<double> * dr);
+  const double cosines = columns > 1 ? std::min(resolved, stack.in_series ? slices : 16) : 0;
+  const double filled = real(stack.pancakes) / std::ceil(real(stack.pancakes) / 8);  // Vector lanes.
+  const double along = (slices * (slices / 6 + 3) + cosines * (slices + 1.5 * cosines)) / filled;
+  return slices >= 32 && square(3 * columns + 20) / 3 < along;
+}
+
 template <class Scalar>
 bool is_cheaper_across(const Stack<Scalar>& stack) {
-  const auto slices = static_cast<double>(stack.slices()), columns = static_cast<double>(stack.columns());
-  const auto thickness =
-      static_cast<double>(stack.grid().r_edges()[stack.columns()] - stack.grid().r_edges()[0]);
-  const double resolved =
-      2 * static_cast<double>(stack.geometry().tape_width) * columns / (pi<double> * thickness);
-  const double cosines = columns > 1 ? std::min(resolved + 1, stack.geometry().in_series ? slices : 16) : 0;
-  const double filled =
-      static_cast<double>(stack.pancakes()) / static_cast<double>(ceil_div(stack.pancakes(), 8));
-  const double along = (slices * (slices / 6 + 3) + cosines * (slices + 1.5 * cosines)) / filled;
-  return stack.slices() >= 32 && square(3 * columns + 20) / 3 < along;
+  return is_cheaper_across(stack.geometry(), static_cast<double>(stack.columns()));
 }
 
 template <class Scalar>
