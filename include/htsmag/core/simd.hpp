@@ -1,6 +1,9 @@
 // Plain loops that run on vector lanes. They compile several times faster than the Eigen expressions that
-// they stand for. The calls of a body must be independent of each other.
+// they stand for. The calls of a body must be independent of each other. g++ leaves a loop on one lane if it
+// has arithmetic under a condition, or after a choice between a value and a constant.
 #pragma once
+
+#include <array>
 
 #include "htsmag/core/scalar.hpp"
 
@@ -19,10 +22,20 @@ template <class Body>
   for (Index k = begin; k < end; ++k) body(k);
 }
 
-/// The sum of `body(k)`, a floating-point number.
+/// The sum of `body(k)`, a floating-point number. A long one is taken in parts, so that no addition waits for
+/// the one before it.
 template <class Body>
 [[gnu::always_inline]] inline auto sum_lanes(Index begin, Index end, const Body& body) {
-  decltype(body(begin)) sum = 0;
+  constexpr Index parts = 16;
+  using Sum = decltype(body(begin));
+  Sum sum = 0;
+  if (end - begin >= 8 * parts) {
+    std::array<Sum, parts> part{};
+    for (; begin + parts <= end; begin += parts)
+      for_lanes(0, parts, [&](Index j) { part[j] += body(begin + j); });
+    for_lanes(0, 4, [&](Index j) { part[j] = (part[j] + part[j + 4]) + (part[j + 8] + part[j + 12]); });
+    sum = (part[0] + part[1]) + (part[2] + part[3]);
+  }
   HTSMAG_DETAIL_SIMD(omp simd reduction(+ : sum))
   for (Index k = begin; k < end; ++k) sum += body(k);
   return sum;
@@ -30,7 +43,10 @@ template <class Body>
 
 template <class T>
 T dot(const T* a, const T* b, Index count) {
-  return sum_lanes(0, count, [=](Index k) { return a[k] * b[k]; });
+  T sum = 0;
+  HTSMAG_DETAIL_SIMD(omp simd reduction(+ : sum))
+  for (Index k = 0; k < count; ++k) sum += a[k] * b[k];
+  return sum;
 }
 
 /// y += a·x

@@ -2,9 +2,13 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <concepts>
+#include <numeric>
+#include <vector>
 
 #include "htsmag/core/parallel.hpp"
+#include "htsmag/core/simd.hpp"
 #include "htsmag/electromagnetic/drive.hpp"
 #include "htsmag/electromagnetic/inductance.hpp"
 #include "htsmag/electromagnetic/network.hpp"
@@ -101,35 +105,48 @@ struct StackLoads {
     c.require_fit(network.magnet);
     detail::require(std::ssize(force_r) == stack.grid().size(), "these loads are not on the grid of stack ",
                     stack.name());
-    const Scalar* const widths = stack.slice_widths().data();
-    const Scalar pitch = stack.geometry().turn_pitch, width = stack.geometry().tape_width;
-    power = 0;
-    for (Index p = 0; p < stack.pancakes(); ++p) {
-      for (Index i = 0; i < stack.columns(); ++i) {
-        const Index group = network.magnet.first_group(s) + p * stack.columns() + i;
-        Index k = network.magnet.first_current(s) + p * stack.slices() * stack.columns() + i;
-        Index at = stack.grid().index(i, stack.grid_row(p * stack.slices()));
-        const Scalar length = network.length[k];
-        const Scalar contact =
-            network.radial_voltage(group, c.radial[group]) * c.radial[group] / (width * length);
-        for (Index a = 0; a < stack.slices(); ++a, ++at, k += stack.columns()) {
-          const Scalar per_area = 1 / (pitch * widths[a]);
-          const Scalar j = c.cells[k] * per_area;
-          const Scalar per_length = std::abs(c.electric_field[k] * c.cells[k]) + contact * widths[a];
-          current_density.data()[at] = j;
-          flux_density.data()[at] = FluxDensity<Scalar>{c.fields.br[k], c.fields.bz[k]}.magnitude();
-          power_density.data()[at] = per_length * per_area;
-          force_r.data()[at] = j * c.fields.bz[k];
-          force_z.data()[at] = -j * c.fields.br[k];
-          power += per_length * length;
-        }
-      }
-    }
+    std::vector<Scalar> powers(stack.pancakes());
+    const auto one = [&](Index p) { powers[p] = update_pancake(network, s, p, c); };
+    detail::parallel_for(stack.pancakes(), one, stack.grid().size() > 4000);
+    power = std::accumulate(powers.begin(), powers.end(), Scalar(0));
     for (const Joint<Scalar>& joint : network.joints[s]) add_joint(stack, joint, c.supply);
     extend_flux_density(stack);
   }
 
  private:
+  /// Returns its heating, W.
+  Scalar update_pancake(const Network<Scalar>& network, Index s, Index p, const Currents<Scalar>& c) {
+    const Stack<Scalar>& stack = network.magnet.stack(s);
+    const Scalar* const widths = stack.slice_widths().data();
+    const Scalar pitch = stack.geometry().turn_pitch, width = stack.geometry().tape_width;
+    const Index columns = stack.columns(), slices = stack.slices(), row = stack.grid_row(p * slices);
+    Scalar sum = 0;
+    for (Index i = 0; i < columns; ++i) {
+      const Index group = network.magnet.first_group(s) + p * columns + i;
+      const Index first = network.magnet.first_current(s) + p * slices * columns + i,
+                  at = stack.grid().index(i, row);
+      const Scalar length = network.length[first];
+      const Scalar contact =
+          network.radial_voltage(group, c.radial[group]) * c.radial[group] / (width * length);
+      const Scalar *current = &c.cells[first], *field = &c.electric_field[first];
+      const Scalar *br = &c.fields.br[first], *bz = &c.fields.bz[first];
+      Scalar *density = current_density.data() + at, *flux = flux_density.data() + at,
+             *heat = power_density.data() + at;
+      Scalar *outwards = force_r.data() + at, *upwards = force_z.data() + at;
+      detail::for_lanes(0, slices, [=](Index a) {
+        const Index k = a * columns;
+        const Scalar per_area = 1 / (pitch * widths[a]), j = current[k] * per_area;
+        density[a] = j;
+        flux[a] = std::sqrt(br[k] * br[k] + bz[k] * bz[k]);
+        heat[a] = (std::abs(field[k] * current[k]) + contact * widths[a]) * per_area;
+        outwards[a] = j * bz[k];
+        upwards[a] = -j * br[k];
+      });
+      sum += length * pitch * detail::dot<Scalar>(heat, widths, slices);
+    }
+    return sum;
+  }
+
   /// Its heat goes to the turn groups at its face, in the one or two pancakes that it touches.
   void add_joint(const Stack<Scalar>& stack, const Joint<Scalar>& joint, Scalar current) {
     const Grid<Scalar>& grid = stack.grid();

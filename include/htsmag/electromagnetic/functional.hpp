@@ -60,13 +60,13 @@ class MemepFunctional {
     const auto copy = [&](const char* name, const Vector<Scalar>& from, Vector<Scalar>& to) {
       if (from.size() == 0) return void(to.setZero());
       detail::require_cell_values(name, from, cells());
-      to = from;
+      detail::parallel_copy(from.data(), cells(), to.data());
     };
     copy("the applied flux", applied.flux, applied_.flux);
     copy("the applied Br", applied.br, applied_.br);
     copy("the applied Bz", applied.bz, applied_.bz);
     if (outserts_.size() > 0) background_ = applied_;
-    start_ = start;
+    copy("the vector of starting currents", start, start_);
     dt_ = dt;
     drive_ = drive;
     inductance_.fields(start_, start_fields_);
@@ -83,15 +83,16 @@ class MemepFunctional {
                      const Vector<Scalar>& currents = {}) {
     detail::require_cell_values("Br", br, cells());
     detail::require_cell_values("Bz", bz, cells());
-    if (currents.size() == 0) {
-      direction_.setOnes();
-    } else {
-      detail::require_cell_values("the vector of currents", currents, cells());
-      detail::for_lanes(0, cells(),
-                        [&](Index k) { direction_[k] = currents[k] < 0 ? Scalar(-1) : Scalar(1); });
-    }
+    const bool given = currents.size() > 0;
+    if (given) detail::require_cell_values("the vector of currents", currents, cells());
     const Magnet<Scalar>& magnet = network_.magnet;
     detail::parallel_ranges(cells(), 512, [&](Index begin, Index end) {
+      if (given) {
+        detail::for_lanes(begin, end,
+                          [&](Index k) { direction_[k] = currents[k] < 0 ? Scalar(-1) : Scalar(1); });
+      } else {
+        std::fill(direction_.data() + begin, direction_.data() + end, Scalar(1));
+      }
       for (Index s = 0; s < magnet.stack_count(); ++s) {
         const Index first = std::max(begin, magnet.first_current(s));
         const Index last = std::min(end, magnet.first_current(s + 1));
@@ -215,17 +216,23 @@ class MemepFunctional {
   /// Checks values per width, and scales them to a slice. NaN passes: it comes of a trial that diverged,
   /// which the minimiser reports.
   void to_slices(Index first, Index last) {
-    for (Index k = first; k < last; ++k) {
-      if (ic_[k] < 0 || conductance_[k] < 0 || ic_[k] + conductance_[k] == 0 || n_[k] < 1) {
-        const WindingCell cell = network_.magnet.cell(k);
-        detail::require(false, "stack ", network_.magnet.stack(cell.stack).name(), ", cell (", cell.i, ", ",
-                        cell.j, ") has Kc = ", ic_[k], " A/m, a sheet conductance of ", conductance_[k],
-                        " S and n = ", n_[k],
-                        "; the first two must not be negative or both zero, and n must be at least 1");
-      }
+    const auto wrong = [&](Index k) -> Scalar {
+      const Scalar ic = ic_[k], conductance = conductance_[k], n = n_[k];
+      return Scalar(ic < 0 ? 1 : 0) + Scalar(conductance < 0 ? 1 : 0) +
+             Scalar(ic + conductance == 0 ? 1 : 0) + Scalar(n < 1 ? 1 : 0);
+    };
+    if (detail::sum_lanes(first, last, wrong) > 0) {
+      while (wrong(first) == 0) ++first;
+      const WindingCell cell = network_.magnet.cell(first);
+      detail::require(false, "stack ", network_.magnet.stack(cell.stack).name(), ", cell (", cell.i, ", ",
+                      cell.j, ") has Kc = ", ic_[first], " A/m, a sheet conductance of ", conductance_[first],
+                      " S and n = ", n_[first],
+                      "; the first two must not be negative or both zero, and n must be at least 1");
+    }
+    detail::for_lanes(first, last, [&](Index k) {
       ic_[k] *= network_.width[k];
       conductance_[k] *= network_.width[k];
-    }
+    });
   }
 
   const Vector<Scalar>& checked(const Vector<Scalar>& x) const {

@@ -91,7 +91,6 @@ class MemepMinimiser {
     if (!motion_.active()) return minimise(functional, conductor, currents, options);
     detail::require_cell_values("the flux of the tape's motion", start_flux, functional.cells());
     motion_.start_from(start_flux);
-    functional.induced_.reset();  // The first flux of the motion is exact, and so must its field be.
     return iterate(functional, conductor, currents, options);
   }
 
@@ -127,7 +126,7 @@ class MemepMinimiser {
     const Vector<Scalar>&i = currents.cells, &field = currents.electric_field;
     Vector<Scalar>& voltage = system_.residual.cells;
     Vector<Scalar> heat(i.size());
-    detail::for_cells(i.size(), [&](Index k) {
+    detail::parallel_lanes(i.size(), [&](Index k) {
       voltage[k] = -system_.resistance[k] * (i[k] - functional.conductances()[k] * field[k]) * change[k];
       heat[k] = i[k] * voltage[k];
     });
@@ -139,11 +138,15 @@ class MemepMinimiser {
     Vector<Scalar> common(currents.radial.size());
     find_step(functional, solver_.prepare(system_, common),
               {.linear_reduction = detail::constant<Scalar>(0.03L)});
-    network.magnet.for_each_cell([&](const WindingCell& cell) {
-      const Index k = cell.current, g = cell.group;
-      const Scalar share = network.width[k] / network.magnet.stack(cell.stack).geometry().tape_width;
-      heat[k] -= (i[k] * system_.resistance[k] + network.length[k] * field[k]) * step_.cells[k] +
-                 2 * share * network.radial_voltage(g, currents.radial[g]) * step_.radial[g];
+    solver_.pancakes().each([&](const detail::PancakeRange& pancake) {
+      const Scalar per_width = 1 / network.magnet.stack(pancake.stack).geometry().tape_width;
+      pancake.each_group([&](Index g) {
+        common[g] = 2 * per_width * system_.radial_resistance[g] * currents.radial[g] * step_.radial[g];
+      });
+      pancake.each_member([&](Index k, Index g) {
+        heat[k] -= (i[k] * system_.resistance[k] + network.length[k] * field[k]) * step_.cells[k] +
+                   network.width[k] * common[g];
+      });
     });
     return heat;
   }
@@ -160,11 +163,13 @@ class MemepMinimiser {
   MemepReport<Scalar> iterate(Functional& functional, const Conductor& conductor, Currents<Scalar>& currents,
                               const MemepOptions<Scalar>& options) {
     require_valid(functional, currents, options);
+    if (functional.induced_.fresh()) solver_.forget();
     system_.set_contact(functional.network());
     solver_.set_contact(system_);
     detail::SupplySwitch<Scalar> supply(functional.drive());
     detail::Damping<Scalar> damping;
     detail::Precision<Scalar> precision;
+    if (motion_.active()) precision.allowed_doubt = 0;  // The first flux of the motion is exact.
     enter(supply.first_mode(currents.mode), functional, currents);
 
     MemepReport<Scalar> report;
@@ -179,12 +184,14 @@ class MemepMinimiser {
         report.worst_cell = functional.network().magnet.first_current(motion_.failed_stack());
         return report;
       }
-      const Linearisation here = linearise(functional, conductor, currents);
+      const auto steepness = detail::load_line_steepness<Scalar>(iteration, motion_.active());
+      const Linearisation here = linearise(functional, conductor, steepness, currents);
       const Scalar error = here.error;
       report.iterations = iteration;
       report.residual = error;
       if (!detail::is_finite(error)) return failed(report, SolveStatus::not_finite);
       precision = detail::precision_after(iteration, error, options.tolerance, here.squared_change);
+      if (functional.induced_.only_rough() && error <= 4 * options.tolerance) precision.allowed_doubt = 0;
       if (motion_.active() && !motion_.may_be_rough(functional, iteration, error / options.tolerance))
         precision.allowed_doubt = 0;
 
@@ -235,7 +242,7 @@ class MemepMinimiser {
     f.induced_.update(f.inductance(), f.start(), c.cells, allowed_doubt);
     f.follow_outserts(c.outserts);
     const CellFields<Scalar>& induced = f.induced_.fields();
-    detail::for_cells(f.cells(), [&](Index k) {
+    detail::parallel_lanes(f.cells(), [&](Index k) {
       c.fields.flux[k] = f.start_fields().flux[k] + induced.flux[k];
       tangents_.flux_change[k] = induced.flux[k] + f.applied().flux[k];
       c.fields.br[k] = f.start_fields().br[k] + induced.br[k] + f.applied().br[k];
@@ -246,9 +253,9 @@ class MemepMinimiser {
 
   /// Sets up the linear system at the iterate, with Kc in its field. It also sets the iterate's voltages.
   template <class Functional, class Conductor>
-  Linearisation linearise(Functional& f, const Conductor& conductor, Currents<Scalar>& c) {
+  Linearisation linearise(Functional& f, const Conductor& conductor, Scalar steepness, Currents<Scalar>& c) {
     // Each cell will meet its curve on the side of its reach, so Kc is needed in that direction only.
-    const Vector<Scalar>& reach = tangents_.draw_load_lines(f, system_, c);
+    const Vector<Scalar>& reach = tangents_.draw_load_lines(f, system_, steepness, c);
     const bool moves = motion_.active();
     f.set_conductor(conductor, moves ? motion_.normal_field() : c.fields.br,
                     moves ? motion_.width_field() : c.fields.bz, reach);

@@ -140,7 +140,7 @@ class OutsertCircuits {
  private:
   static void add(Scalar factor, const Vector<Scalar>& from, Vector<Scalar>& to) {
     detail::require_cell_values("the applied field", to, from.size());
-    detail::for_cells(from.size(), [&](Index k) { to[k] += factor * from[k]; });
+    detail::parallel_lanes(from.size(), [&](Index k) { to[k] += factor * from[k]; });
   }
 
   void require_one_each(Index count) const {

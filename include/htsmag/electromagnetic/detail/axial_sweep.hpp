@@ -59,6 +59,8 @@ class AxialSweep {
 
   /// Of the k-th of the stacks.
   [[nodiscard]] ModeAmplitudes<T>& amplitudes(Index k) { return amplitudes_[k]; }
+  /// The pieces of rows that a wave passes.
+  [[nodiscard]] Index covers() const { return std::ssize(covers_); }
   [[nodiscard]] Index width() const { return table_.stride(); }
 
   /// Turns sources into integrals, and rises if asked, for `packs` packs of modes from mode `first`.

@@ -4,10 +4,10 @@
 // overshoots, and far above ic it comes back by only 1/n at a time. Instead, each cell keeps the pair (i, E)
 // that the last linear solve gave it, which is off the curve. It returns to the curve along the load line
 //
-//   i + softness·E = reach,    softness = ℓ·Δt/(5·L_self).
+//   i + softness·E = reach,    softness = ℓ·Δt/(steepness·L_self).
 //
-// Five times the cell's own impedance stands in for that of the magnet around it, and the reach puts the line
-// through (i, E). The tangent is taken at the point (i*, E*) where line and curve meet. With D = ℓ·dE/di
+// A multiple of the cell's own impedance stands in for that of the magnet around it, and the reach puts the
+// line through (i, E). The tangent is taken at the point (i*, E*) where line and curve meet. With D = ℓ·dE/di
 // there, the voltage along the cell is modelled as
 //
 //   ℓ·E = ℓ·E* + D·(i − i*).
@@ -31,6 +31,14 @@
 
 namespace htsmag::detail {
 
+/// Among neighbours that screen it, a cell has about a fifth of its own inductance, to which tape that gives
+/// way adds. A line of that slope leads to the solution fastest. A solve that drags on gets a steep one,
+/// which is safer.
+template <class Scalar>
+Scalar load_line_steepness(Index iteration, bool tape_moves) {
+  return iteration >= 12 ? 5 : tape_moves ? 1 : constant<Scalar>(0.2L);
+}
+
 /// Throughout, `f` is the MemepFunctional and `c` the iterate.
 template <class Scalar>
 class CellTangents {
@@ -45,11 +53,10 @@ class CellTangents {
 
   /// Draws the load line through each cell's (i, E). Returns the reaches, A.
   template <class Functional>
-  const Vector<Scalar>& draw_load_lines(const Functional& f, const System& system,
+  const Vector<Scalar>& draw_load_lines(const Functional& f, const System& system, Scalar steepness,
                                         const Currents<Scalar>& c) {
-    const Scalar steepness = 5;  // Of the line, in self-impedances. From 3 to 100 work alike.
     const Scalar rate = 1 / f.dt();
-    for_cells(f.cells(), [&](Index k) {
+    parallel_lanes(f.cells(), [&](Index k) {
       softness_[k] = f.network().length[k] / (steepness * (system.self_inductance[k] * rate));
       reach_[k] = c.cells[k] + softness_[k] * c.electric_field[k];
     });
@@ -77,7 +84,7 @@ class CellTangents {
   template <class Functional>
   void advance(const Functional& f, const System& system, const Vector<Scalar>& step, Scalar fraction,
                Currents<Scalar>& c) const {
-    for_cells(f.cells(), [&](Index k) {
+    parallel_lanes(f.cells(), [&](Index k) {
       const Scalar field = c.electric_field[k];
       const Scalar next =
           field + fraction * system.resistance[k] / f.network().length[k] * (miss_[k] - step[k]);

@@ -53,11 +53,14 @@ class ChainPreconditioner {
     });
   }
 
-  void factorise(const LinearisedNetwork<Scalar>& system) {
+  /// Pancakes of the magnet that are not `outdated` may keep their factors.
+  void factorise(const LinearisedNetwork<Scalar>& system, const std::vector<char>& outdated) {
     const Scalar dt = dt_ = system.dt;
     const Scalar* resistance = system.resistance.data();
     const Scalar* conductance = system.radial_conductance.data();
     each_bundle([&](Bundle& bundle) {
+      const auto first = outdated.begin() + bundle.first_pancake;
+      if (std::count(first, first + bundle.pancakes, 0) == bundle.pancakes) return;
       bundle.each_cell([=](Index k, float& d) { d = float(std::min<Scalar>(resistance[k] * dt, 1e12F)); });
       bundle.each_group([&](Index g, Index i, Index p) {
         lane(bundle.conductance[i], p) = bundle.stack < series_ ? float(conductance[g] / dt) : short_circuit;
@@ -82,22 +85,24 @@ class ChainPreconditioner {
  private:
   /// Consecutive pancakes of one stack, one in each lane. Lanes that are left over hold zeros.
   struct Bundle {
-    Index stack, lowest, pancakes, columns, first_cell, first_group;
+    Index stack, lowest, pancakes, columns, first_cell, first_group, first_pancake = lowest;
     std::vector<Lanes> cells, branches, conductance;
     PancakeChain chain;
     [[no_unique_address]] PackMark mark;
 
-    [[gnu::cold]] Bundle(const Magnet<Scalar>& magnet, Index s, Index first_pancake, const ChainModel& model)
+    [[gnu::cold]] Bundle(const Magnet<Scalar>& magnet, Index s, Index first, const ChainModel& model)
         : stack(s),
-          lowest(first_pancake),
-          pancakes(std::min(lanes<float>, magnet.stack(s).pancakes() - first_pancake)),
+          lowest(first),
+          pancakes(std::min(lanes<float>, magnet.stack(s).pancakes() - first)),
           columns(model.columns()),
-          first_cell(magnet.first_current(s) + first_pancake * model.slices() * columns),
-          first_group(magnet.first_group(s) + first_pancake * columns),
+          first_cell(magnet.first_current(s) + first * model.slices() * columns),
+          first_group(magnet.first_group(s) + first * columns),
           cells(model.slices() * columns),
           branches(columns),
           conductance(columns),
-          chain(model) {}
+          chain(model) {
+      for (Index below = 0; below < s; ++below) first_pancake += magnet.stack(below).pancakes();
+    }
 
     Rows<Lanes> cell_rows() { return {cells.data(), columns}; }
 
@@ -128,6 +133,7 @@ class ChainPreconditioner {
   [[gnu::cold]] void deal() {
     models_.assign(magnet_.stack_count(), {});
     bundles_.clear();
+    work_ = {};
     slices_ = {};
     for (Index s = 0; s < magnet_.stack_count(); ++s) {
       if (across_[s]) {
@@ -136,15 +142,14 @@ class ChainPreconditioner {
       }
       models_[s] = ChainModel(magnet_.stack(s));
       for (Index p = 0; p < magnet_.stack(s).pancakes(); p += lanes<float>) {
-        bundles_.emplace_back(magnet_, s, p, models_[s]);
+        work_.add(std::ssize(bundles_.emplace_back(magnet_, s, p, models_[s]).cells));
       }
     }
   }
 
   template <class Body>
   void each_bundle(const Body& body) {
-    parallel_for(
-        std::ssize(bundles_), [&](Index k) { body(bundles_[k]); }, threaded_);
+    work_.run([&](Index k) { body(bundles_[k]); }, threaded_);
   }
 
   static void load(const BranchVector<Scalar>& r, Scalar scale, Bundle& bundle) {
@@ -167,6 +172,7 @@ class ChainPreconditioner {
   bool threaded_, moved_ = false;
   std::vector<ChainModel> models_;  ///< One for each stack.
   std::vector<Bundle> bundles_;
+  Workload work_;
   std::vector<bool> across_;  ///< Whether `slices_` has a stack, in place of the bundles.
   SlicePreconditioner<Scalar> slices_;
   Scalar dt_ = 0;

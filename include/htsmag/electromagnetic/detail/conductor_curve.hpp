@@ -3,51 +3,32 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <cmath>
+#include <concepts>
 
-#include "htsmag/core/field.hpp"
-#include "htsmag/core/simd.hpp"
+#include "htsmag/core/batch.hpp"
 #include "htsmag/materials/power_law.hpp"
 
 namespace htsmag::detail {
-
-/// Cells are handled in batches that live on the stack.
-inline constexpr Index batch_size = 128;
-
-/// It is aligned because Eigen takes exp and log of the entries before the first aligned one by other
-/// formulas, so their rounding would depend on where the batch lies on the stack.
-template <class T>
-struct alignas(64) Batch : std::array<T, batch_size> {};
-
-template <class T>
-[[gnu::noinline]] void exponentiate(Batch<T>& x) {
-  Eigen::Map<Eigen::Array<T, Eigen::Dynamic, 1>> values(x.data(), batch_size);
-  values = values.exp();
-}
-
-template <class T>
-[[gnu::noinline]] void take_logarithm(Batch<T>& x) {
-  Eigen::Map<Eigen::Array<T, Eigen::Dynamic, 1>> values(x.data(), batch_size);
-  values = values.log();
-}
 
 template <class T>
 struct CurveBatch {
   Batch<T> ic, conductance, n, reach, softness;  // Given.
   Batch<T> x, current, field, slope;             // Found: x ≥ 0, i, E and dE/di.
 
-  /// Takes `count` cells from `first`, with no reach or softness. The rest of the batch is idle tape.
+  /// Takes `count` cells from `first`, with no softness, and leaves their reach to the caller. The rest of
+  /// the batch is idle tape.
   void load(const Vector<T>& ics, const Vector<T>& conductances, const Vector<T>& ns, Index first,
             Index count) {
-    ic.fill(1);
-    conductance.fill(0);
-    n.fill(2);
-    reach.fill(0);
+    const auto fill = [count](Batch<T>& to, const T* from, T idle) {
+      std::copy_n(from, count, to.data());
+      std::fill(to.begin() + count, to.end(), idle);
+    };
+    fill(ic, ics.data() + first, 1);
+    fill(conductance, conductances.data() + first, 0);
+    fill(n, ns.data() + first, 2);
+    std::fill(reach.begin() + count, reach.end(), T(1) / 2);
     softness.fill(0);
-    std::copy_n(ics.data() + first, count, ic.data());
-    std::copy_n(conductances.data() + first, count, conductance.data());
-    std::copy_n(ns.data() + first, count, n.data());
   }
 };
 
@@ -81,47 +62,87 @@ void meet_curve(const Law& law, CurveBatch<T>& c) {
   }
 }
 
-/// The power law, in vector instructions. With u = ln x, ln(a·eᵘ + b·eⁿᵘ) is convex and nearly two straight
-/// lines, so Newton's method from the nearer of their roots descends to the answer in a few steps.
+/// The line meets the power law where a·x + b·xⁿ = 1. With u = ln x, ln(a·eᵘ + b·eⁿᵘ) is convex and nearly
+/// two straight lines, so Newton's method finds it from any start.
+template <class T>
+struct PowerLawRoots {
+  Batch<T> a, b, n, u;
+  Batch<T> ratio;  ///< xⁿ⁻¹
+
+  static T tiny() { return std::sqrt(std::numeric_limits<T>::min()); }
+  static void each(const auto& body) { for_lanes(0, batch_size, body); }
+
+  /// From the nearer of the two lines' roots, it descends to the answer in a few steps.
+  void start() {
+    u = a;
+    ratio = b;
+    take_logarithm(u);
+    take_logarithm(ratio);
+    each([&](Index k) {
+      const T linear = -u[k], steep = -ratio[k] / n[k];
+      u[k] = linear < steep ? linear : steep;
+    });
+  }
+
+  /// Single precision takes all steps but the last at a quarter of the cost.
+  void start_roughly() {
+    PowerLawRoots<float> rough;
+    each([&](Index k) {
+      rough.a[k] = static_cast<float>(a[k]);
+      rough.b[k] = static_cast<float>(b[k]);
+      rough.n[k] = static_cast<float>(n[k]);
+    });
+    for (Batch<float>* factor : {&rough.a, &rough.b}) clamp_each(*factor, rough.tiny(), 1 / rough.tiny());
+    rough.start();
+    rough.refine();
+    each([&](Index k) { u[k] = rough.u[k]; });
+  }
+
+  void refine() {
+    const T floor = 2 * std::log(epsilon<T>),
+            ceiling = -std::log(tiny());  // Clear of subnormals and overflow.
+    Batch<T> excess, moved;
+    for (int iteration = 0; iteration < 16; ++iteration) {
+      each([&](Index k) { ratio[k] = (n[k] - 1) * u[k]; });
+      clamp_each(ratio, floor, ceiling);
+      exponentiate(ratio);
+      each([&](Index k) { excess[k] = a[k] + b[k] * ratio[k]; });
+      take_logarithm(excess);
+      each([&](Index k) {
+        const T normal = b[k] * ratio[k];
+        const T step = -(u[k] + excess[k]) * (a[k] + normal) / (a[k] + n[k] * normal);
+        const T power = (n[k] - 1) * step;
+        u[k] += step;
+        ratio[k] *= 1 + power * (1 + power / 2);  // The series serves the last, short step.
+        moved[k] = n[k] * step;
+      });
+      if (!(dot(moved.data(), moved.data(), batch_size) > std::sqrt(epsilon<T>))) break;
+    }
+  }
+};
+
+/// The power law, in vector instructions.
 template <class T>
 void meet_curve(const PowerLaw<T>& law, CurveBatch<T>& c) {
-  const T tiny = std::sqrt(std::numeric_limits<T>::min());
-  const T floor = 2 * std::log(epsilon<T>);  // Keeps the exponentials clear of subnormal numbers.
-  const auto larger = [](T a, T b) { return a < b ? b : a; };
-  const auto each = [](const auto& body) { for_lanes(0, batch_size, body); };
-  Batch<T> a, b, u, ratio, excess;  // ratio = E/(Ec·x)
-  each([&](Index k) {
-    const T per_reach = 1 / larger(std::abs(c.reach[k]), tiny);
-    u[k] = a[k] = larger(c.ic[k] * per_reach, tiny);
-    ratio[k] = b[k] = larger((c.conductance[k] + c.softness[k]) * law.critical_field * per_reach, tiny);
+  using Roots = PowerLawRoots<T>;
+  Roots roots;
+  roots.n = c.n;
+  const T tiny = Roots::tiny(), critical_field = law.critical_field;
+  Batch<T> sign;
+  Roots::each([&](Index k) {
+    const T per_reach = 1 / (std::abs(c.reach[k]) + tiny);
+    sign[k] = c.reach[k] * per_reach;
+    roots.a[k] = c.ic[k] * per_reach + tiny;
+    roots.b[k] = (c.conductance[k] + c.softness[k]) * critical_field * per_reach + tiny;
   });
-  take_logarithm(u);
-  take_logarithm(ratio);
-  each([&](Index k) { u[k] = larger(-larger(u[k], ratio[k] / c.n[k]), floor); });
-  for (int iteration = 0; iteration < 16; ++iteration) {
-    each([&](Index k) {
-      c.x[k] = u[k];
-      ratio[k] = larger((c.n[k] - 1) * u[k], floor);
-    });
-    exponentiate(c.x);
-    exponentiate(ratio);
-    each([&](Index k) { excess[k] = (a[k] + b[k] * ratio[k]) * c.x[k]; });
-    take_logarithm(excess);
-    const T moved = sum_lanes(0, batch_size, [&](Index k) {
-      const T normal = b[k] * ratio[k];
-      const T step = larger(-excess[k] * (a[k] + normal) / (a[k] + c.n[k] * normal), floor - u[k]);
-      const T power = (c.n[k] - 1) * step;
-      u[k] += step;
-      c.x[k] *= 1 + step * (1 + step / 2);  // The series serve the last, short step.
-      ratio[k] *= 1 + power * (1 + power / 2);
-      return square(c.n[k] * step);
-    });
-    if (!(moved > std::sqrt(epsilon<T>))) break;
-  }
-  each([&](Index k) {
-    const T signed_x = c.reach[k] == 0 ? 0 : std::copysign(c.x[k], c.reach[k]);
-    const T rise = law.critical_field * c.n[k] * ratio[k];
-    c.field[k] = law.critical_field * ratio[k] * signed_x;
+  std::same_as<T, float> ? roots.start() : roots.start_roughly();
+  roots.refine();
+  Roots::each([&](Index k) {
+    const T ratio = roots.ratio[k];
+    c.x[k] = 1 / (roots.a[k] + roots.b[k] * ratio);
+    const T signed_x = sign[k] * c.x[k];
+    const T rise = critical_field * c.n[k] * ratio;
+    c.field[k] = critical_field * ratio * signed_x;
     c.current[k] = c.ic[k] * signed_x + c.conductance[k] * c.field[k];
     c.slope[k] = rise / (c.ic[k] + c.conductance[k] * rise);
   });

@@ -1,8 +1,10 @@
 // The flux and the field of a step's change of currents, kept up to date through the iterations of a solve.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <functional>
+#include <utility>
 
 #include "htsmag/core/parallel.hpp"
 #include "htsmag/core/simd.hpp"
@@ -11,8 +13,8 @@
 namespace htsmag::detail {
 
 /// Products are taken of the change, whose flux would be lost in rounding beside the whole. Where the
-/// operator has a rough product, small corrections go through that, and a bound on what they have cost in
-/// accuracy is kept.
+/// operator has a rough product, the first guess and the corrections go through that, and a bound on what
+/// they have cost in accuracy is kept.
 template <class Scalar>
 class InducedFields {
  public:
@@ -27,14 +29,22 @@ class InducedFields {
   /// The fields are those of currents that are within this distance of `change()`, A.
   [[nodiscard]] Scalar doubt() const { return doubt_; }
 
-  /// The first product of a step is exact, or the rough one's error would bias every step alike.
-  void reset() { doubt_ = infinity<Scalar>; }
+  /// Whether it has had no update since the last reset.
+  [[nodiscard]] bool fresh() const { return fresh_; }
+
+  /// Whether all its products since then were rough. Their error would bias every step alike.
+  [[nodiscard]] bool only_rough() const { return only_rough_; }
+
+  /// Starts a time step.
+  void reset() { fresh_ = only_rough_ = true; }
 
   /// To the change from `start` to `cells`, with a doubt of at most `allowed`.
   template <class Inductance>
   void update(Inductance& inductance, const Vector<Scalar>& start, const Vector<Scalar>& cells,
               Scalar allowed) {
+    const bool fresh = std::exchange(fresh_, false);
     const auto move = [&](Index begin, Index end) {
+      if (fresh) std::fill(change_.data() + begin, change_.data() + end, Scalar(0));
       return sum_lanes(begin, end, [&](Index k) {
         const Scalar change = cells[k] - start[k];
         correction_[k] = change - change_[k];
@@ -43,16 +53,17 @@ class InducedFields {
       });
     };
     const Scalar distance = std::sqrt(parallel_reduce(cells.size(), 2048, Scalar(0), move, std::plus<>()));
-    doubt_ += rough_inductance_error<Scalar> * distance;
+    doubt_ = (fresh ? 0 : doubt_) + rough_inductance_error<Scalar> * distance;
     if (is_finite(doubt_) && doubt_ <= allowed) {
-      if (distance == 0) return;
+      if (distance == 0 && !fresh) return;
       if constexpr (requires { inductance.fields_roughly(correction_, addition_); }) {
-        inductance.fields_roughly(correction_, addition_);
-        return add();
+        inductance.fields_roughly(correction_, fresh ? fields_ : addition_);
+        return fresh ? void() : add();
       }
     }
     inductance.fields(change_, fields_);
     doubt_ = 0;
+    only_rough_ = false;
   }
 
  private:
@@ -68,7 +79,8 @@ class InducedFields {
 
   Vector<Scalar> change_, correction_;
   CellFields<Scalar> fields_, addition_;
-  Scalar doubt_ = infinity<Scalar>;
+  Scalar doubt_ = 0;
+  bool fresh_ = true, only_rough_ = true;
 };
 
 }  // namespace htsmag::detail

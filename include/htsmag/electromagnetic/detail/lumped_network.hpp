@@ -11,6 +11,7 @@
 // proportion to w. That pattern is the "supply mode". Each function here works on one pancake.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 
 #include "htsmag/electromagnetic/detail/linearised_network.hpp"
@@ -36,7 +37,12 @@ class LumpedNetwork {
     });
   }
 
-  void set_contact(const LinearisedNetwork<Scalar>& system) { conductance_ = system.radial_conductance; }
+  /// Returns whether it has changed.
+  bool set_contact(const LinearisedNetwork<Scalar>& system) {
+    if (std::equal(conductance_.begin(), conductance_.end(), system.radial_conductance.begin())) return false;
+    conductance_ = system.radial_conductance;
+    return true;
+  }
 
   /// Makes each group's currents sum to `supply`. What is missing is shared as L and G would share it over
   /// `dt`, and evenly over the width. It needs no `update`.
@@ -64,13 +70,11 @@ class LumpedNetwork {
     p.each_group([&](Index g) { total_admittance_[g] = 0; });
     p.each_member([&](Index k, Index g) { total_admittance_[g] += admittance_[k]; });
     if (!p.in_series) return 0;
-    Scalar sum = 0;  // In a plain loop, since vector lanes would round it otherwise.
-    for (Index g = p.first_group; g < p.first_group + p.columns; ++g) {
+    return p.sum_groups([&](Index g) {
       const Scalar impedance = 1 / (conductance_[g] + 1 / (inductance_[g] * rate + 1 / total_admittance_[g]));
       bypass_[g] = conductance_[g] * impedance;
-      sum += impedance;
-    }
-    return sum;
+      return impedance;
+    });
   }
 
   /// A voltage common to a group's branches moves no current among them. This takes their mean, weighted by
@@ -92,8 +96,7 @@ class LumpedNetwork {
 
   /// Σ|r|, in which a turn-to-turn branch counts by its share of the group's admittance, V.
   [[nodiscard]] Scalar magnitude(const PancakeRange& p, const BranchVector<Scalar>& r) const {
-    Scalar cells = 0;  // In a plain loop, since vector lanes would round it otherwise.
-    for (Index k = p.first_cell; k < p.first_cell + p.cells(); ++k) cells += std::abs(r.cells[k]);
+    const Scalar cells = p.sum_cells([&](Index k) { return std::abs(r.cells[k]); });
     const auto branch = [&](Index g) {
       return std::abs(r.radial[g]) * conductance_[g] / (conductance_[g] + total_admittance_[g]);
     };
@@ -106,6 +109,23 @@ class LumpedNetwork {
     return p.sum_groups([&](Index g) {
       return r.radial[g] * (bypass_[g] - (1 - bypass_[g]) * conductance_[g] / total_admittance_[g]);
     });
+  }
+
+  /// Of the loop through each group's cells and back from turn to turn, Ω. Infinite if it is insulated.
+  void find_loop_resistance(const PancakeRange& p, const LinearisedNetwork<Scalar>& system,
+                            Vector<Scalar>& resistance) const {
+    p.each_group([&](Index g) {
+      resistance[g] = conductance_[g] > 0 ? system.radial_resistance[g] : infinity<Scalar>;
+    });
+    p.each_member([&](Index k, Index g) {
+      resistance[g] += square(admittance_[k] / total_admittance_[g]) * system.resistance[k];
+    });
+  }
+
+  /// The voltage of `r` round that loop of group `g`, against the turn-to-turn branch, V. As `r` has no
+  /// common voltage, the cells' part follows from that of the branch.
+  [[nodiscard]] Scalar loop_voltage(const BranchVector<Scalar>& r, Index g) const {
+    return r.radial[g] * (1 + conductance_[g] / total_admittance_[g]);
   }
 
   /// Adds `z.supply` times the supply mode to currents that sum to zero in each group. The cells take

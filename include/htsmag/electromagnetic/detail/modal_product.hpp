@@ -16,6 +16,17 @@ struct ModalJob {
   Index owner, first, count;
 };
 
+struct ModalJobs {
+  std::vector<ModalJob> list;
+  Workload work;
+
+  /// `each` is the work of one of its rows or packs.
+  void add(const ModalJob& job, Index each) {
+    list.push_back(job);
+    work.add(job.count * each);
+  }
+};
+
 /// Computes in T, whatever the scalar of its arguments.
 template <class T>
 class ModalProduct {
@@ -67,9 +78,8 @@ class ModalProduct {
   template <class Scalar>
   void run(Load load, const Scalar* currents, Scalar* flux, Scalar* br, Scalar* bz) {
     const bool threads = work_ > 200'000;
-    const auto each = [&](const std::vector<ModalJob>& jobs, const auto& body) {
-      parallel_for(
-          std::ssize(jobs), [&](Index k) { body(jobs[k]); }, threads);
+    const auto each = [&](const ModalJobs& jobs, const auto& body) {
+      jobs.work.run([&](Index k) { body(jobs.list[k]); }, threads);
     };
     each(row_jobs_, [&](const ModalJob& job) { to_modes(job, load, currents); });
     each(sweep_jobs_, [&](const ModalJob& job) {
@@ -191,14 +201,14 @@ class ModalProduct {
       const Index rows = stacks_[s].cells.rows();
       const Index count = ceil_div(std::max<Index>(work_ / 48 / per_row[s], 1), 12) * 12;  // Whole tiles.
       for (Index row = 0; row < rows; row += count)
-        row_jobs_.push_back({s, row, std::min(count, rows - row)});
+        row_jobs_.add({s, row, std::min(count, rows - row)}, per_row[s]);
     }
     for (Index s = 0; s < std::ssize(sweeps_); ++s) {
       const Index packs = sweeps_[s].width() / lanes<T>;
       const Index jobs = ceil_div(packs, AxialSweep<T>::most_packs);
       for (Index k = 0; k < jobs; ++k) {
         const Index first = k * packs / jobs;
-        sweep_jobs_.push_back({s, first * lanes<T>, (k + 1) * packs / jobs - first});
+        sweep_jobs_.add({s, first * lanes<T>, (k + 1) * packs / jobs - first}, sweeps_[s].covers());
       }
     }
   }
@@ -268,7 +278,7 @@ class ModalProduct {
 
   std::vector<StackPart> stacks_;
   std::vector<AxialSweep<T>> sweeps_;  ///< One per span.
-  std::vector<ModalJob> row_jobs_, sweep_jobs_;
+  ModalJobs row_jobs_, sweep_jobs_;
   Index work_ = 0;
 };
 

@@ -115,7 +115,7 @@ class MotionTerms {
               Vector<Scalar>& flux_change) {
     if (!displace(f.network(), c)) return false;
     find_flux(f.network(), f.inductance(), f.applied().bz, rough, c);
-    for_cells(f.cells(), [&](Index k) {
+    parallel_lanes(f.cells(), [&](Index k) {
       flux_change[k] += c.motion.flux[k] - start_flux_[k];
       normal_field_[k] = c.tape_field(k).r;
       width_field_[k] = c.tape_field(k).z;
@@ -272,7 +272,7 @@ class MotionTerms {
   void find_flux(const Network<Scalar>& network, Inductance& inductance, const Vector<Scalar>& applied_bz,
                  bool rough, Currents<Scalar>& c) {
     const Vector<Scalar>& u = c.motion.displacement;
-    for_cells(u.size(), [&](Index k) {
+    parallel_lanes(u.size(), [&](Index k) {
       correction_[k] = c.cells[k] * u[k] - moments_[k];
       moments_[k] = c.cells[k] * u[k];
     });
@@ -284,7 +284,7 @@ class MotionTerms {
     } else {
       require(false, "the tape moves, so the inductance operator needs moved_flux");
     }
-    for_cells(u.size(), [&](Index k) {
+    parallel_lanes(u.size(), [&](Index k) {
       neighbours_[k] = c.motion.flux[k] + (rough ? neighbours_[k] : 0);
       c.motion.flux[k] = neighbours_[k] + lever_[k] * u[k];
       c.fields.flux[k] += c.motion.flux[k] - network.length[k] * applied_bz[k] * u[k];

@@ -5,14 +5,19 @@
 // Every z keeps the sums of the groups' currents, so p and s do too. The voltage that is common to a group's
 // branches is taken out of r whenever r changes: it belongs to the multiplier V.
 //
-// P has two parts. Each pancake is solved alone at a fixed supply current (chain_preconditioner.hpp). The
+// P has three parts. Each pancake is solved alone at a fixed supply current (chain_preconditioner.hpp). A
+// coarse level adds the currents that are opposed from one pancake to the next (coarse_level.hpp). The
 // supply's current, which no pancake sees, then follows from a lumped circuit (lumped_network.hpp).
 #pragma once
 
+#include <algorithm>
 #include <cmath>
+#include <utility>
+#include <vector>
 
 #include "htsmag/core/simd.hpp"
 #include "htsmag/electromagnetic/detail/chain_preconditioner.hpp"
+#include "htsmag/electromagnetic/detail/coarse_level.hpp"
 #include "htsmag/electromagnetic/detail/linearised_network.hpp"
 #include "htsmag/electromagnetic/detail/lumped_network.hpp"
 #include "htsmag/electromagnetic/detail/pancake_loops.hpp"
@@ -43,9 +48,24 @@ class NetworkSolver {
         direction_(network.magnet),
         product_(network.magnet),
         flux_(z_.cells),
-        common_voltage_(z_.radial) {}
+        common_voltage_(z_.radial),
+        loops_(z_.radial),
+        factorised_(z_.cells),
+        outdated_(pancakes_.size()) {
+    for (Index s = 0; s < network.magnet.stack_count(); ++s) {
+      if (CoarseLevel<Scalar>::hats_for(network.magnet.stack(s)) > 0)
+        coarse_.emplace_back(network.magnet, s, inductance);
+    }
+  }
 
-  void set_contact(const System& system) { lumped_.set_contact(system); }
+  [[nodiscard]] const PancakeLoops<Scalar>& pancakes() const { return pancakes_; }
+
+  /// The next P is built anew in all its parts, as by a new object.
+  void forget() { factorised_dt_ = 0; }
+
+  void set_contact(const System& system) {
+    if (lumped_.set_contact(system)) forget();
+  }
 
   /// Makes every group's currents sum to `supply`.
   void balance(Scalar supply, Scalar dt, Vector<Scalar>& cells, Vector<Scalar>& radial) {
@@ -53,7 +73,10 @@ class NetworkSolver {
   }
 
   /// Makes the tape's compliance a part of P from now on.
-  void set_motion(const MotionTerms<Scalar>& motion) { chains_.set_motion(motion); }
+  void set_motion(const MotionTerms<Scalar>& motion) {
+    chains_.set_motion(motion);
+    if (std::exchange(moves_, motion.active()) || moves_) forget();
+  }
 
   /// Builds P for the system, and moves each group's voltage from the system's residual to `group_voltage`.
   StepEstimate<Scalar> prepare(System& system, Vector<Scalar>& group_voltage) {
@@ -65,9 +88,7 @@ class NetworkSolver {
     r.supply += voltage;
     typical_residual_ = mean_magnitude(r);
     const Scalar rho = precondition(system);
-    return {.power = std::abs(rho),
-            .squared_current = dot(z_.cells.data(), z_.cells.data(), z_.cells.size()),
-            .voltage = voltage};
+    return {.power = std::abs(rho), .squared_current = squared_current(), .voltage = voltage};
   }
 
   /// After `prepare`, where tape moves. Adds the flux `jump` (Wb) to the residual unless it is null. Most of
@@ -82,7 +103,7 @@ class NetworkSolver {
       });
       typical_residual_ = mean_magnitude(r);
       estimate.power = std::abs(precondition(system));
-      estimate.squared_current = dot(z_.cells.data(), z_.cells.data(), z_.cells.size());
+      estimate.squared_current = squared_current();
     }
     const Scalar own = pancakes_.sum([&, rate = 1 / system.dt](const PancakeRange& pancake) {
       return pancake.sum_cells([&](Index k) {
@@ -120,10 +141,46 @@ class NetworkSolver {
   }
 
  private:
+  /// Within a time step, pancakes keep their factors until some cell's impedance has changed by a third.
   void factorise(const System& system) {
-    const auto impedance = [&](const PancakeRange& pancake) { return lumped_.update(pancake, system); };
-    supply_impedance_ = system.series_resistance + pancakes_.sum(impedance);
-    chains_.factorise(system);
+    const bool anew = std::exchange(factorised_dt_, system.dt) != system.dt;
+    const Scalar own = 1 / (10 * system.dt);  // Times L, the least impedance of a cell among its neighbours.
+    const auto changed = [&](Index k) -> Scalar {
+      const Scalar now = system.resistance[k], before = factorised_[k];
+      return 3 * std::abs(now - before) <= (own * system.self_inductance[k] + (now + before) / 2) ? 0 : 1;
+    };
+    supply_impedance_ = system.series_resistance + pancakes_.sum([&](const PancakeRange& pancake) {
+      const bool outdated = anew || pancake.sum_cells(changed) > 0;
+      outdated_[pancake.number] = outdated;
+      if (outdated) pancake.each_cell([&](Index k) { factorised_[k] = system.resistance[k]; });
+      const Scalar impedance = lumped_.update(pancake, system);
+      if (anew && !coarse_.empty()) lumped_.find_loop_resistance(pancake, system, loops_);
+      return impedance;
+    });
+    chains_.factorise(system, outdated_);
+    if (!anew) return;
+    parallel_for(std::ssize(coarse_), [&](Index s) {
+      moves_ ? coarse_[s].switch_off() : coarse_[s].factorise(loops_.data(), system.dt);
+    });
+  }
+
+  /// Adds the coarse level's currents to the turn-to-turn branches of z.
+  void add_coarse_level(const BranchVector<Scalar>& r) {
+    if (std::none_of(coarse_.begin(), coarse_.end(), [](const auto& level) { return level.active(); }))
+      return;
+    parallel_for(std::ssize(coarse_), [&](Index s) {
+      CoarseLevel<Scalar>& level = coarse_[s];
+      if (!level.active()) return;
+      const auto [first, end] = level.groups();
+      for_lanes(first, end, [&](Index g) { loops_[g] = lumped_.loop_voltage(r, g); });
+      level.solve(loops_.data());
+      for_lanes(first, end, [&](Index g) { z_.radial[g] += loops_[g]; });
+    });
+  }
+
+  Scalar squared_current() {
+    return pancakes_.sum(
+        [&](const PancakeRange& p) { return p.sum_cells([&](Index k) { return square(z_.cells[k]); }); });
   }
 
   Scalar mean_magnitude(const BranchVector<Scalar>& r) {
@@ -142,6 +199,7 @@ class NetworkSolver {
   Scalar precondition(const System& system) {
     const BranchVector<Scalar>& r = system.residual;
     chains_.solve(r, typical_residual_, z_);
+    add_coarse_level(r);
     z_.supply = system.supply_is_free ? supply_mode_voltage(r) / supply_impedance_ : 0;
     return z_.supply * r.supply + pancakes_.sum([&](const PancakeRange& pancake) {
       lumped_.add_supply_mode(pancake, z_);
@@ -199,6 +257,12 @@ class NetworkSolver {
   Scalar typical_residual_ = 0;                   ///< The mean size of the first r, V.
   BranchVector<Scalar> z_, direction_, product_;  ///< z, p and A·p.
   Vector<Scalar> flux_, common_voltage_;
+  std::vector<CoarseLevel<Scalar>> coarse_;
+  Vector<Scalar> loops_;        ///< The coarse level's value for each turn group.
+  Vector<Scalar> factorised_;   ///< The D that the pancakes' factors are for, Ω.
+  Scalar factorised_dt_ = 0;    ///< And their Δt, s.
+  std::vector<char> outdated_;  ///< Of each pancake.
+  bool moves_ = false;
 };
 
 }  // namespace htsmag::detail

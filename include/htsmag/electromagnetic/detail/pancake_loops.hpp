@@ -10,16 +10,11 @@
 
 namespace htsmag::detail {
 
-/// Calls `body(k)` for each of `cells`, on threads and vector lanes.
-template <class Body>
-void for_cells(Index cells, const Body& body) {
-  parallel_ranges(cells, 2048, [&](Index begin, Index end) { for_lanes(begin, end, body); });
-}
-
 /// Where one pancake lies in the numbering of the magnet. A cell is called k, and a turn group g.
 struct PancakeRange {
   Index first_cell, first_group, slices, columns;
   bool in_series;
+  Index stack, number;  ///< The latter counts all pancakes of the magnet.
 
   [[nodiscard]] Index cells() const { return slices * columns; }
 
@@ -55,30 +50,34 @@ class PancakeLoops {
                              .first_group = magnet.first_group(s) + p * stack.columns(),
                              .slices = stack.slices(),
                              .columns = stack.columns(),
-                             .in_series = stack.geometry().in_series});
+                             .in_series = stack.geometry().in_series,
+                             .stack = s,
+                             .number = std::ssize(pancakes_)});
+        work_.add(pancakes_.back().cells());
       }
     }
     terms_.resize(pancakes_.size());
   }
 
+  [[nodiscard]] Index size() const { return std::ssize(pancakes_); }
+
   /// Calls `body(pancake)` for each.
   template <class Body>
   void each(const Body& body) const {
-    parallel_for(
-        std::ssize(pancakes_), [&](Index p) { body(pancakes_[p]); }, threaded_);
+    work_.run([&](Index p) { body(pancakes_[p]); }, threaded_);
   }
 
   /// The sum of `body(pancake)`, in an order that does not depend on the threads.
   template <class Body>
   Scalar sum(const Body& body) {
-    parallel_for(
-        std::ssize(pancakes_), [&](Index p) { terms_[p] = body(pancakes_[p]); }, threaded_);
+    work_.run([&](Index p) { terms_[p] = body(pancakes_[p]); }, threaded_);
     return std::accumulate(terms_.begin(), terms_.end(), Scalar(0));
   }
 
  private:
   bool threaded_;
   std::vector<PancakeRange> pancakes_;
+  Workload work_;
   std::vector<Scalar> terms_;
 };
 

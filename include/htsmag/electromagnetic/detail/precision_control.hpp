@@ -2,8 +2,9 @@
 //
 // An inductance operator may have rough products, which FastInductance takes in single precision and from
 // fewer modes. They serve in two places: in the conjugate gradients, where they change only the path to the
-// solution, and to correct the fields after a small step (induced_fields.hpp). The second does reach the
-// result, so its error, the "doubt", is bounded, and is within the tolerance in an iterate that is accepted.
+// solution, and for the fields of the first guess and after a small step (induced_fields.hpp). The second
+// does reach the result, so its error, the "doubt", is bounded, and is within the tolerance in an iterate
+// that is accepted.
 #pragma once
 
 #include <algorithm>
