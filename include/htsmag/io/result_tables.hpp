@@ -61,8 +61,19 @@ inline Index pancake_of_row(const Stack<>& stack, Index j) {
   return j % period < stack.slices() ? j / period + 1 : 0;
 }
 
+/// Writes `text(k)` for k in [0, count), and makes some of them at a time on threads.
+template <class Text>
+void write_in_order(std::ostream& out, Index count, const Text& text) {
+  std::array<std::string, 32> texts;
+  for (Index first = 0; first < count; first += std::ssize(texts)) {
+    const Index some = std::min<Index>(std::ssize(texts), count - first);
+    parallel_for(some, [&](Index k) { texts[k] = text(first + k); });
+    for (Index k = 0; k < some; ++k) out << texts[k];
+  }
+}
+
 inline void write_cell_rows(std::ostream& out, const Magnet<>& magnet, const Snapshot<>& snapshot) {
-  CsvRows rows(true);
+  bool first = true;
   for (const Index s : shown_stacks(magnet)) {
     const Stack<>& stack = magnet.stack(s);
     const Grid<>& grid = stack.grid();
@@ -73,7 +84,8 @@ inline void write_cell_rows(std::ostream& out, const Magnet<>& magnet, const Sna
     for (const NamedField& field : contact)
       require(std::ssize(*field.values) == grid.size(), "the snapshot's ", field.name, " is of another mesh");
     const std::string name = csv_text(stack.name());
-    for (Index i = 0; i < grid.nr(); ++i) {
+    const auto column = [&](Index i) {
+      CsvRows rows(first && i == 0);
       for (Index j = 0; j < grid.nz(); ++j) {
         const auto put = [&](std::string_view heading, const Field<double>& field) {
           rows.number(heading, field.data()[grid.index(i, j)]);
@@ -104,8 +116,10 @@ inline void write_cell_rows(std::ostream& out, const Magnet<>& magnet, const Sna
           rows.number(field.name, field.values->data()[grid.index(i, j)] * field.factor);
         rows.end_row();
       }
-      out << rows.take();
-    }
+      return rows.take();
+    };
+    write_in_order(out, grid.nr(), column);
+    first = false;
   }
 }
 

@@ -60,6 +60,16 @@ class Equilibrium {
     }
     if (left <= tolerance * load) return {SolveStatus::converged, 0, load > 0 ? left / load : 0};
 
+    if constexpr (requires { requires Inverse::direct; }) {
+      if (!stale_ && max_iterations > 0) {
+        const Scalar rest = correct_directly(a);
+        if (rest <= tolerance * load) {
+          assign_each(u, [&](Index k) { return u[k] + correction_[k]; });
+          return {SolveStatus::converged, 1, rest / load};
+        }
+      }
+    }
+
     Index iterations = 0;
     for (int pass = 1;; ++pass) {
       const bool on_trial = stale_ && max_iterations - iterations > worth_renewing;
@@ -93,6 +103,14 @@ class Equilibrium {
     return safe_norm(residual_);
   }
 
+  /// Fresh factors need no Krylov method. Returns the norm of the residual that their correction leaves.
+  Scalar correct_directly(ElasticOperator<Scalar>& a) {
+    inverse_->solve(residual_, correction_);
+    a.apply(correction_, rest_);
+    assign_each(rest_, [&](Index k) { return residual_[k] - rest_[k]; });
+    return safe_norm(rest_);
+  }
+
   void set_up(const ElasticOperator<Scalar>& a) {
     if constexpr (std::constructible_from<Inverse, const ElasticOperator<Scalar>&>) {
       inverse_.emplace(a);
@@ -109,7 +127,7 @@ class Equilibrium {
   bool stale_ = false;
   Index wasted_ = 0;  // Iterations that a fresh preconditioner would have saved.
   Index set_ups_ = 0;
-  Vector<Scalar> residual_, correction_;
+  Vector<Scalar> residual_, correction_, rest_;
 };
 
 }  // namespace detail

@@ -20,6 +20,8 @@ namespace htsmag {
 template <std::floating_point Scalar = double>
 class NestedDissection {
  public:
+  static constexpr bool direct = true;  ///< One application is tried as the whole solve.
+
   /// Factorises the operator. Later changes of its stiffness are not followed.
   explicit NestedDissection(const ElasticOperator<Scalar>& a) : size_(a.size()) {
     const std::vector<Node> nodes = detail::DissectionTree(a.grid().nr(), row_kinds(a)).nodes();
@@ -36,6 +38,8 @@ class NestedDissection {
     }
     gathered_.resize(largest);
     product_.resize(largest);
+    one_.resize(largest);
+    result_.resize(largest);
     // Rounding can hide the hoop stiffness of a thin ring. A slightly stiffer diagonal still preconditions.
     for (Scalar stiffening = 0; !factorise(a, nodes, stiffening);) {
       stiffening = std::max(4 * stiffening, epsilon<Scalar>);
@@ -49,20 +53,14 @@ class NestedDissection {
                     size_);
     z = r;
     for (const Front& front : fronts_) {
-      const Index pivots = front.inverse.cols(), rest = front.inverse.rows() - pivots;
-      for (const Index shift : front.shifts) {
-        for (Index k = 0; k < pivots; ++k) gathered_[k] = z[front.unknowns[k] + shift];
-        product_.head(rest).noalias() = front.inverse.bottomRows(rest) * gathered_.head(pivots);
-        for (Index k = 0; k < rest; ++k) z[front.unknowns[pivots + k] + shift] += product_[k];
-      }
+      const Index pivots = front.inverse.cols(), rows = front.inverse.rows();
+      each_copy(front, pivots, rows - pivots, {front.inverse.data() + pivots, 1, rows}, z.data(),
+                [&](Index k, Index shift, Scalar value) { z[front.unknowns[pivots + k] + shift] += value; });
     }
     for (auto front = fronts_.rbegin(); front != fronts_.rend(); ++front) {
       const Index pivots = front->inverse.cols(), rows = front->inverse.rows();
-      for (const Index shift : front->shifts) {
-        for (Index k = 0; k < rows; ++k) gathered_[k] = z[front->unknowns[k] + shift];
-        product_.head(pivots).noalias() = front->inverse.transpose() * gathered_.head(rows);
-        for (Index k = 0; k < pivots; ++k) z[front->unknowns[k] + shift] = product_[k];
-      }
+      each_copy(*front, rows, pivots, {front->inverse.data(), rows, 1}, z.data(),
+                [&](Index k, Index shift, Scalar value) { z[front->unknowns[k] + shift] = value; });
     }
   }
 
@@ -76,12 +74,79 @@ class NestedDissection {
  private:
   using Node = detail::DissectionTree::Node;
 
+  static constexpr Index side_by_side = 8;
+  using Copies = Eigen::Array<Scalar, side_by_side, 1, Eigen::DontAlign>;
+
   /// With A the block of the eliminated unknowns and B their coupling to those around the box.
   struct Front {
     Matrix<Scalar> inverse;  // [A⁻¹; −B·A⁻¹]
     std::vector<Index> unknowns;
     std::vector<Index> shifts;
   };
+
+  /// Entry (a, b) is `data[a·out + b·in]`.
+  struct Strided {
+    const Scalar* data;
+    Index out, in;
+  };
+
+  /// For each copy of a front, multiplies `matrix` by the first `inputs` of its unknowns in `z`, and calls
+  /// `put(row, the copy's shift, value)`. Several copies go side by side, on vector lanes.
+  template <class Put>
+  void each_copy(const Front& front, Index inputs, Index outputs, Strided matrix, const Scalar* z,
+                 const Put& put) {
+    const Index copies = std::ssize(front.shifts);
+    if (copies < 3) {
+      for (const Index shift : front.shifts) {
+        for (Index k = 0; k < inputs; ++k) one_[k] = z[front.unknowns[k] + shift];
+        multiply_one(matrix, inputs, outputs);
+        for (Index k = 0; k < outputs; ++k) put(k, shift, result_[k]);
+      }
+      return;
+    }
+    for (Index first = 0; first < copies; first += side_by_side) {
+      const Index count = std::min(side_by_side, copies - first);
+      const Index* const shifts = front.shifts.data() + first;
+      for (Index k = 0; k < inputs; ++k) {
+        const Scalar* const from = z + front.unknowns[k];
+        for (Index c = 0; c < side_by_side; ++c) gathered_[k][c] = from[shifts[c < count ? c : 0]];
+      }
+      multiply(matrix, inputs, outputs);
+      for (Index k = 0; k < outputs; ++k) {
+        for (Index c = 0; c < count; ++c) put(k, shifts[c], product_[k][c]);
+      }
+    }
+  }
+
+  /// From `one_` to `result_`.
+  [[gnu::noinline]] void multiply_one(Strided matrix, Index inputs, Index outputs) {
+    using Block = Eigen::Map<const Matrix<Scalar>, 0, Eigen::OuterStride<>>;
+    if (matrix.out == 1) {
+      result_.head(outputs).noalias() = Block(matrix.data, outputs, inputs, matrix.in) * one_.head(inputs);
+    } else {
+      result_.head(outputs).noalias() =
+          Block(matrix.data, inputs, outputs, matrix.out).transpose() * one_.head(inputs);
+    }
+  }
+
+  /// From `gathered_` to `product_`. The unknowns come in pairs, so `outputs` is even.
+  [[gnu::noinline]] void multiply(Strided matrix, Index inputs, Index outputs) {
+    for (Index a = 0; a < outputs; a += 4) {
+      const Index second = a + 2 < outputs ? a + 2 : a;
+      const Scalar *low = matrix.data + a * matrix.out, *high = matrix.data + second * matrix.out;
+      Copies sum0 = Copies::Zero(), sum1 = sum0, sum2 = sum0, sum3 = sum0;
+      for (Index b = 0; b < inputs; ++b, low += matrix.in, high += matrix.in) {
+        sum0 += low[0] * gathered_[b];
+        sum1 += low[matrix.out] * gathered_[b];
+        sum2 += high[0] * gathered_[b];
+        sum3 += high[matrix.out] * gathered_[b];
+      }
+      product_[a] = sum0;
+      product_[a + 1] = sum1;
+      product_[second] = sum2;
+      product_[second + 1] = sum3;
+    }
+  }
 
   /// Whether two rows of cells have the same stiffness, and the same height but for the rounding of edges.
   static bool same_rows(const ElasticOperator<Scalar>& a, Index j, Index k) {
@@ -157,7 +222,8 @@ class NestedDissection {
 
   Index size_;
   std::vector<Front> fronts_;
-  Vector<Scalar> gathered_, product_;
+  std::vector<Copies> gathered_, product_;
+  Vector<Scalar> one_, result_;
 };
 
 }  // namespace htsmag

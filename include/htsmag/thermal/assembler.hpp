@@ -154,13 +154,14 @@ class ThermalAssembler {
     const Scalar* t = read(temperature, "the temperature", temperature_copy);
     const Scalar* b = read_if_given(flux_density, "the flux density", flux_density_copy);
     Field<Scalar> values = grid_.field();
-    for (Index i = 0; i < grid_.nr(); ++i) {
-      for (Index j = 0; j < grid_.nz(); ++j) {
+    for_each_column([&, out = values.data()](Index i) {
+      const Scalar* const field = column(b, i);
+      for (Index j = 0, nz = grid_.nz(); j < nz; ++j) {
         const Cell cell = grid_.cell(i, j);
         detail::require_positive("a temperature", t[cell.index]);
-        values(i, j) = properties(cell, t[cell.index], column(b, i)[j]).enthalpy;
+        out[cell.index] = properties(cell, t[cell.index], field[j]).enthalpy;
       }
-    }
+    });
     return values;
   }
 
@@ -209,7 +210,7 @@ class ThermalAssembler {
   }
 
   template <class Body>
-  void for_each_column(const Body& body) {
+  void for_each_column(const Body& body) const {
     detail::parallel_for(grid_.nr(), body, grid_.size() >= detail::threaded_thermal_cells);
   }
 
