@@ -40,10 +40,19 @@ SolveReport<Scalar> iterate_to_agreement(Pass&& pass, const AgreementOptions<Sca
 }
 
 /// The share of each value's move. A value that swings to and fro, as a cell's temperature does at the edge
-/// of superconductivity, takes the secant's share, and at least 0.2. Any other takes all of its move.
+/// of superconductivity, takes the secant's share, and at least 0.2. So does one whose moves shrink, up to
+/// `most_share`. Any other takes all of its move.
 template <std::floating_point Scalar = double>
 class SecantRelaxation {
  public:
+  SecantRelaxation() = default;
+
+  /// With a `most_share` above 1, a value that creeps towards its goal is taken further than it would move.
+  explicit SecantRelaxation(Scalar most_share) : most_share_(most_share) {
+    detail::require(most_share >= 1 && detail::is_finite(most_share), "most_share is ", most_share,
+                    "; it must be finite, and at least 1");
+  }
+
   /// Starts an iteration on `size` values.
   void restart(Index size) {
     last_move_.assign(size, 0);
@@ -53,7 +62,7 @@ class SecantRelaxation {
   /// The share for value `k`, from 0 and below `size`, whose `move` in this pass is G(x) − x.
   [[nodiscard]] Scalar share(Index k, Scalar move) {
     const Scalar ratio = last_move_[k] != 0 ? move / last_move_[k] : 1;
-    share_[k] = ratio < 1 ? std::clamp<Scalar>(share_[k] / (1 - ratio), least_share, 1) : 1;
+    share_[k] = ratio < 1 ? std::clamp<Scalar>(share_[k] / (1 - ratio), least_share, most_share_) : 1;
     last_move_[k] = move;
     return share_[k];
   }
@@ -61,6 +70,7 @@ class SecantRelaxation {
  private:
   static constexpr Scalar least_share = detail::constant<Scalar>(0.2L);
 
+  Scalar most_share_ = 1;
   std::vector<Scalar> last_move_, share_;
 };
 

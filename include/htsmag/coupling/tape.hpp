@@ -13,6 +13,7 @@
 
 #include "htsmag/core/field.hpp"
 #include "htsmag/geometry/stack.hpp"
+#include "htsmag/materials/detail/strain_batch.hpp"
 #include "htsmag/materials/policies.hpp"
 #include "htsmag/materials/strain_law.hpp"
 #include "htsmag/materials/width_profile.hpp"
@@ -106,6 +107,9 @@ class AnyCellLaw {
   template <ConductanceLaw<Scalar> Law>
   AnyCellLaw(const Law& law)
       : batch_([law](In a, In b, std::span<Scalar> result) {
+          if constexpr (std::same_as<Law, ParabolicWeibull<Scalar>>) {
+            if (result.size() >= 16) return detail::strain_factors(law, a, b, result);
+          }
           for (std::size_t k = 0; k < result.size(); ++k) result[k] = static_cast<Scalar>(law(a[k], b[k]));
         }),
         stated_(detail::stated_ranges_of<Scalar>(law)) {}

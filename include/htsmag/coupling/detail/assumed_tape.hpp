@@ -11,7 +11,7 @@
 
 #include "htsmag/core/simd.hpp"
 #include "htsmag/coupling/agreement.hpp"
-#include "htsmag/coupling/detail/place.hpp"
+#include "htsmag/coupling/detail/leeway.hpp"
 #include "htsmag/coupling/model.hpp"
 #include "htsmag/coupling/state.hpp"
 
@@ -30,8 +30,9 @@ class AssumedTape {
       sound_.push_back(by_row[cell.pancake * stack.slices() + cell.slice]);
       widths_.push_back(stack.slice_widths()[cell.slice]);
     });
-    for (auto* v : {&temperature_, &strain_factor_}) v->assign(places_.size(), 1);
+    for (auto* v : {&temperature_, &strain_factor_, &kc_}) v->assign(places_.size(), 1);
     factor_ = sound_;
+    leeway_ = stack.grid().field(1);
     for (const Defect<Scalar>& defect : model.defects) {
       if (defect.where.stack == s) defects_.push_back(defect);
     }
@@ -43,10 +44,10 @@ class AssumedTape {
 
   /// Starts an iteration from `state`, with the defects that are there at `time`.
   void assume(const Stack<Scalar>& stack, const StackState<Scalar>& state, Scalar time) {
-    for (Index k = 0; k < std::ssize(places_); ++k) {
+    each_cell([&](Index k) {
       temperature_[k] = state.temperature.data()[places_[k]];
       strain_factor_[k] = state.strain_factor.data()[places_[k]];
-    }
+    });
     relaxation_.restart(std::ssize(places_));
     strain_moved_ = false;
     for (const Defect<Scalar>& defect : defects_)
@@ -60,33 +61,32 @@ class AssumedTape {
   /// Sets the state's strain factor from its hoop strain and its strain memory. Both are the winding's: the
   /// bending strain never changes, so the largest sum is the largest hoop strain plus it.
   void find_strain_factor(const Stack<Scalar>& stack, StackState<Scalar>& state) const {
-    std::vector<Scalar> largest(tape_.bending_offset == 0 ? 0 : stack.slices());
-    for (Index i = 0; i < stack.columns(); ++i) {
-      for (Index p = 0; p < stack.pancakes(); ++p) {
-        const Index k = stack.grid().index(i, stack.grid_row(p * stack.slices()));
-        const auto across = [&](Field<Scalar>& field) { return std::span(field.data() + k, stack.slices()); };
-        const std::span<Scalar> factor = across(state.strain_factor);
-        if (largest.empty()) {
-          tape_.strain_law(across(state.hoop_strain), across(state.largest_strain), factor);
-          continue;
+    const Index slices = stack.slices();
+    for_each_column(stack, [&](Index i) {
+      const Scalar bending = tape_.bending_offset / stack.grid().r(i);
+      const auto each_row = [&](const auto& visit) {
+        for (Index row = 0; row < stack.rows(); row += slices) {
+          const Index at = stack.grid().index(i, stack.grid_row(row));
+          for_lanes(0, slices, [&](Index a) { visit(row + a, at + a); });
         }
-        const Scalar bending = tape_.bending_offset / stack.grid().r(i);
-        for (Index a = 0; a < stack.slices(); ++a) {
-          factor[a] = state.hoop_strain.data()[k + a] + bending;
-          largest[a] = std::max<Scalar>(state.largest_strain.data()[k + a] + bending, 0);
-        }
-        tape_.strain_law(factor, largest, factor);
-      }
-    }
+      };
+      std::vector<Scalar> values(stack.rows()), largest(stack.rows());
+      each_row([&](Index row, Index at) {
+        values[row] = state.hoop_strain.data()[at] + bending;
+        largest[row] = std::max<Scalar>(state.largest_strain.data()[at] + bending, 0);
+      });
+      tape_.strain_law(values, largest, values);
+      each_row([&](Index row, Index at) { state.strain_factor.data()[at] = values[row]; });
+    });
   }
 
   /// Moves the strain factor alone. In a dry winding, whole moves can swing ever wider.
   void move_towards_strain(const StackState<Scalar>& found) {
     if (!std::exchange(strain_moved_, true)) strain_relaxation_.restart(std::ssize(places_));
-    for (Index k = 0; k < std::ssize(places_); ++k) {
+    each_cell([&](Index k) {
       const Scalar move = found.strain_factor.data()[places_[k]] - strain_factor_[k];
       strain_factor_[k] += strain_relaxation_.share(k, move) * move;
-    }
+    });
   }
 
   /// The stack's part of the ConductorPolicy.
@@ -108,66 +108,109 @@ class AssumedTape {
     tape_.sheet_conductance(temperature, scratch, batch.sheet_conductance);
   }
 
+  /// For the errors of a step from the temperature `start` to `end`.
+  void set_leeway(const Stack<Scalar>& stack, const Field<Scalar>& start, const Field<Scalar>& end) {
+    most_leeway_ = find_leeway(stack, start, end, leeway_);
+  }
+  [[nodiscard]] Scalar most_leeway() const { return most_leeway_; }
+
+  /// How far the tape's temperature is from the one that was `found`.
+  [[nodiscard]] Worst<Scalar> temperature_distance(const Field<Scalar>& found) const {
+    return worst_cell([&](Index k, Index at, Worst<Scalar>& worst) {
+      worst.take_ratio(std::abs(found.data()[at] - temperature_[k]), allowed(k), at);
+    });
+  }
+
+  /// How far the tape's strain factor is from the one that was `found`.
+  [[nodiscard]] Scalar strain_distance(const StackState<Scalar>& found) const {
+    return worst_cell([&](Index k, Index at, Worst<Scalar>& worst) {
+             worst.take(std::abs(found.strain_factor.data()[at] - strain_factor_[k]), at);
+           })
+        .error;
+  }
+
   /// Moves towards what heat and stress have `found`, and returns how far from it the tape was.
   Worst<Scalar> move_towards(const StackState<Scalar>& found) {
-    Worst<Scalar> distance;
-    for (Index k = 0; k < std::ssize(places_); ++k) {
-      const Scalar move = found.temperature.data()[places_[k]] - temperature_[k];
-      const Scalar factor = found.strain_factor.data()[places_[k]];
-      distance.take(
-          std::abs(move) / temperature_scale(temperature_[k]) + std::abs(factor - strain_factor_[k]),
-          places_[k]);
-      temperature_[k] += relaxation_.share(k, move) * move;
+    return worst_cell([&](Index k, Index at, Worst<Scalar>& worst) {
+      const Scalar move = found.temperature.data()[at] - temperature_[k];
+      const Scalar factor = found.strain_factor.data()[at];
+      worst.take(std::abs(move) / allowed(k) + std::abs(factor - strain_factor_[k]), at);
+      temperature_[k] += std::max(relaxation_.share(k, move) * move, std::min(move, -temperature_[k] / 4));
       strain_factor_[k] = factor;
-    }
-    return distance;
+    });
   }
 
   /// The larger of `worst` and the relative change of any critical current since `c` was solved. Close to the
   /// critical temperature, a change that is small in kelvin is large in Kc.
-  [[nodiscard]] Worst<Scalar> with_change_of_kc(const Currents<Scalar>& c, Worst<Scalar> worst) const {
+  [[nodiscard]] Worst<Scalar> with_change_of_kc(const Currents<Scalar>& c, Worst<Scalar> worst) {
     const Index count = std::ssize(places_);
     const Scalar* cells = c.cells.data() + first_;
-    const Scalar squares = sum_lanes(0, count, [&](Index k) { return square(cells[k]) / widths_[k]; });
-    const Scalar typical =  // A/m
-        std::sqrt(squares / sum_lanes(0, count, [&](Index k) { return widths_[k]; }));
-    each_kc(c, 1, [&](Index k, Scalar kc) {
-      const Scalar change = std::abs(kc * widths_[k] - c.critical[first_ + k]);
-      const Scalar scale = (kc + typical) * widths_[k] + std::abs(cells[k]);
-      if (change > worst.error * scale && typical > 0) worst = {change / scale, places_[k]};
+    const Scalar squares = parallel_sum(count, [&](Index k) { return square(cells[k]) / widths_[k]; });
+    const Scalar typical =
+        std::sqrt(squares / parallel_sum(count, [&](Index k) { return widths_[k]; }));  // A/m
+    find_kc(c, 1, kc_.data());
+    if (!(typical > 0)) return worst;
+    const Worst<Scalar> found = worst_cell([&](Index k, Index at, Worst<Scalar>& so_far) {
+      const Scalar scale = (kc_[k] + typical) * widths_[k] + std::abs(cells[k]);
+      so_far.take_ratio(std::abs(kc_[k] * widths_[k] - c.critical[first_ + k]), scale * leeway_.data()[at],
+                        at);
     });
-    return worst;
+    return found.error > worst.error ? found : worst;
   }
 
-  /// Sets the stack's part of `change` to the relative change of Kc when the tape is warmer by the share
-  /// `nudge`.
+  /// After `with_change_of_kc`, sets the stack's part of `change` to the relative change of Kc when the tape
+  /// is warmer by the share `nudge`.
   void find_change_of_kc(const Currents<Scalar>& c, Scalar nudge, Vector<Scalar>& change) const {
     Scalar* const out = change.data() + first_;
-    each_kc(c, 1, [&](Index k, Scalar kc) { out[k] = kc; });
-    each_kc(c, 1 + nudge, [&](Index k, Scalar kc) { out[k] = out[k] > 0 ? kc / out[k] - 1 : 0; });
+    find_kc(c, 1 + nudge, out);
+    each_cell([&](Index k) { out[k] = kc_[k] > 0 ? out[k] / kc_[k] - 1 : 0; });
   }
 
  private:
-  /// Calls `visit(cell of the stack, its Kc)` in the field of `c`, with the temperatures times `warmer`.
-  template <class Visit>
-  void each_kc(const Currents<Scalar>& c, Scalar warmer, const Visit& visit) const {
+  /// What the error of cell `k`'s temperature is measured against, K.
+  [[nodiscard]] Scalar allowed(Index k) const {
+    return temperature_scale(temperature_[k]) * leeway_.data()[places_[k]];
+  }
+
+  template <class Body>
+  void each_cell(const Body& body) const {
+    parallel_ranges(std::ssize(places_), 2048, [&](Index begin, Index end) {
+      for (Index k = begin; k < end; ++k) body(k);
+    });
+  }
+
+  /// Calls `take(cell of the stack, its grid cell, the worst so far)`.
+  template <class Take>
+  Worst<Scalar> worst_cell(const Take& take) const {
+    return worst_of<Scalar>(std::ssize(places_), 2048, [&](Index begin, Index end) {
+      Worst<Scalar> worst;
+      for (Index k = begin; k < end; ++k) take(k, places_[k], worst);
+      return worst;
+    });
+  }
+
+  /// Of each cell of the stack in the field of `c`, with the temperatures times `warmer`.
+  void find_kc(const Currents<Scalar>& c, Scalar warmer, Scalar* kc) const {
     constexpr Index chunk = 256;
-    std::array<Scalar, chunk> kc, direction, temperature, br, bz, seen_br, seen_bz;
-    for (Index first = 0; first < std::ssize(places_); first += chunk) {
-      const Index count = std::min(chunk, std::ssize(places_) - first), at = first_ + first;
+    const auto one = [&](Index part) {
+      std::array<Scalar, chunk> direction, temperature, br, bz, seen_br, seen_bz;
+      const Index first = part * chunk, count = std::min(chunk, std::ssize(places_) - first),
+                  at = first_ + first;
       const auto span = [count](auto* values) { return std::span(values, values + count); };
       for_lanes(0, count, [&](Index k) {
         // E lies on the branch that `critical` belongs to. A current within the tolerance of zero may not.
         direction[k] = std::copysign(Scalar(1), c.electric_field[at + k]);
         temperature[k] = warmer * temperature_[first + k];
+      });
+      for (Index k = 0; k < count; ++k) {
         br[k] = c.tape_field(at + k).r;
         bz[k] = c.tape_field(at + k).z;
-      });
+      }
       critical_currents(first, span(br.data()), span(bz.data()), span(direction.data()),
                         span(temperature.data()), span(seen_br.data()), span(seen_bz.data()),
-                        span(kc.data()));
-      for (Index k = 0; k < count; ++k) visit(first + k, kc[k]);
-    }
+                        span(kc + first));
+    };
+    parallel_for(ceil_div(std::ssize(places_), chunk), one, places_.size() > 2000);
   }
 
   /// Kc of the stack's cells from `first`. Leaves the field that the tape sees in `seen_br` and `seen_bz`.
@@ -190,8 +233,11 @@ class AssumedTape {
   // Per current cell.
   std::vector<Index> places_;
   std::vector<Scalar> widths_, temperature_, strain_factor_;
+  std::vector<Scalar> kc_;              ///< As the last pass has left it.
   std::vector<Scalar> sound_, factor_;  ///< The `kc_factor`, without and with the defects.
-  SecantRelaxation<Scalar> relaxation_, strain_relaxation_;
+  SecantRelaxation<Scalar> relaxation_{constant<Scalar>(1.5L)}, strain_relaxation_;
+  Field<Scalar> leeway_;  ///< On the grid.
+  Scalar most_leeway_ = 1;
   bool strain_moved_ = false;  ///< In this iteration.
 };
 

@@ -100,17 +100,35 @@ class CoupledBodies {
               [&](Joined& body) { body.begin(stacks_, w, past, trial); });
   }
 
-  /// Solves heat and stress under the trial's currents. There is one response for each stack.
+  /// Solves heat and stress under the trial's currents. There is one response for each stack. Unless the
+  /// stress is `urgent`, it waits for a pass in which the temperatures agree within `tolerance`, as they must
+  /// in the last.
   std::vector<StackResponse<Scalar>> respond(const Network<Scalar>& network,
                                              std::span<const Scalar> heater_powers, Scalar share,
-                                             Instant<Scalar>& trial) {
+                                             Scalar tolerance, bool urgent, Instant<Scalar>& trial) {
     std::vector<StackResponse<Scalar>> parts(stacks_.size());
     each_body(
         [&](Single& stack, Index s) {
-          parts[s] = stack.respond(network, trial.currents, heater_powers, share, trial.stacks[s]);
+          parts[s] = stack.respond_with_heat(network, trial.currents, heater_powers, share, trial.stacks[s]);
         },
         [&](Joined& body) { body.respond(stacks_, network, heater_powers, share, trial, parts); });
+    const auto failed = [](const auto& part) { return part.failure != StepRejection::none; };
+    const auto apart = [&](const auto& part) { return part.fixed_point_residual.error > tolerance; };
+    if (std::any_of(parts.begin(), parts.end(), failed)) return parts;
+    const bool due = urgent || std::none_of(parts.begin(), parts.end(), apart);
+    each_body(
+        [&](Single& stack, Index s) {
+          stack.respond_with_stress(trial.currents, due, tolerance, trial.stacks[s], parts[s]);
+        },
+        [](Joined&) {});
     return parts;
+  }
+
+  /// Of any turn group in the last pass.
+  [[nodiscard]] Scalar most_leeway() const {
+    Scalar most = 1;
+    for (const CoupledStack<Scalar>& stack : stacks_) most = std::max(most, stack.tape().most_leeway());
+    return most;
   }
 
   /// From one instant to the other, J.
@@ -150,8 +168,8 @@ class CoupledBodies {
   }
 
   /// The pancakes' disturbances (feedback_probe.hpp) at the instant that was last solved, by a step of
-  /// `length`, s. None if that step is far too short for one to grow. `heat_response(change, dt)` is the
-  /// minimiser's.
+  /// `length`, s. None if that step is far too short for one to grow, or follows one already.
+  /// `heat_response(change, dt)` is the minimiser's.
   template <class HeatResponse>
   std::vector<FeedbackRates<Scalar>> feedback(Instant<Scalar>& instant, Scalar length,
                                               const HeatResponse& heat_response) {
@@ -173,6 +191,8 @@ class CoupledBodies {
     });
     const Scalar fastest = *std::max_element(heating.begin(), heating.end());
     if (!(fastest * length > constant<Scalar>(0.03L))) return {};
+    // The errors of temperature already hold the steps to the pace of a flux jump that is under way.
+    if (most_leeway() > constant<Scalar>(1.5L) && fastest * length < 4) return {};
     const Scalar dt = 1 / fastest;  // The time scale of a runaway, whatever the step.
     each_body(
         [&](Single& stack, Index s) {
@@ -182,12 +202,13 @@ class CoupledBodies {
           probes_[s].take_shape(state, warmer ? &*warmer : nullptr);
         },
         [&](Joined& body) { body.heat()->find_shapes(stacks_, instant, probes_, gained, dt); });
-    for (Index s = 0; s < std::ssize(probes_); ++s) probes_[s].to_shape(instant.stacks[s], change);
+    each_stack([&](Single&, Index s) { probes_[s].to_shape(instant.stacks[s], change); });
     const Vector<Scalar> kept = heat_response(change, dt);
+    std::vector<std::vector<FeedbackRates<Scalar>>> by_stack(stacks_.size());
+    each_stack(
+        [&](Single&, Index s) { by_stack[s] = probes_[s].rates(instant.stacks[s], gained, kept, dt); });
     std::vector<FeedbackRates<Scalar>> all;
-    for (Index s = 0; s < std::ssize(probes_); ++s) {
-      for (const auto& rates : probes_[s].rates(instant.stacks[s], gained, kept, dt)) all.push_back(rates);
-    }
+    for (const auto& rates : by_stack) all.insert(all.end(), rates.begin(), rates.end());
     return all;
   }
 

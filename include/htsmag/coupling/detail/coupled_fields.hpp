@@ -140,9 +140,11 @@ class CoupledFields {
     const TimeWeights<Scalar>& w = trial.weights;
     Instant<Scalar>& instant = trial.instant;
     Response response;
+    Index passes = 0;
     const auto pass = [&]() -> std::optional<Scalar> {
-      solve_currents(std::min(share, heat_share(past)), trial);
-      if (trial.acceptable()) response = respond(past, heater_powers, share, trial);
+      // In a flux jump, the next pass moves the currents by far more than their solve leaves.
+      solve_currents(std::min(share, heat_share(past)) * std::min<Scalar>(bodies_.most_leeway(), 3), trial);
+      if (trial.acceptable()) response = respond(past, heater_powers, share, ++passes, trial);
       return trial.acceptable() ? std::optional(response.residual.error) : std::nullopt;
     };
     const SolveReport<Scalar> agreement =
@@ -194,12 +196,10 @@ class CoupledFields {
   void predict_currents(const TimeWeights<Scalar>& w, const Past<Scalar>& past, Currents<Scalar>& c) {
     const Currents<Scalar>&now = past.now.currents, &before = past.before.currents;
     const Currents<Scalar>& earlier = past.earlier.currents;
-    parallel_ranges(functional_.cells(), 2048, [&](Index first, Index end) {
-      for_lanes(first, end, [&](Index k) {
-        start_[k] = w.start(now.cells[k], before.cells[k]);
-        c.cells[k] = w.predict(now.cells[k], before.cells[k], earlier.cells[k]);
-        c.electric_field[k] = now.electric_field[k];
-      });
+    parallel_lanes(functional_.cells(), [&](Index k) {
+      start_[k] = w.start(now.cells[k], before.cells[k]);
+      c.cells[k] = w.predict(now.cells[k], before.cells[k], earlier.cells[k]);
+      c.electric_field[k] = now.electric_field[k];
     });
     for_lanes(0, c.radial.size(),
               [&](Index g) { c.radial[g] = w.predict(now.radial[g], before.radial[g], earlier.radial[g]); });
@@ -236,11 +236,14 @@ class CoupledFields {
                          describe_place(network().magnet.stack(cell.stack), cell.index)));
   }
 
-  Response respond(const Past<Scalar>& past, std::span<const Scalar> heater_powers, Scalar share,
+  Response respond(const Past<Scalar>& past, std::span<const Scalar> heater_powers, Scalar share, Index pass,
                    TrialStep<Scalar>& trial) {
     Instant<Scalar>& instant = trial.instant;
     load_eddies(instant.currents);
-    std::vector<StackResponse<Scalar>> parts = bodies_.respond(network(), heater_powers, share, instant);
+    // A strain that disagrees must show before the iteration is judged by its progress.
+    const bool stress_is_urgent = !contacts_.empty() || pass == 3;
+    std::vector<StackResponse<Scalar>> parts =
+        bodies_.respond(network(), heater_powers, share, 5 * tolerance_ * share, stress_is_urgent, instant);
     const bool solved = std::all_of(parts.begin(), parts.end(),
                                     [](const auto& part) { return part.failure == StepRejection::none; });
     for (AssumedContact<Scalar>& contact : contacts_) {

@@ -131,8 +131,8 @@ class CoupledStack {
     const auto extrapolate = [&](auto member) {
       const Scalar *a = (now.*member).data(), *b = (before.*member).data(), *c = (earlier.*member).data();
       Scalar* out = (trial.*member).data();
-      for_lanes(0, static_cast<Index>((trial.*member).size()),
-                [&](Index k) { out[k] = w.predict(a[k], b[k], c[k]); });
+      parallel_lanes(static_cast<Index>((trial.*member).size()),
+                     [=](Index k) { out[k] = w.predict(a[k], b[k], c[k]); });
     };
     extrapolate(&State::temperature);
     extrapolate(&State::hoop_strain);
@@ -140,7 +140,7 @@ class CoupledStack {
     extrapolate(&State::heat_state);
     Scalar *guess = trial.temperature.data(), *start = start_enthalpy_.data();
     const Scalar *present = now.temperature.data(), *h0 = now.enthalpy.data(), *h1 = before.enthalpy.data();
-    for_lanes(0, stack_.grid().size(), [&](Index k) {
+    parallel_lanes(stack_.grid().size(), [&](Index k) {
       // Within a factor of two of the present temperature.
       const Scalar bounded = guess[k] < present[k] / 2 ? present[k] / 2 : guess[k];
       guess[k] = bounded > 2 * present[k] ? 2 * present[k] : bounded;
@@ -152,24 +152,42 @@ class CoupledStack {
     memory_.restore(flat(now.largest_strain));
     update_strain_factor(trial);
     tape_.assume(stack_, trial, just_after(w.from));
+    start_temperature_ = &now.temperature;
+    set_leeway(trial);
+    strain_unsettled_ = false;
     end_ = w.end;
     dt_ = w.dt;
   }
 
-  /// Solves heat and stress under the trial currents, and moves the assumed tape towards what they give.
-  /// `heater_powers` has one entry for each of the model's heaters, W. `share` scales the heat solve's
+  /// The first half of a pass: solves the heat under the trial currents. Its residual is that of the
+  /// temperature alone. `heater_powers` has one entry for each of the model's heaters, W. `share` scales the
   /// tolerance.
-  StackResponse<Scalar> respond(const Network<Scalar>& network, const Currents<Scalar>& currents,
-                                std::span<const Scalar> heater_powers, Scalar share, State& trial) {
+  StackResponse<Scalar> respond_with_heat(const Network<Scalar>& network, const Currents<Scalar>& currents,
+                                          std::span<const Scalar> heater_powers, Scalar share, State& trial) {
     HeatFlows<Scalar> flows = take_loads(network, currents, heater_powers);
-    if (heat_) {
-      const ThermalReport<Scalar> report =
-          heat_->advance(heat_step(trial), trial.temperature, trial.enthalpy, heat_tolerance(share));
-      if (!report.converged()) return {StepRejection::heat_solve, heat_failure(report, most_heated())};
-      flows.cooling = report.cooling.total();
+    if (!heat_) return {.flows = flows};
+    const ThermalReport<Scalar> report =
+        heat_->advance(heat_step(trial), trial.temperature, trial.enthalpy, heat_tolerance(share));
+    if (!report.converged()) return {StepRejection::heat_solve, heat_failure(report, most_heated())};
+    flows.cooling = report.cooling.total();
+    set_leeway(trial);
+    return {.fixed_point_residual = tape_.temperature_distance(trial.temperature), .flows = flows};
+  }
+
+  /// The second half: solves the stress if it is `due`, and moves the assumed tape towards what was found. A
+  /// strain factor that was off by more than `tolerance` makes the stress due in the next pass too.
+  void respond_with_stress(const Currents<Scalar>& currents, bool due, Scalar tolerance, State& trial,
+                           StackResponse<Scalar>& response) {
+    if (due || strain_unsettled_ || (stress_ && stress_->moves())) {
+      if (!solve_stress(trial)) return void(response = {StepRejection::stress_solve, stress_->failure()});
+      strain_unsettled_ = stress_ && tape_.strain_distance(trial) > tolerance;
     }
-    if (!solve_stress(trial)) return {StepRejection::stress_solve, stress_->failure()};
-    return {.fixed_point_residual = move_tape(currents, trial), .flows = flows};
+    response.fixed_point_residual = move_tape(currents, trial);
+  }
+
+  /// From the temperature that the trial has reached.
+  void set_leeway(const State& trial) {
+    if (thermal_) tape_.set_leeway(stack_, *start_temperature_, trial.temperature);
   }
 
   /// The flows are those without a thermal model.
@@ -295,7 +313,9 @@ class CoupledStack {
   Field<Scalar> start_enthalpy_;
   Vector<Scalar> start_heat_state_, accepted_heat_state_;
   StrainMemory<Scalar> memory_;
+  const Field<Scalar>* start_temperature_ = nullptr;  ///< The caller's, until the trial is complete.
   Scalar end_ = 0, dt_ = 0;
+  bool strain_unsettled_ = false;
 };
 
 }  // namespace htsmag::detail

@@ -31,7 +31,7 @@ std::optional<Field<Scalar>> disturbed_temperature(HeatBody<Scalar>& heat, const
                                                    const StackState<Scalar>& state, const Field<Scalar>& more,
                                                    Scalar dt) {
   Field<Scalar> power = step.power_density, enthalpy = state.enthalpy, temperature = state.temperature;
-  for_lanes(0, std::ssize(power), [&](Index k) {
+  parallel_lanes(std::ssize(power), [&](Index k) {
     power.data()[k] -= (enthalpy.data()[k] - step.start_enthalpy.data()[k]) / step.dt;
     power.data()[k] += more.data()[k];
   });
@@ -55,7 +55,10 @@ class FeedbackProbe {
   static constexpr Scalar nudge = feedback_nudge<Scalar>;
 
   FeedbackProbe(const Magnet<Scalar>& magnet, Index s)
-      : stack_(magnet.stack(s)), index_(s), first_(magnet.first_current(s)) {}
+      : stack_(magnet.stack(s)), index_(s), first_(magnet.first_current(s)), volume_(stack_.grid().field()) {
+    const Grid<Scalar>& grid = stack_.grid();
+    for (Index k = 0; k < grid.size(); ++k) volume_.data()[k] = grid.volume(k / grid.nz(), k % grid.nz());
+  }
 
   /// Takes the heat that each cell gains at fixed currents when it is warmer by the `nudge`, W. Returns the
   /// largest a of any turn group. `enthalpy(temperature)` is the stack's.
@@ -64,40 +67,40 @@ class FeedbackProbe {
     const Index size = stack_.grid().size();
     const Scalar* const temperature = state.temperature.data();
     rise_ = state.temperature;
-    for_lanes(0, size, [&](Index k) { rise_.data()[k] *= 1 + nudge; });
+    parallel_lanes(size, [&](Index k) { rise_.data()[k] *= 1 + nudge; });
     capacity_ = enthalpy(rise_);
     const Field<Scalar> stored = enthalpy(state.temperature);
-    for_lanes(0, size, [&](Index k) {
+    parallel_lanes(size, [&](Index k) {
       capacity_.data()[k] = (capacity_.data()[k] - stored.data()[k]) / (nudge * temperature[k]);
     });
-    Scalar fastest = 0;
-    for (Index p = 0; p < stack_.pancakes(); ++p) {
+    std::vector<Scalar> fastest(stack_.pancakes());
+    each_pancake([&](Index p) {
       for (Index i = 0; i < stack_.columns(); ++i) {
         Scalar power = 0, energy = 0;
         across(p, i, [&](Index k, Index at, Scalar volume) {
           power += gained[k];
           energy += volume * capacity_.data()[at] * nudge * temperature[at];
         });
-        if (energy > 0) fastest = std::max(fastest, power / energy);
+        if (energy > 0) fastest[p] = std::max(fastest[p], power / energy);
       }
-    }
-    return fastest;
+    });
+    return *std::max_element(fastest.begin(), fastest.end());
   }
 
   /// The `gained` heat on the stack's grid, W/m³.
   [[nodiscard]] Field<Scalar> density_of(const Vector<Scalar>& gained) const {
     Field<Scalar> density = stack_.grid().field();
-    for (Index p = 0; p < stack_.pancakes(); ++p) {
+    each_pancake([&](Index p) {
       for (Index i = 0; i < stack_.columns(); ++i)
         across(p, i, [&](Index k, Index at, Scalar volume) { density.data()[at] = gained[k] / volume; });
-    }
+    });
     return density;
   }
 
   /// The shape of the disturbance is the rise to the `disturbed_temperature`. Without one, the nudge stands
   /// in.
   void take_shape(const StackState<Scalar>& state, const Field<Scalar>* disturbed) {
-    for_lanes(0, stack_.grid().size(), [&](Index k) {
+    parallel_lanes(stack_.grid().size(), [&](Index k) {
       const Scalar temperature = state.temperature.data()[k];
       rise_.data()[k] = disturbed ? disturbed->data()[k] - temperature : nudge * temperature;
     });
@@ -105,13 +108,13 @@ class FeedbackProbe {
 
   /// Scales a value of each cell from the `nudge` to the disturbance.
   void to_shape(const StackState<Scalar>& state, Vector<Scalar>& values) const {
-    for (Index p = 0; p < stack_.pancakes(); ++p) {
+    each_pancake([&](Index p) {
       for (Index i = 0; i < stack_.columns(); ++i) {
         across(p, i, [&](Index k, Index at, Scalar) {
           values[k] *= rise_.data()[at] / (nudge * state.temperature.data()[at]);
         });
       }
-    }
+    });
   }
 
   /// Of each pancake that heats itself. `kept` is the heat that the disturbance gains once the currents have
@@ -119,9 +122,8 @@ class FeedbackProbe {
   [[nodiscard]] std::vector<FeedbackRates<Scalar>> rates(const StackState<Scalar>& state,
                                                          const Vector<Scalar>& gained,
                                                          const Vector<Scalar>& kept, Scalar dt) const {
-    std::vector<FeedbackRates<Scalar>> all;
-    Scalar fastest = 0;
-    for (Index p = 0; p < stack_.pancakes(); ++p) {
+    std::vector<FeedbackRates<Scalar>> all(stack_.pancakes());
+    each_pancake([&](Index p) {
       Scalar given = 0, fixed = 0, free = 0;
       Worst<Scalar> peak;
       for (Index i = 0; i < stack_.columns(); ++i) {
@@ -134,11 +136,12 @@ class FeedbackProbe {
         });
       }
       const Scalar stored = stored_in(p);
-      if (!(given > 0 && fixed > 0 && stored > 0 && free > 0)) continue;
-      all.push_back({fixed / stored, std::max<Scalar>(given / stored - 1 / dt, 0),
-                     std::max<Scalar>(fixed / free - 1, 0) / dt, index_, peak.cell});
-      fastest = std::max(fastest, all.back().heating);
-    }
+      if (!(given > 0 && fixed > 0 && stored > 0 && free > 0)) return;
+      all[p] = {fixed / stored, std::max<Scalar>(given / stored - 1 / dt, 0),
+                std::max<Scalar>(fixed / free - 1, 0) / dt, index_, peak.cell};
+    });
+    Scalar fastest = 0;
+    for (const FeedbackRates<Scalar>& one : all) fastest = std::max(fastest, one.heating);
     // In the others, what comes from their neighbours outweighs what is their own.
     std::erase_if(all,
                   [&](const auto& one) { return one.heating < fastest / 5 || one.heating * dt * 1000 < 1; });
@@ -146,13 +149,18 @@ class FeedbackProbe {
   }
 
  private:
+  template <class Body>
+  void each_pancake(const Body& body) const {
+    parallel_for(stack_.pancakes(), body, stack_.grid().size() > 4000);
+  }
+
   /// Calls `visit(current cell, grid cell, volume)` across the tape of pancake `p` in column `i`.
   template <class Visit>
   void across(Index p, Index i, const Visit& visit) const {
     const Index row = p * stack_.slices(), j = stack_.grid_row(row);
     for (Index a = 0; a < stack_.slices(); ++a) {
-      visit(first_ + (row + a) * stack_.columns() + i, stack_.grid().index(i, j + a),
-            stack_.grid().volume(i, j + a));
+      const Index at = stack_.grid().index(i, j + a);
+      visit(first_ + (row + a) * stack_.columns() + i, at, volume_.data()[at]);
     }
   }
 
@@ -164,7 +172,8 @@ class FeedbackProbe {
     Scalar sum = 0;
     for (Index i = 0; i < grid.nr(); ++i) {
       for (Index j = std::max<Index>(first - spacer, 0); j < std::min(end + spacer, grid.nz()); ++j) {
-        const Scalar part = grid.volume(i, j) * capacity_(i, j) * square(rise_(i, j));
+        const Index at = grid.index(i, j);
+        const Scalar part = volume_.data()[at] * capacity_.data()[at] * square(rise_.data()[at]);
         sum += j >= first && j < end ? part : part / 2;
       }
     }
@@ -173,6 +182,7 @@ class FeedbackProbe {
 
   Stack<Scalar> stack_;
   Index index_, first_;
+  Field<Scalar> volume_;    ///< m³
   Field<Scalar> capacity_;  ///< J/(m³·K)
   Field<Scalar> rise_;      ///< The disturbance, K.
 };

@@ -107,8 +107,10 @@ class JoinedBody {
       all = {StepRejection::stress_solve, stress_->solver().failure()};
       return;
     }
-    for (const Index s : body_.stacks)
+    for (const Index s : body_.stacks) {
+      stacks[s].set_leeway(trial.stacks[s]);
       parts[s].fixed_point_residual = stacks[s].move_tape(trial.currents, trial.stacks[s]);
+    }
   }
 
   /// J

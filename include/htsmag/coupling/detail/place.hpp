@@ -39,6 +39,11 @@ struct Worst {
   void take(Scalar candidate, Index at) {
     if (exceeded_by(candidate)) *this = {candidate, at};
   }
+
+  /// Takes size/scale, and divides only if that may be the largest.
+  void take_ratio(Scalar size, Scalar scale, Index at) {
+    if (!(size <= error * scale)) take(size / scale, at);
+  }
 };
 
 /// Errors in temperature are measured against this, K: about the rise that changes Kc or the heat capacity by
@@ -46,6 +51,22 @@ struct Worst {
 template <class Scalar>
 Scalar temperature_scale(Scalar temperature) {
   return 10 + temperature / 5;
+}
+
+/// The largest of `body(begin, end)`, a Worst, over ranges that cover [0, size).
+template <class Scalar, class Body>
+Worst<Scalar> worst_of(Index size, Index grain, const Body& body) {
+  return parallel_reduce(size, grain, Worst<Scalar>(), body,
+                         [](Worst<Scalar> worst, const Worst<Scalar>& other) {
+                           worst.take(other.error, other.cell);
+                           return worst;
+                         });
+}
+
+/// Calls `body(column)`, on threads where that is worth it.
+template <class Scalar, class Body>
+void for_each_column(const Stack<Scalar>& stack, const Body& body) {
+  parallel_for(stack.columns(), body, stack.grid().size() > 4000);
 }
 
 /// "stack HTS1, pancake 3, turns 1 to 10 (r = …, z = …)", for a cell of the grid.

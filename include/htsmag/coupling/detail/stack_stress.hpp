@@ -105,14 +105,25 @@ class StackStress {
     return moves_ ? body_->elastic_energy(state.displacement, temperature(state)) : 0;
   }
 
-  /// The peaks that a Summary has.
+  /// The peaks that a Summary has. A step's summary follows its trial, so the last ones are kept.
   PeakSearch<Scalar> peaks(const Stack<Scalar>& stack, Index s, Scalar time, const State& state) {
+    const auto same = [](const auto& a, const auto& b) {
+      return std::equal(a.data(), a.data() + a.size(), b.data(), b.data() + b.size());
+    };
+    if (time == searched_.time && same(state.displacement, searched_.displacement) &&
+        same(state.hoop_strain, searched_.hoop_strain))
+      return {stack, s, time, searched_.peaks};
     PeakSearch<Scalar> search{stack, s, time};
     tilt(state, tilt_);
     search.take_shape(tilt_, state.hoop_strain);
-    if (dry_) return search;
-    body_->radial_stress(state.displacement, temperature(state), work_);
-    search.take_radial_stress(work_);
+    if (!dry_) {
+      body_->radial_stress(state.displacement, temperature(state), work_);
+      search.take_radial_stress(work_);
+    }
+    searched_.time = time;
+    searched_.displacement = state.displacement;
+    searched_.hoop_strain = state.hoop_strain;
+    searched_.peaks = search.peaks;
     return search;
   }
 
@@ -183,6 +194,12 @@ class StackStress {
   std::unique_ptr<StressBody<Scalar>> body_;
   Field<Scalar> no_force_, stress_free_;  ///< Stand in for a load that is switched off.
   Field<Scalar> work_, tilt_;
+  struct {
+    Scalar time = -1;
+    Vector<Scalar> displacement{};
+    Field<Scalar> hoop_strain{};
+    WindingPeaks<Scalar> peaks{};
+  } searched_;
 
   // The step in hand.
   Vector<Scalar> accepted_;

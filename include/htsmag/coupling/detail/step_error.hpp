@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "htsmag/core/simd.hpp"
+#include "htsmag/coupling/detail/leeway.hpp"
 #include "htsmag/coupling/detail/past.hpp"
 #include "htsmag/coupling/detail/place.hpp"
 #include "htsmag/coupling/model.hpp"
@@ -38,7 +39,8 @@ struct SeriesCounts {
 
 template <class Scalar>
 Scalar root_mean_square(std::span<const Scalar> v) {
-  return std::sqrt(dot(v.data(), v.data(), std::ssize(v)) / static_cast<Scalar>(v.size()));
+  return std::sqrt(parallel_sum(std::ssize(v), [&](Index k) { return square(v[k]); }) /
+                   static_cast<Scalar>(v.size()));
 }
 
 /// Of the first `count` values.
@@ -102,9 +104,10 @@ void note_peaks(const Magnet<Scalar>& magnet, const Instant<Scalar>& instant, Ru
 template <class Scalar>
 Scalar current_predictor_error(const TimeWeights<Scalar>& w, const Past<Scalar>& past,
                                const Currents<Scalar>& trial, Index cells) {
-  const Vector<Scalar> predicted =
-      w.predict(past.now.currents.cells, past.before.currents.cells, past.earlier.currents.cells);
-  const Scalar sum = sum_lanes(0, cells, [&](Index k) { return square(trial.cells[k] - predicted[k]); });
+  const Vector<Scalar>&now = past.now.currents.cells, &before = past.before.currents.cells;
+  const Vector<Scalar>& earlier = past.earlier.currents.cells;
+  const Scalar sum = parallel_sum(
+      cells, [&](Index k) { return square(trial.cells[k] - w.predict(now[k], before[k], earlier[k])); });
   return std::sqrt(sum / static_cast<Scalar>(cells));
 }
 
@@ -124,19 +127,25 @@ Scalar radial_predictor_error(const TimeWeights<Scalar>& w, const Past<Scalar>& 
   return std::min(distance(0), distance(trial.supply - w.predict(now.supply, before.supply, earlier.supply)));
 }
 
-/// The largest distance of a temperature in stack `s` from its predictor, relative to its scale.
+/// The largest distance of a temperature in stack `s` from its predictor, relative to its scale and leeway.
 template <class Scalar>
-Worst<Scalar> temperature_predictor_error(const TimeWeights<Scalar>& w, const Past<Scalar>& past,
-                                          const Instant<Scalar>& trial, Index s) {
+Worst<Scalar> temperature_predictor_error(const Stack<Scalar>& stack, const TimeWeights<Scalar>& w,
+                                          const Past<Scalar>& past, const Instant<Scalar>& trial, Index s) {
   const auto of = [s](const Instant<Scalar>& instant) { return instant.stacks[s].temperature.data(); };
   const Scalar *found = of(trial), *now = of(past.now), *before = of(past.before),
                *earlier = of(past.earlier);
-  Worst<Scalar> worst;
-  for (Index k = 0; k < std::ssize(trial.stacks[s].temperature); ++k) {
-    const Scalar distance = std::abs(found[k] - w.predict(now[k], before[k], earlier[k]));
-    if (distance != 0) worst.take(distance / temperature_scale(found[k]), k);
-  }
-  return worst;
+  Field<Scalar> leeway = trial.stacks[s].temperature;
+  std::fill_n(leeway.data(), leeway.size(), Scalar(1));
+  if (stack.geometry().in_series)
+    find_leeway(stack, past.now.stacks[s].temperature, trial.stacks[s].temperature, leeway);
+  return worst_of<Scalar>(std::ssize(leeway), 2048, [&](Index begin, Index end) {
+    Worst<Scalar> worst;
+    for (Index k = begin; k < end; ++k) {
+      const Scalar distance = std::abs(found[k] - w.predict(now[k], before[k], earlier[k]));
+      worst.take_ratio(distance, temperature_scale(found[k]) * leeway.data()[k], k);
+    }
+    return worst;
+  });
 }
 
 template <class Scalar>
@@ -183,7 +192,9 @@ StepError<Scalar> estimate_error(const Magnet<Scalar>& magnet, const TimeWeights
   }
 
   std::vector<Worst<Scalar>> temperature(trial.stacks.size());
-  for_each_stack(magnet, [&](Index s) { temperature[s] = temperature_predictor_error(w, past, trial, s); });
+  for_each_stack(magnet, [&](Index s) {
+    temperature[s] = temperature_predictor_error(magnet.stack(s), w, past, trial, s);
+  });
   for (Index s = 0; s < magnet.stack_count(); ++s) {
     take(StepRejection::temperature_error, "the temperature", w.error_factor * temperature[s].error, 10, s,
          temperature[s].cell);
