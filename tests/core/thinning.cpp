@@ -93,6 +93,25 @@ TEST_CASE("thinning keeps a ripple, however small or fast") {
   }
 }
 
+TEST_CASE("the noise of a log's first and last rows does not tilt a hold") {
+  const Waveform<> holds{{100, 150}, {150, 100}};
+  for (unsigned seed = 0; seed < 4; ++seed) {
+    const Waveform<> wave = thinned(Logger{.noise = 0.1, .seed = seed}.log(holds), 1e-3);
+    CAPTURE(seed);
+    CHECK(std::abs(wave(4) - 150) < 0.02);
+    CHECK(std::abs(wave(340) - 100) < 0.02);
+  }
+}
+
+TEST_CASE("a list of small steps keeps every hold") {
+  std::vector<Waveform<>::Point> points{{0, 0}};
+  for (Index k = 0; k < 82; ++k)
+    points.push_back(
+        {static_cast<double>(600 + 60 * k), 300 + 0.25 * std::floor(static_cast<double>(k) / 2)});
+  const Waveform<> wave = thinned(Waveform<>(points), 1e-3);
+  for (const auto& point : points) CHECK((wave(point.time) == point.value && has_kink(wave, point.time)));
+}
+
 TEST_CASE("a tight tolerance follows a log as it is given") {
   const Waveform<> log = Logger().log(trapezoid(150));
   for (const double tolerance : {1e-5, 0.0}) {

@@ -35,7 +35,7 @@ std::vector<Index> fixed_points(const Waveform<Scalar>& given) {
   return fixed;
 }
 
-/// Noise is left out up to a standard deviation of 3 tolerances of the peak, and rounding up to steps of 2.
+/// Noise is left out up to a standard deviation of 3 tolerances of the peak, and rounding up to steps of 1.
 /// `precision` is the epsilon of the values' own type.
 [[gnu::cold]] inline LogFit without_noise(std::span<const Sample> rows, const std::vector<Index>& fixed,
                                           double tolerance, double precision) {
@@ -46,7 +46,7 @@ std::vector<Index> fixed_points(const Waveform<Scalar>& given) {
     peak = std::max(peak, std::abs(row.value));
   }
   const double step = rounding_step(rows, std::max(4 * precision, 1e-6) * peak);
-  const NoiseFilter filter{3 * tolerance * peak, 1e-13 * peak, step <= 2 * tolerance * peak ? step : 0};
+  const NoiseFilter filter{3 * tolerance * peak, 1e-13 * peak, step <= tolerance * peak ? step : 0};
   for (Index k = 1; k < std::ssize(fixed); ++k) {
     const Index first = fixed[k - 1], size = fixed[k] - first + 1;
     filter(rows.subspan(first, size), std::span(fit.values).subspan(first, size),

@@ -206,10 +206,11 @@ struct NoiseFilter {
       kept[k] = !(log.noise[k] > quietest && log.noise[k] <= loudest);
     }
     if (std::ranges::count(kept, 1) == 0) {
-      const LogFit fit = fitted(log, kept);
+      LogFit fit = fitted(log, kept);
       if (std::ranges::count(kept, 1) == 0) {
         // With so many knots, the rows are a coarse curve, and what looked like noise is its shape.
         if (3 * std::ranges::count(fit.knots, 1) > count) return;
+        for (const Index end : {Index{0}, count - 1}) shield_from_end(rows, end, fit);
         std::copy(fit.values.begin() + 1, fit.values.end() - 1, values.begin() + 1);
         std::ranges::copy(fit.knots, knots.begin());
         return;
@@ -224,6 +225,18 @@ struct NoiseFilter {
   }
 
  private:
+  /// The row at an `end` keeps its noise, which would tilt a whole hold. So a knot nearby holds the line to
+  /// its fit.
+  static void shield_from_end(std::span<const Sample> rows, Index end, LogFit& fit) {
+    constexpr Index near = 32;
+    const Index inwards = end == 0 ? 1 : -1;
+    Index length = 1;
+    while (!fit.knots[end + inwards * length]) ++length;
+    const double change = fit.values[end + inwards * length] - fit.values[end];
+    if (length > 2 * near && 1000 * std::abs(rows[end].value - fit.values[end]) > std::abs(change))
+      fit.knots[end + inwards * near] = 1;
+  }
+
   /// Gives knots to the pulses that the lines miss. Marks as `kept` the rows where more than noise is left.
   [[gnu::cold]] static LogFit fitted(const NoisyRows& log, std::vector<char>& kept) {
     LogFit fit{{}, first_knots(log)};

@@ -27,9 +27,10 @@ inline double quantile(std::span<double> values, double share) {
   return *at;
 }
 
-/// The step to which the values were rounded, or 0 if they show none above `least`. A log passes through many
-/// levels, where a list of pulses has a few.
+/// The step to which the values were rounded, or 0 if they show none above `least`. A log has many rows and
+/// passes through many levels, where a list of steps has few rows, and one of pulses few levels.
 [[gnu::cold]] inline double rounding_step(std::span<const Sample> rows, double least) {
+  if (rows.size() < 500) return 0;
   std::vector<double> bends, levels;
   for (Index k = 1; k + 1 < std::ssize(rows); ++k) {
     const double bend = std::abs(rows[k + 1].value - 2 * rows[k].value + rows[k - 1].value);
