@@ -50,6 +50,18 @@ TEST_CASE("parallel ranges cover every index once and hand exceptions back") {
   CHECK_THROWS_WITH(detail::parallel_for(10, failing), "item 5");
 }
 
+TEST_CASE("loops within loops of uneven tasks cover every index once, and hand exceptions back") {
+  detail::Workload outer;
+  for (const Index work : {0, 900, 1, 30, 0}) outer.add(work);
+  std::vector<int> calls(500);
+  outer.run([&](Index a) { detail::parallel_for(100, [&](Index b) { ++calls[100 * a + b]; }); }, true);
+  CHECK(calls == std::vector<int>(500, 1));
+  const auto failing = [](Index a) {
+    detail::parallel_for(10, [a](Index b) { detail::require(a * b < 6, "item ", a, b); });
+  };
+  CHECK_THROWS_WITH(outer.run(failing, true), "item 16");
+}
+
 TEST_CASE("a report that did not converge throws when a result is due") {
   const SolveReport<double> report{SolveStatus::breakdown, 7, 0.25};
   CHECK_THROWS_WITH(report.require_converged("the solve"),

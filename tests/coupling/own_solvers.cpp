@@ -18,11 +18,13 @@ static_assert(StackStressSolver<ElasticSolver<double, ConstantElastic<>>, double
 struct YieldingRings {
   const Grid<>& grid;
   double modulus = 100e9, yield = infinity<double>, hardening = 20e9;
+  Index* solves = nullptr;
 
   [[nodiscard]] Vector<> zero_displacement() const { return Vector<>::Zero(2 * grid.size()); }
 
   SolveReport<double> solve(const StressStep<>& step, Vector<>& state, double /*tolerance*/) const {
     const Index n = grid.size();
+    if (solves != nullptr) ++*solves;
     for (Index k = 0; k < n; ++k) {
       const double stress = step.force_r.data()[k] * grid.r(k / grid.nz());
       state[n + k] = std::max(step.accepted_state[n + k], (stress - yield) / hardening);
@@ -141,6 +143,28 @@ TEST_CASE("free rings carry B J r, and their strain acts on Kc, in their own sta
   CHECK(rings.strain_factor(5, 0) < 0.7);
   CHECK(bonded.stress.hoop(0, 0) > 1.1 * rings.stress.hoop(0, 0));
   CHECK(range_excursions(model, state).empty());
+}
+
+TEST_CASE("stress waits for the temperatures to agree, and every state has that of its own load", "[slow]") {
+  MagnetModel<> model = small_magnet<double>({{0, 0}, {2, 600}}, 1e-7);
+  Index solves = 0;
+  model.stacks[0].stress_solver = [&](const StressSetup<>& s) {
+    return YieldingRings{.grid = s.stack.grid(), .solves = &solves};
+  };
+  CoupledSolver<> solver(model);
+  auto state = solver.initial_state();
+  const Grid<>& grid = solver.magnet().stack(0).grid();
+  Index passes = 0;
+  double worst = 0;
+  while (state.time < 2 && as_vector(state.stacks[0].temperature).maxCoeff() < 100) {
+    passes += solver.advance(state, 2).passes;
+    const StackSnapshot<> now = solver.snapshot(state).stacks[0];
+    for (Index k = 0; k < grid.size(); ++k)
+      worst = std::max(worst,
+                       std::abs(now.stress.hoop.data()[k] - now.force_r.data()[k] * grid.r(k / grid.nz())));
+  }
+  CHECK(worst < 1e-6);  // Pa
+  CHECK(solves < passes * 85 / 100);
 }
 
 TEST_CASE("a stress solver's own state keeps its plastic strain, and none from rejected trials") {

@@ -144,6 +144,18 @@ TEST_CASE("relaxation brings a swinging iteration to its fixed point") {
   CHECK(status([] { return std::nan(""); }) == SolveStatus::not_finite);
 }
 
+TEST_CASE("relaxation takes a creeping value further, but no more than it may") {
+  SecantRelaxation<> plain, eager(1.5);
+  for (SecantRelaxation<>* relaxation : {&plain, &eager}) {
+    relaxation->restart(2);
+    CHECK((relaxation->share(0, 1) == 1 && relaxation->share(1, 1) == 1));
+  }
+  CHECK(plain.share(0, 0.2) == 1);
+  CHECK(eager.share(0, 0.2) == within(1e-12, 1.25));
+  CHECK(eager.share(1, 0.9) == 1.5);
+  CHECK_THROWS_WITH(SecantRelaxation<>(0.5), Contains("most_share is 0.5"));
+}
+
 TEST_CASE("a crossing is bracketed to its resolution in few trials, whatever the function's shape") {
   using Shape = std::function<double(double)>;
   const Shape line = [](double x) { return x; }, runaway = [](double x) { return std::expm1(30 * x); };

@@ -1,5 +1,8 @@
 #include "htsmag/materials/strain_law.hpp"
 
+#include <random>
+
+#include "htsmag/materials/detail/strain_batch.hpp"
 #include "materials/helpers.hpp"
 
 using namespace htsmag;
@@ -89,4 +92,27 @@ TEST_CASE("the strain law has derivatives, zero at its peak and at the onset of 
   CHECK(derivative_error(with_scale, 0.002) < 1e-8);
   CHECK(law(seed(-0.0004), 0).derivatives()[0] == 0);
   CHECK(law.irreversible(seed(0.0029)).derivatives()[0] == 0);
+}
+
+TEST_CASE("the strain law gives a batch what it gives each cell") {
+  std::mt19937 generator(1);
+  const auto draw = [&] { return static_cast<double>(generator()) / 4294967296.0; };
+  ParabolicWeibullParameters<> steep = ParabolicWeibull<>::general().parameters();
+  steep.weibull_shape = 3.5;
+  steep.exponent = 9;
+  steep.curvature = 0.1 / std::pow(0.005, 9);
+  steep.reference_strain = 0.001;
+  for (const ParabolicWeibull<>& law :
+       {ParabolicWeibull<>::conservative(), ParabolicWeibull<>(steep), ParabolicWeibull<>::none()}) {
+    std::vector<double> strain(300), largest(300), factor(300);
+    for (Index k = 0; k < 300; ++k) {
+      // The first batch has no damage.
+      strain[k] = k == 0 ? law.parameters().peak_strain : (k < 128 ? 0.002 : 0.03) * (2 * draw() - 1);
+      largest[k] = (k < 128 ? 0.002 : 0.006) * draw();
+    }
+    detail::strain_factors<double>(law, strain, largest, factor);
+    Worst worst;
+    for (Index k = 0; k < 300; ++k) worst.add(factor[k], law(strain[k], largest[k]), 1);
+    CHECK(worst.error < 1e-14);
+  }
 }

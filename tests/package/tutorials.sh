@@ -29,7 +29,7 @@ diff header_only.txt <(today/08_quench) || fail "htsmag::precompiled changes wha
 defines() {
   find . -path "*/$1.dir/*.o" -exec nm --demangle --defined-only {} + | grep -E "$2" >/dev/null
 }
-for code in run_tasks 'MemepMinimiser<double>::[^~]' 'ThermalSolver<' 'ElasticSolver<' 'htsmag::copper<' \
+for code in Tasks::run 'MemepMinimiser<double>::[^~]' 'ThermalSolver<' 'ElasticSolver<' 'htsmag::copper<' \
   evaluate_chunk; do
   defines 08_header_only "$code" || fail "the headers give tutorial 08 nothing that matches $code"
   if defines 08_quench "$code"; then fail "with htsmag::precompiled, tutorial 08 still compiles $code"; fi

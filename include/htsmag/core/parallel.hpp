@@ -110,7 +110,7 @@ class Tasks {
   bool offer() {
     const Index parts = std::min<Index>(count_, 2 * Index{omp_get_num_threads()});
 #pragma omp taskloop default(shared) num_tasks(parts)
-    for (Index k = 0; k < count_; ++k) guarded(k);
+    for (std::size_t k = 0; k < static_cast<std::size_t>(count_); ++k) guarded(static_cast<Index>(k));
     return true;
   }
 

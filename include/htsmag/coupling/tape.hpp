@@ -108,11 +108,13 @@ class AnyCellLaw {
   AnyCellLaw(const Law& law)
       : batch_([law](In a, In b, std::span<Scalar> result) {
           if constexpr (std::same_as<Law, ParabolicWeibull<Scalar>>) {
-            if (result.size() >= 16) return detail::strain_factors(law, a, b, result);
+            if (result.size() >= 16 && detail::suits_batches(law))
+              return detail::strain_factors(law, a, b, result);
           }
           for (std::size_t k = 0; k < result.size(); ++k) result[k] = static_cast<Scalar>(law(a[k], b[k]));
         }),
-        stated_(detail::stated_ranges_of<Scalar>(law)) {}
+        stated_(detail::stated_ranges_of<Scalar>(law)),
+        built_in_(std::same_as<Law, ParabolicWeibull<Scalar>> || std::same_as<Law, NoStrainEffect>) {}
 
   /// Does not compile, and says why.
   template <class Law>
@@ -124,6 +126,9 @@ class AnyCellLaw {
 
   /// Whether it holds a law.
   [[nodiscard]] bool given() const { return bool(batch_); }
+  /// Whether that is one of the library's strain laws. Any other strain law is called by one thread at a
+  /// time.
+  [[nodiscard]] bool is_built_in() const { return built_in_; }
   /// The law in each cell. `result` may be one of the arguments.
   void operator()(In first, In second, std::span<Scalar> result) const { batch_(first, second, result); }
   /// Where the law holds. A run warns if it leaves them.
@@ -132,6 +137,7 @@ class AnyCellLaw {
  private:
   std::function<void(In, In, std::span<Scalar>)> batch_;
   std::vector<StatedRange<Scalar>> stated_;
+  bool built_in_ = false;
 };
 
 /// The laws of a stack's conductor.

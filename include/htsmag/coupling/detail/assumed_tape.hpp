@@ -21,7 +21,7 @@ template <class Scalar>
 class AssumedTape {
  public:
   AssumedTape(const MagnetModel<Scalar>& model, const Magnet<Scalar>& magnet, Index s)
-      : tape_(model.stacks[s].full_tape()), first_(magnet.first_current(s)) {
+      : tape_(model.stacks[s].full_tape()), first_(magnet.first_current(s)), leeway_(magnet.stack(s)) {
     const Stack<Scalar>& stack = magnet.stack(s);
     std::vector<Scalar> by_row(stack.rows());
     for (Index row = 0; row < stack.rows(); ++row) by_row[row] = kc_factor(tape_, stack, row);
@@ -32,7 +32,6 @@ class AssumedTape {
     });
     for (auto* v : {&temperature_, &strain_factor_, &kc_}) v->assign(places_.size(), 1);
     factor_ = sound_;
-    leeway_ = stack.grid().field(1);
     for (const Defect<Scalar>& defect : model.defects) {
       if (defect.where.stack == s) defects_.push_back(defect);
     }
@@ -62,7 +61,7 @@ class AssumedTape {
   /// bending strain never changes, so the largest sum is the largest hoop strain plus it.
   void find_strain_factor(const Stack<Scalar>& stack, StackState<Scalar>& state) const {
     const Index slices = stack.slices();
-    for_each_column(stack, [&](Index i) {
+    const auto column = [&](Index i) {
       const Scalar bending = tape_.bending_offset / stack.grid().r(i);
       const auto each_row = [&](const auto& visit) {
         for (Index row = 0; row < stack.rows(); row += slices) {
@@ -77,7 +76,8 @@ class AssumedTape {
       });
       tape_.strain_law(values, largest, values);
       each_row([&](Index row, Index at) { state.strain_factor.data()[at] = values[row]; });
-    });
+    };
+    parallel_for(stack.columns(), column, tape_.strain_law.is_built_in() && places_.size() > 4000);
   }
 
   /// Moves the strain factor alone. In a dry winding, whole moves can swing ever wider.
@@ -108,11 +108,9 @@ class AssumedTape {
     tape_.sheet_conductance(temperature, scratch, batch.sheet_conductance);
   }
 
-  /// For the errors of a step from the temperature `start` to `end`.
-  void set_leeway(const Stack<Scalar>& stack, const Field<Scalar>& start, const Field<Scalar>& end) {
-    most_leeway_ = find_leeway(stack, start, end, leeway_);
-  }
-  [[nodiscard]] Scalar most_leeway() const { return most_leeway_; }
+  /// The distances below count that much less.
+  [[nodiscard]] Leeway<Scalar>& leeway() { return leeway_; }
+  [[nodiscard]] const Leeway<Scalar>& leeway() const { return leeway_; }
 
   /// How far the tape's temperature is from the one that was `found`.
   [[nodiscard]] Worst<Scalar> temperature_distance(const Field<Scalar>& found) const {
@@ -152,8 +150,7 @@ class AssumedTape {
     if (!(typical > 0)) return worst;
     const Worst<Scalar> found = worst_cell([&](Index k, Index at, Worst<Scalar>& so_far) {
       const Scalar scale = (kc_[k] + typical) * widths_[k] + std::abs(cells[k]);
-      so_far.take_ratio(std::abs(kc_[k] * widths_[k] - c.critical[first_ + k]), scale * leeway_.data()[at],
-                        at);
+      so_far.take_ratio(std::abs(kc_[k] * widths_[k] - c.critical[first_ + k]), scale * leeway_.at(at), at);
     });
     return found.error > worst.error ? found : worst;
   }
@@ -169,7 +166,7 @@ class AssumedTape {
  private:
   /// What the error of cell `k`'s temperature is measured against, K.
   [[nodiscard]] Scalar allowed(Index k) const {
-    return temperature_scale(temperature_[k]) * leeway_.data()[places_[k]];
+    return temperature_scale(temperature_[k]) * leeway_.at(places_[k]);
   }
 
   template <class Body>
@@ -236,8 +233,7 @@ class AssumedTape {
   std::vector<Scalar> kc_;              ///< As the last pass has left it.
   std::vector<Scalar> sound_, factor_;  ///< The `kc_factor`, without and with the defects.
   SecantRelaxation<Scalar> relaxation_{constant<Scalar>(1.5L)}, strain_relaxation_;
-  Field<Scalar> leeway_;  ///< On the grid.
-  Scalar most_leeway_ = 1;
+  Leeway<Scalar> leeway_;
   bool strain_moved_ = false;  ///< In this iteration.
 };
 

@@ -19,6 +19,7 @@ class CoupledBodies {
  public:
   CoupledBodies(const MagnetModel<Scalar>& model, const Magnet<Scalar>& magnet, Scalar tolerance)
       : threaded_(magnet.current_count() > 1000),
+        growth_per_step_(growth_per_step(tolerance)),
         bodies_(bodies_of(model.stacks)),
         joined_(model.stacks.size()) {
     for (const std::vector<Index>& body : bodies_) {
@@ -127,7 +128,8 @@ class CoupledBodies {
   /// Of any turn group in the last pass.
   [[nodiscard]] Scalar most_leeway() const {
     Scalar most = 1;
-    for (const CoupledStack<Scalar>& stack : stacks_) most = std::max(most, stack.tape().most_leeway());
+    for (const CoupledStack<Scalar>& stack : stacks_)
+      most = std::max(most, std::ranges::max(stack.tape().leeway().pancakes()));
     return most;
   }
 
@@ -168,7 +170,7 @@ class CoupledBodies {
   }
 
   /// The pancakes' disturbances (feedback_probe.hpp) at the instant that was last solved, by a step of
-  /// `length`, s. None if that step is far too short for one to grow, or follows one already.
+  /// `length`, s. None if that step is far too short for one to grow, but for flux jumps that are under way.
   /// `heat_response(change, dt)` is the minimiser's.
   template <class HeatResponse>
   std::vector<FeedbackRates<Scalar>> feedback(Instant<Scalar>& instant, Scalar length,
@@ -191,8 +193,11 @@ class CoupledBodies {
     });
     const Scalar fastest = *std::max_element(heating.begin(), heating.end());
     if (!(fastest * length > constant<Scalar>(0.03L))) return {};
-    // The errors of temperature already hold the steps to the pace of a flux jump that is under way.
-    if (most_leeway() > constant<Scalar>(1.5L) && fastest * length < 4) return {};
+    Scalar elsewhere = 0;
+    for (Index s = 0; s < std::ssize(probes_); ++s)
+      elsewhere = std::max(elsewhere, probes_[s].note_jumps(stacks_[s].tape().leeway().pancakes(), length));
+    // No disturbance grows faster than it heats.
+    if (most_leeway() > 2 && elsewhere * length < growth_per_step_) return {};
     const Scalar dt = 1 / fastest;  // The time scale of a runaway, whatever the step.
     each_body(
         [&](Single& stack, Index s) {
@@ -295,6 +300,7 @@ class CoupledBodies {
   }
 
   bool threaded_;
+  Scalar growth_per_step_;
   std::vector<std::vector<Index>> bodies_;       ///< The stacks of each.
   std::vector<std::shared_ptr<Joined>> joined_;  ///< Of each stack. Null if it is a body by itself.
   std::vector<Single> stacks_;

@@ -152,7 +152,7 @@ class CoupledStack {
     memory_.restore(flat(now.largest_strain));
     update_strain_factor(trial);
     tape_.assume(stack_, trial, just_after(w.from));
-    start_temperature_ = &now.temperature;
+    if (thermal_) tape_.leeway().begin(stack_, before.temperature, now.temperature);
     set_leeway(trial);
     strain_unsettled_ = false;
     end_ = w.end;
@@ -187,7 +187,7 @@ class CoupledStack {
 
   /// From the temperature that the trial has reached.
   void set_leeway(const State& trial) {
-    if (thermal_) tape_.set_leeway(stack_, *start_temperature_, trial.temperature);
+    if (thermal_) tape_.leeway().update(stack_, trial.temperature);
   }
 
   /// The flows are those without a thermal model.
@@ -313,7 +313,6 @@ class CoupledStack {
   Field<Scalar> start_enthalpy_;
   Vector<Scalar> start_heat_state_, accepted_heat_state_;
   StrainMemory<Scalar> memory_;
-  const Field<Scalar>* start_temperature_ = nullptr;  ///< The caller's, until the trial is complete.
   Scalar end_ = 0, dt_ = 0;
   bool strain_unsettled_ = false;
 };

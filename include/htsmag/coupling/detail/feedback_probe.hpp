@@ -73,24 +73,36 @@ class FeedbackProbe {
     parallel_lanes(size, [&](Index k) {
       capacity_.data()[k] = (capacity_.data()[k] - stored.data()[k]) / (nudge * temperature[k]);
     });
-    std::vector<Scalar> fastest(stack_.pancakes());
-    each_pancake([&](Index p) {
+    heating_.assign(stack_.pancakes(), 0);
+    for_each_pancake(stack_, [&](Index p) {
       for (Index i = 0; i < stack_.columns(); ++i) {
         Scalar power = 0, energy = 0;
         across(p, i, [&](Index k, Index at, Scalar volume) {
           power += gained[k];
           energy += volume * capacity_.data()[at] * nudge * temperature[at];
         });
-        if (energy > 0) fastest[p] = std::max(fastest[p], power / energy);
+        if (energy > 0) heating_[p] = std::max(heating_[p], power / energy);
       }
     });
-    return *std::max_element(fastest.begin(), fastest.end());
+    return *std::max_element(heating_.begin(), heating_.end());
+  }
+
+  /// After that, notes the pancakes in which a flux jump is under way, and is followed by a step of `length`,
+  /// s. Returns the largest a of all others.
+  Scalar note_jumps(const std::vector<Scalar>& leeway, Scalar length) {
+    under_way_.resize(stack_.pancakes());
+    Scalar fastest = 0;
+    for (Index p = 0; p < stack_.pancakes(); ++p) {
+      under_way_[p] = leeway[p] > 2 && heating_[p] * length < 4;
+      if (!under_way_[p]) fastest = std::max(fastest, heating_[p]);
+    }
+    return fastest;
   }
 
   /// The `gained` heat on the stack's grid, W/m³.
   [[nodiscard]] Field<Scalar> density_of(const Vector<Scalar>& gained) const {
     Field<Scalar> density = stack_.grid().field();
-    each_pancake([&](Index p) {
+    for_each_pancake(stack_, [&](Index p) {
       for (Index i = 0; i < stack_.columns(); ++i)
         across(p, i, [&](Index k, Index at, Scalar volume) { density.data()[at] = gained[k] / volume; });
     });
@@ -108,7 +120,7 @@ class FeedbackProbe {
 
   /// Scales a value of each cell from the `nudge` to the disturbance.
   void to_shape(const StackState<Scalar>& state, Vector<Scalar>& values) const {
-    each_pancake([&](Index p) {
+    for_each_pancake(stack_, [&](Index p) {
       for (Index i = 0; i < stack_.columns(); ++i) {
         across(p, i, [&](Index k, Index at, Scalar) {
           values[k] *= rise_.data()[at] / (nudge * state.temperature.data()[at]);
@@ -123,7 +135,7 @@ class FeedbackProbe {
                                                          const Vector<Scalar>& gained,
                                                          const Vector<Scalar>& kept, Scalar dt) const {
     std::vector<FeedbackRates<Scalar>> all(stack_.pancakes());
-    each_pancake([&](Index p) {
+    for_each_pancake(stack_, [&](Index p) {
       Scalar given = 0, fixed = 0, free = 0;
       Worst<Scalar> peak;
       for (Index i = 0; i < stack_.columns(); ++i) {
@@ -137,8 +149,12 @@ class FeedbackProbe {
       }
       const Scalar stored = stored_in(p);
       if (!(given > 0 && fixed > 0 && stored > 0 && free > 0)) return;
-      all[p] = {fixed / stored, std::max<Scalar>(given / stored - 1 / dt, 0),
-                std::max<Scalar>(fixed / free - 1, 0) / dt, index_, peak.cell};
+      all[p] = {fixed / stored,
+                std::max<Scalar>(given / stored - 1 / dt, 0),
+                std::max<Scalar>(fixed / free - 1, 0) / dt,
+                index_,
+                peak.cell,
+                under_way_[p]};
     });
     Scalar fastest = 0;
     for (const FeedbackRates<Scalar>& one : all) fastest = std::max(fastest, one.heating);
@@ -149,11 +165,6 @@ class FeedbackProbe {
   }
 
  private:
-  template <class Body>
-  void each_pancake(const Body& body) const {
-    parallel_for(stack_.pancakes(), body, stack_.grid().size() > 4000);
-  }
-
   /// Calls `visit(current cell, grid cell, volume)` across the tape of pancake `p` in column `i`.
   template <class Visit>
   void across(Index p, Index i, const Visit& visit) const {
@@ -182,6 +193,8 @@ class FeedbackProbe {
 
   Stack<Scalar> stack_;
   Index index_, first_;
+  std::vector<Scalar> heating_;  ///< The largest a in each pancake.
+  std::vector<bool> under_way_;
   Field<Scalar> volume_;    ///< m³
   Field<Scalar> capacity_;  ///< J/(m³·K)
   Field<Scalar> rise_;      ///< The disturbance, K.

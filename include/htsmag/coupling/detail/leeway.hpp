@@ -7,6 +7,8 @@
 //   leeway = 1 + (20·spread/temperature scale)²,  and at most 20.
 //
 // A normal zone that spreads by conduction heats a tape evenly, and has none. It also vanishes with the step.
+// A spread counts only up to twice the pancake's largest in the step before, so the start of a jump cannot
+// excuse itself.
 #pragma once
 
 #include <algorithm>
@@ -28,22 +30,53 @@ Scalar leeway_of(const Scalar* from, const Scalar* to, Index slices) {
   return std::min<Scalar>(1 + square(20 * (most - least) / temperature_scale(warmest)), 20);
 }
 
-/// Sets it in the winding's cells of a field on the stack's grid. Returns the largest.
+/// That of one stack, in one step. Temperatures are fields on its grid.
 template <class Scalar>
-Scalar find_leeway(const Stack<Scalar>& stack, const Field<Scalar>& from, const Field<Scalar>& to,
-                   Field<Scalar>& leeway) {
-  std::vector<Scalar> most(stack.columns());
-  for_each_column(stack, [&](Index i) {
-    Scalar in_column = 1;
-    for (Index p = 0; p < stack.pancakes(); ++p) {
-      const Index k = stack.grid().index(i, stack.grid_row(p * stack.slices()));
-      const Scalar found = leeway_of(from.data() + k, to.data() + k, stack.slices());
-      std::fill_n(leeway.data() + k, stack.slices(), found);
-      in_column = std::max(in_column, found);
-    }
-    most[i] = in_column;
-  });
-  return *std::max_element(most.begin(), most.end());
-}
+class Leeway {
+ public:
+  explicit Leeway(const Stack<Scalar>& stack)
+      : cells_(stack.grid().field(1)), ceilings_(stack.pancakes(), 1), pancakes_(ceilings_) {}
+
+  /// For a step from `now`, after one from `before`.
+  void begin(const Stack<Scalar>& stack, const Field<Scalar>& before, const Field<Scalar>& now) {
+    start_ = now;
+    for_each_pancake(stack, [&](Index p) {
+      Scalar most = 1;
+      for (Index i = 0; i < stack.columns(); ++i) {
+        const Index k = first_cell(stack, p, i);
+        most = std::max(most, leeway_of(before.data() + k, now.data() + k, stack.slices()));
+      }
+      ceilings_[p] = 1 + 4 * (most - 1);
+    });
+  }
+
+  /// For the temperature that the step has reached.
+  void update(const Stack<Scalar>& stack, const Field<Scalar>& end) {
+    for_each_pancake(stack, [&](Index p) {
+      Scalar most = 1;
+      for (Index i = 0; i < stack.columns(); ++i) {
+        const Index k = first_cell(stack, p, i);
+        const Scalar found =
+            std::min(ceilings_[p], leeway_of(start_.data() + k, end.data() + k, stack.slices()));
+        std::fill_n(cells_.data() + k, stack.slices(), found);
+        most = std::max(most, found);
+      }
+      pancakes_[p] = most;
+    });
+  }
+
+  /// Of any cell of the grid.
+  [[nodiscard]] Scalar at(Index cell) const { return cells_.data()[cell]; }
+  /// The largest in each pancake.
+  [[nodiscard]] const std::vector<Scalar>& pancakes() const { return pancakes_; }
+
+ private:
+  static Index first_cell(const Stack<Scalar>& stack, Index pancake, Index column) {
+    return stack.grid().index(column, stack.grid_row(pancake * stack.slices()));
+  }
+
+  Field<Scalar> cells_, start_;
+  std::vector<Scalar> ceilings_, pancakes_;
+};
 
 }  // namespace htsmag::detail

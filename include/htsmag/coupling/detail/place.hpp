@@ -63,10 +63,10 @@ Worst<Scalar> worst_of(Index size, Index grain, const Body& body) {
                          });
 }
 
-/// Calls `body(column)`, on threads where that is worth it.
+/// Calls `body(pancake)`, on threads where that is worth it.
 template <class Scalar, class Body>
-void for_each_column(const Stack<Scalar>& stack, const Body& body) {
-  parallel_for(stack.columns(), body, stack.grid().size() > 4000);
+void for_each_pancake(const Stack<Scalar>& stack, const Body& body) {
+  parallel_for(stack.pancakes(), body, stack.grid().size() > 4000);
 }
 
 /// "stack HTS1, pancake 3, turns 1 to 10 (r = …, z = …)", for a cell of the grid.

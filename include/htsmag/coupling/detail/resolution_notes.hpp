@@ -121,10 +121,9 @@ void note_resolution(const Network<Scalar>& network, const MagnetModel<Scalar>& 
   for_each_stack(magnet, [&](Index s) {
     if (s >= magnet.series_count()) return;
     notes.hidden_heat[s].resize(magnet.stack(s).pancakes());
-    const auto add = [&](Index p) {
+    for_each_pancake(magnet.stack(s), [&](Index p) {
       notes.hidden_heat[s][p] += hidden_heat<Scalar>(network, s, p, before, after);
-    };
-    parallel_for(magnet.stack(s).pancakes(), add, magnet.current_count() > 4000);
+    });
   });
 
   if (Spot<Scalar> peak = peak_of(magnet, after, &StackState<Scalar>::hoop_strain);

@@ -25,6 +25,7 @@ template <class Scalar>
 struct FeedbackRates {
   Scalar heating = 0, cooling = 0, giving_way = 0;
   Index stack = 0, cell = 0;  ///< Where it is strongest.
+  bool under_way = false;     ///< It is a flux jump, which the errors of temperature follow.
 
   [[nodiscard]] Scalar gain() const {
     return heating > 0 ? heating / std::max(cooling + giving_way, heating / 100) : 0;
@@ -62,6 +63,7 @@ ToleranceShares<Scalar> tolerance_shares(const std::vector<FeedbackRates<Scalar>
                                          Scalar tolerance) {
   Scalar most = 0, nearness = 0;
   for (const FeedbackRates<Scalar>& r : pancakes) {
+    if (r.under_way) return {};  // A jump disturbs all pancakes far more than that noise does.
     most = std::max(most, r.heating * dt / ((1 + r.cooling * dt) * (1 + r.giving_way * dt)));
     nearness = std::max(nearness, r.nearness());
   }
@@ -71,22 +73,27 @@ ToleranceShares<Scalar> tolerance_shares(const std::vector<FeedbackRates<Scalar>
   return {share, std::pow(share, nearness)};
 }
 
+/// The most that |s|·Δt may be. BDF2 then takes (|s|·Δt)³/4 from the growth in each radian, which follows the
+/// tolerance.
+template <class Scalar>
+Scalar growth_per_step(Scalar tolerance) {
+  return std::min(3 * std::cbrt(tolerance), constant<Scalar>(0.5L));
+}
+
 /// Adds the length of a step, in units of what its disturbances allow, to the error of an acceptable trial.
 template <class Scalar>
 void judge_growth(const Magnet<Scalar>& magnet, const std::vector<FeedbackRates<Scalar>>& pancakes,
                   Scalar tolerance, TrialStep<Scalar>& trial) {
-  // Of |s|·Δt. BDF2 then takes (|s|·Δt)³/4 from the growth in each radian, which follows the tolerance.
-  const Scalar allowed = std::min(3 * std::cbrt(tolerance), constant<Scalar>(0.5L));
   const TimeWeights<Scalar>& w = trial.weights;
   FeedbackRates<Scalar> fastest;
   for (const FeedbackRates<Scalar>& rates : pancakes) {
-    if (rates.pace() > fastest.pace()) fastest = rates;
+    if (!rates.under_way && rates.pace() > fastest.pace()) fastest = rates;
     if (rates.gain() < constant<Scalar>(0.9L)) continue;
     trial.notes.heating = std::max(trial.notes.heating, rates.heating);
     if (rates.gain() > trial.notes.gain.size)
       trial.notes.gain = {rates.gain(), w.end, rates.stack, rates.cell};
   }
-  const Scalar length = fastest.pace() * w.length() / allowed;
+  const Scalar length = fastest.pace() * w.length() / growth_per_step(tolerance);
   trial.error =
       std::max(trial.error, std::pow(length, static_cast<Scalar>(std::max<Index>(w.error_order, 2))));
   if (length <= 1) return;

@@ -111,7 +111,7 @@ class StackStress {
       return std::equal(a.data(), a.data() + a.size(), b.data(), b.data() + b.size());
     };
     if (time == searched_.time && same(state.displacement, searched_.displacement) &&
-        same(state.hoop_strain, searched_.hoop_strain))
+        same(state.hoop_strain, searched_.hoop_strain) && same(state.temperature, searched_.temperature))
       return {stack, s, time, searched_.peaks};
     PeakSearch<Scalar> search{stack, s, time};
     tilt(state, tilt_);
@@ -123,6 +123,7 @@ class StackStress {
     searched_.time = time;
     searched_.displacement = state.displacement;
     searched_.hoop_strain = state.hoop_strain;
+    searched_.temperature = state.temperature;
     searched_.peaks = search.peaks;
     return search;
   }
@@ -197,7 +198,7 @@ class StackStress {
   struct {
     Scalar time = -1;
     Vector<Scalar> displacement{};
-    Field<Scalar> hoop_strain{};
+    Field<Scalar> hoop_strain{}, temperature{};
     WindingPeaks<Scalar> peaks{};
   } searched_;
 

@@ -134,15 +134,16 @@ Worst<Scalar> temperature_predictor_error(const Stack<Scalar>& stack, const Time
   const auto of = [s](const Instant<Scalar>& instant) { return instant.stacks[s].temperature.data(); };
   const Scalar *found = of(trial), *now = of(past.now), *before = of(past.before),
                *earlier = of(past.earlier);
-  Field<Scalar> leeway = trial.stacks[s].temperature;
-  std::fill_n(leeway.data(), leeway.size(), Scalar(1));
-  if (stack.geometry().in_series)
-    find_leeway(stack, past.now.stacks[s].temperature, trial.stacks[s].temperature, leeway);
-  return worst_of<Scalar>(std::ssize(leeway), 2048, [&](Index begin, Index end) {
+  Leeway<Scalar> leeway(stack);
+  if (stack.geometry().in_series) {
+    leeway.begin(stack, past.before.stacks[s].temperature, past.now.stacks[s].temperature);
+    leeway.update(stack, trial.stacks[s].temperature);
+  }
+  return worst_of<Scalar>(stack.grid().size(), 2048, [&](Index begin, Index end) {
     Worst<Scalar> worst;
     for (Index k = begin; k < end; ++k) {
       const Scalar distance = std::abs(found[k] - w.predict(now[k], before[k], earlier[k]));
-      worst.take_ratio(distance, temperature_scale(found[k]) * leeway.data()[k], k);
+      worst.take_ratio(distance, temperature_scale(found[k]) * leeway.at(k), k);
     }
     return worst;
   });
