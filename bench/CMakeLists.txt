@@ -11,3 +11,7 @@ endforeach()
 
 target_compile_definitions(bench-whole_runs PRIVATE HTSMAG_RUN="$<TARGET_FILE:htsmag-run>")
 add_dependencies(bench-whole_runs htsmag-run)
+
+find_package(tomlplusplus 3 REQUIRED)
+htsmag_own_solvers(bench-serial_share)
+target_link_libraries(bench-serial_share PRIVATE htsmag::io)
