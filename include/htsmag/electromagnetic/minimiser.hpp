@@ -57,7 +57,7 @@ struct [[nodiscard]] MemepReport : SolveReport<Scalar> {
 };
 
 /// Finds the minimum of a MemepFunctional. It holds the workspace for one magnet, and nothing that outlives a
-/// call.
+/// time step.
 template <std::floating_point Scalar>
 class MemepMinimiser {
  public:
@@ -190,8 +190,8 @@ class MemepMinimiser {
       report.iterations = iteration;
       report.residual = error;
       if (!detail::is_finite(error)) return failed(report, SolveStatus::not_finite);
-      precision = detail::precision_after(iteration, error, options.tolerance, here.squared_change);
-      if (functional.induced_.only_rough() && error <= 4 * options.tolerance) precision.allowed_doubt = 0;
+      precision =
+          detail::precision_after(iteration, error, options.tolerance, here.squared_change, motion_.active());
       if (motion_.active() && !motion_.may_be_rough(functional, iteration, error / options.tolerance))
         precision.allowed_doubt = 0;
 

@@ -1,10 +1,8 @@
 // The flux and the field of a step's change of currents, kept up to date through the iterations of a solve.
 #pragma once
 
-#include <algorithm>
 #include <cmath>
 #include <functional>
-#include <utility>
 
 #include "htsmag/core/parallel.hpp"
 #include "htsmag/core/simd.hpp"
@@ -13,8 +11,8 @@
 namespace htsmag::detail {
 
 /// Products are taken of the change, whose flux would be lost in rounding beside the whole. Where the
-/// operator has a rough product, the first guess and the corrections go through that, and a bound on what
-/// they have cost in accuracy is kept.
+/// operator has a rough product, small corrections go through that, and a bound on what they have cost in
+/// accuracy is kept.
 template <class Scalar>
 class InducedFields {
  public:
@@ -30,21 +28,16 @@ class InducedFields {
   [[nodiscard]] Scalar doubt() const { return doubt_; }
 
   /// Whether it has had no update since the last reset.
-  [[nodiscard]] bool fresh() const { return fresh_; }
+  [[nodiscard]] bool fresh() const { return !is_finite(doubt_); }
 
-  /// Whether all its products since then were rough. Their error would bias every step alike.
-  [[nodiscard]] bool only_rough() const { return only_rough_; }
-
-  /// Starts a time step.
-  void reset() { fresh_ = only_rough_ = true; }
+  /// The first product of a step is exact, or the rough one's error would bias every step alike.
+  void reset() { doubt_ = infinity<Scalar>; }
 
   /// To the change from `start` to `cells`, with a doubt of at most `allowed`.
   template <class Inductance>
   void update(Inductance& inductance, const Vector<Scalar>& start, const Vector<Scalar>& cells,
               Scalar allowed) {
-    const bool fresh = std::exchange(fresh_, false);
     const auto move = [&](Index begin, Index end) {
-      if (fresh) std::fill(change_.data() + begin, change_.data() + end, Scalar(0));
       return sum_lanes(begin, end, [&](Index k) {
         const Scalar change = cells[k] - start[k];
         correction_[k] = change - change_[k];
@@ -53,17 +46,16 @@ class InducedFields {
       });
     };
     const Scalar distance = std::sqrt(parallel_reduce(cells.size(), 2048, Scalar(0), move, std::plus<>()));
-    doubt_ = (fresh ? 0 : doubt_) + rough_inductance_error<Scalar> * distance;
+    doubt_ += rough_inductance_error<Scalar> * distance;
     if (is_finite(doubt_) && doubt_ <= allowed) {
-      if (distance == 0 && !fresh) return;
+      if (distance == 0) return;
       if constexpr (requires { inductance.fields_roughly(correction_, addition_); }) {
-        inductance.fields_roughly(correction_, fresh ? fields_ : addition_);
-        return fresh ? void() : add();
+        inductance.fields_roughly(correction_, addition_);
+        return add();
       }
     }
     inductance.fields(change_, fields_);
     doubt_ = 0;
-    only_rough_ = false;
   }
 
  private:
@@ -79,8 +71,7 @@ class InducedFields {
 
   Vector<Scalar> change_, correction_;
   CellFields<Scalar> fields_, addition_;
-  Scalar doubt_ = 0;
-  bool fresh_ = true, only_rough_ = true;
+  Scalar doubt_ = infinity<Scalar>;
 };
 
 }  // namespace htsmag::detail

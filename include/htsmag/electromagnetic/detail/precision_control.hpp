@@ -2,9 +2,8 @@
 //
 // An inductance operator may have rough products, which FastInductance takes in single precision and from
 // fewer modes. They serve in two places: in the conjugate gradients, where they change only the path to the
-// solution, and for the fields of the first guess and after a small step (induced_fields.hpp). The second
-// does reach the result, so its error, the "doubt", is bounded, and is within the tolerance in an iterate
-// that is accepted.
+// solution, and to correct the fields after a small step (induced_fields.hpp). The second does reach the
+// result, so its error, the "doubt", is bounded, and is within the tolerance in an iterate that is accepted.
 #pragma once
 
 #include <algorithm>
@@ -24,12 +23,15 @@ struct Precision {
 /// For the work that follows an iterate with the relative `error`. `squared_change` is the scale of the error
 /// in its currents, A².
 template <class Scalar>
-Precision<Scalar> precision_after(Index iteration, Scalar error, Scalar tolerance, Scalar squared_change) {
+Precision<Scalar> precision_after(Index iteration, Scalar error, Scalar tolerance, Scalar squared_change,
+                                  bool tape_moves) {
   const bool rough = iteration < 15;  // A solve that drags on gets exact products only.
   const Scalar next_error = std::max(tolerance, error / 4);
   const Scalar needed = error > 0 ? tolerance / error : 1;
   // A little more than the tolerance needs, but no further than a linearisation holds.
-  const Scalar reduction = std::clamp(needed / 3, constant<Scalar>(0.1L), constant<Scalar>(0.3L));
+  // One of moving tape holds only until its contacts change.
+  const Scalar reduction =
+      std::clamp(needed / 3, constant<Scalar>(tape_moves ? 0.1L : 0.05L), constant<Scalar>(0.3L));
   return {.allowed_doubt = rough ? next_error * std::sqrt(squared_change) : 0,
           .linear_reduction = reduction,
           .rough_products = rough};
