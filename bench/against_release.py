@@ -1,8 +1,8 @@
 """Times the jobs that users wait for, against the release be8ccf8.
 
 Usage: against_release.py [--repeats N] [--keep FOLDER] [JOB...]. It needs this repository's history. Both
-runners are built with the `release` preset, and take turns. Times are the least wall times of whole runs, with
-set-up and outputs. With --keep, the builds, the cases and the results stay in FOLDER, and are used again.
+runners are built with the `release` preset, and take turns. Times are the least wall times of whole runs,
+with set-up and outputs. With --keep, the builds and the results stay in FOLDER, and the builds serve again.
 """
 
 import argparse
