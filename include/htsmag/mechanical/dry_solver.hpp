@@ -302,6 +302,10 @@ class DrySolver {
   /// Brings the laws and the thermal strains to `temperature`.
   void follow(std::span<const Scalar> temperature) {
     if (temperature.empty() && stress_free_) return;
+    if constexpr (!differentiated) {
+      if (!temperature.empty() && std::ranges::equal(temperature, followed_)) return;
+      followed_.clear();  // The material may throw.
+    }
     stress_free_ = temperature.empty();
     const std::optional<Scalar>& mandrel = options_.winding.mandrel.max_temperature;
     auto next = known_.begin();
@@ -314,16 +318,18 @@ class DrySolver {
       if (differentiated || !detail::same_values(properties.stiffness, known.stiffness))
         core_.set_law(i, j, properties.stiffness);
       const Axes<Scalar>&strain = properties.thermal_strain, &zero = known.stress_free_strain;
-      core_.cell(i, j).thermal = {strain.r - zero.r, strain.theta - zero.theta, strain.z - zero.z};
+      core_.set_thermal_strain(i, j, {strain.r - zero.r, strain.theta - zero.theta, strain.z - zero.z});
       known.temperature = now;
       known.stiffness = properties.stiffness;
     });
+    if constexpr (!differentiated) followed_.assign(temperature.begin(), temperature.end());
   }
 
   DryOptions<Scalar> options_;
   Material material_;
   Core core_;
-  std::vector<Known> known_;  ///< In the order of `each_cell`.
+  std::vector<Known> known_;      ///< In the order of `each_cell`.
+  std::vector<Scalar> followed_;  ///< The temperature that they are for, K.
   bool stress_free_ = true, solved_ = false;
   std::array<std::vector<Scalar>, 3> copies_;
 };

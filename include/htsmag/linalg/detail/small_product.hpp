@@ -35,6 +35,16 @@ template <int Lanes, int Packs>
 }
 #endif
 
+/// Asks for `count` values ahead of their use, where they are read in an order that the processor cannot
+/// guess.
+template <class T>
+[[gnu::always_inline]] inline void prefetch([[maybe_unused]] const T* first, [[maybe_unused]] Index count) {
+#ifdef __GNUC__
+  constexpr Index per_cache_line = sizeof(T) < 64 ? 64 / sizeof(T) : 1;
+  for (Index k = 0; k < count; k += per_cache_line) __builtin_prefetch(first + k, 0, 2);
+#endif
+}
+
 /// y += matrixᵀ·x, for a matrix of rows × columns that is stored by rows.
 template <class T, class N>
 void add_transposed(const T* matrix, const N* x, Index rows, Index columns, N* y) {

@@ -60,9 +60,8 @@ struct DryCell {
   Axes<N> thermal{};  ///< The free thermal strain.
   N axial{0};         ///< σ_zz, Pa.
 
-  /// The strains without hoop and radial stress.
+  /// The strain without hoop and radial stress.
   [[nodiscard]] N free_hoop() const { return thermal.theta + law.s23 * axial; }
-  [[nodiscard]] N free_radial() const { return thermal.r + law.s13 * axial; }
 };
 
 }  // namespace htsmag::detail

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "htsmag/linalg/compliance_chain.hpp"
@@ -44,6 +45,8 @@ class DryPancake {
       : slices_(layout.slices()),
         nodes_(layout.nodes.count),
         cells_(layout.size() * slices_),
+        free_hoop_(cells_.size()),
+        free_radial_(cells_.size()),
         contact_(layout.size(), nodes_),
         wound_strain_(layout.size(), N(0)),
         wound_gap_(wound_strain_),
@@ -53,7 +56,8 @@ class DryPancake {
 
   /// Ring 0, the mandrel, has cells too.
   DryCell<N>& cell(Index i, Index j) { return cells_[i * slices_ + j]; }
-  void laws_changed() { fresh_ = false; }
+  void laws_changed() { fresh_ = free_fresh_ = false; }
+  void thermal_strains_changed() { free_fresh_ = false; }
 
   /// Winds it with the laws that its cells have now. Its shape is then that of no displacement.
   [[gnu::cold]] void wind(const Layout& layout) {
@@ -72,11 +76,22 @@ class DryPancake {
 
   [[nodiscard]] RingContact<N>& rings() { return contact_; }
 
-  /// Gives the rings the laws and the free strains of the cells.
-  void follow_cells(const Layout& layout) {
+  /// Gives the rings the laws and the free strains of the cells, whose σ_zz is `axial(i, j)`, Pa.
+  template <class Axial>
+  void follow_cells(const Layout& layout, const Axial& axial) {
     if (!fresh_) set_springs(layout);
     fresh_ = true;
-    set_free_strains(layout);
+    gather_free_strains();
+    set_free_strains(layout, axial);
+  }
+
+  /// Brings `hoop_strain` up to date with the cells.
+  void gather_free_strains() {
+    if (std::exchange(free_fresh_, true)) return;
+    for (Index k = 0; k < std::ssize(cells_); ++k) {
+      free_hoop_[k] = {cells_[k].thermal.theta, cells_[k].law.s23};
+      free_radial_[k] = {cells_[k].thermal.r, cells_[k].law.s13};
+    }
   }
 
   /// After that, gives them the pressures and the radial `force(i, j)`, N/m³.
@@ -150,13 +165,13 @@ class DryPancake {
 
   /// The mechanical one of a cell with this displacement, m.
   [[nodiscard]] N hoop_strain(const Layout& layout, Index i, Index j, const N& u) {
-    return u / layout.rings[i].r + wound_strain_[i] - cell(i, j).thermal.theta;
+    return u / layout.rings[i].r + wound_strain_[i] - free_hoop_[i * slices_ + j].thermal;
   }
 
   /// Calls `visit(i, j, displacement, DryContact)` for every cell of the grid's columns.
   template <class Visit>
   void each_contact(const Layout& layout, const Visit& visit) {
-    follow_cells(layout);
+    follow_cells(layout, [&](Index i, Index j) { return cell(i, j).axial; });
     contact_.find_contacts();
     std::vector<DryContact<N>> nodes(nodes_), cells(slices_);
     to_cells(layout.nodes.mean, contact_.u.data(), [&](Index i, Index j, const N& u) {
@@ -176,6 +191,12 @@ class DryPancake {
   [[nodiscard]] N energy(const Layout& layout) { return contact_.energy(layout.nodes); }
 
  private:
+  /// A cell's free strain along one axis. Every iteration reads these, so they lie apart from the cells.
+  struct FreeStrain {
+    N thermal{0};
+    N per_axial{0};  ///< 1/Pa
+  };
+
   /// The area of a node's strip, over its radius, m.
   static N strip(const Layout& layout, Index a) {
     return layout.width * (2 * pi<T> * layout.nodes.weight[a]);
@@ -233,25 +254,30 @@ class DryPancake {
 
   /// A ring that is free of stress moves by its free hoop strain, and its faces by its free radial strain
   /// more.
-  void set_free_strains(const Layout& layout) {
+  template <class Axial>
+  void set_free_strains(const Layout& layout, const Axial& axial) {
     const RingSprings<N>& s = contact_.springs;
     std::vector<N>&rest = contact_.rest, &swell = work_;
     std::fill(rest.begin(), rest.end(), N(0));
     std::fill(swell.begin(), swell.end(), N(0));
     for (Index i = 0; i < layout.size(); ++i) {
-      const DryRing<N>& ring = layout.rings[i];
-      for (const auto& part : layout.nodes.overlaps) {
-        const DryCell<N>& c = cell(i, part.slice);
-        rest[i * nodes_ + part.node] += part.of_node * ring.r * c.free_hoop();
-        swell[i * nodes_ + part.node] += part.of_node * ring.half * c.free_radial();
-      }
-      for (Index k = i * nodes_; i > 0 && k < (i + 1) * nodes_; ++k) {
-        contact_.overlap[k] = (s.beta[i] - 1) * rest[k] + (1 - s.alpha[i]) * rest[k - nodes_] + swell[k] +
-                              swell[k - nodes_] - wound_gap_[i];
-      }
+      const auto spread = [&](const FreeStrain* strains, const N& length, N* to) {
+        for (Index j = 0; j < slices_; ++j)
+          across_[j] = length * (strains[j].thermal + strains[j].per_axial * (i > 0 ? axial(i, j) : N(0)));
+        add_transposed(layout.nodes.strips.data(), across_.data(), slices_, nodes_, to);
+      };
+      spread(&free_hoop_[i * slices_], layout.rings[i].r, &rest[i * nodes_]);
+      spread(&free_radial_[i * slices_], layout.rings[i].half, &swell[i * nodes_]);
+    }
+    for (Index i = 1; i < layout.size(); ++i) {
+      const N outer = s.beta[i] - 1, inner = 1 - s.alpha[i], gap = wound_gap_[i];
+      for_lanes(i * nodes_, (i + 1) * nodes_, [&](Index k) {
+        contact_.overlap[k] = outer * rest[k] + inner * rest[k - nodes_] + swell[k] + swell[k - nodes_] - gap;
+      });
     }
     for (Index i = 0; i < layout.size(); ++i) {
-      for (Index k = i * nodes_; k < (i + 1) * nodes_; ++k) rest[k] -= layout.rings[i].r * wound_strain_[i];
+      const N wound = layout.rings[i].r * wound_strain_[i];
+      for_lanes(i * nodes_, (i + 1) * nodes_, [&](Index k) { rest[k] -= wound; });
     }
   }
 
@@ -285,8 +311,10 @@ class DryPancake {
 
   Index slices_, nodes_;
   std::vector<DryCell<N>> cells_;
+  std::vector<FreeStrain> free_hoop_, free_radial_;
   RingContact<N> contact_;
   bool fresh_ = false;           ///< The springs are those of the cells' laws.
+  bool free_fresh_ = false;      ///< And so are the free strains.
   std::vector<N> wound_strain_;  ///< e_θ of each ring as it was wound.
   std::vector<N> wound_gap_;     ///< At its inner face then, m. It is negative under pressure.
   std::vector<N> work_, first_, across_;

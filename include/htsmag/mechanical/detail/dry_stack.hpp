@@ -82,6 +82,11 @@ class DryStack {
     pancakes_[j / shape_.period].laws_changed();
   }
 
+  void set_thermal_strain(Index i, Index j, const Axes<N>& strain) {
+    cell(i, j).thermal = strain;
+    pancakes_[j / shape_.period].thermal_strains_changed();
+  }
+
   /// With the laws that the cells have now.
   void wind() {
     for (DryPancake<N>& pancake : pancakes_) pancake.wind(layout_);
@@ -93,8 +98,7 @@ class DryStack {
                             Vector<Scalar>& state, const Method& method) {
     if (shape_.stands_alone) pass_axial_load(grid(), supports_, force_z, state.data() + first_stress());
     each_pancake([&](DryPancake<N>& pancake, Index p) {
-      load(state, p);
-      pancake.follow_cells(layout_);
+      follow(state, p);
       pancake.load(layout_,
                    [&](Index i, Index j) { return force_r.empty() ? N(0) : N(force_r[place(p, i, j)]); });
       reports_[p] = method(pancake.rings(), layout_.nodes);
@@ -110,8 +114,7 @@ class DryStack {
 
   void find_contacts(const Vector<Scalar>& state) {
     each_pancake([&](DryPancake<N>& pancake, Index p) {
-      load(state, p);
-      pancake.follow_cells(layout_);
+      follow(state, p);
       pancake.rings().find_contacts();
     });
   }
@@ -249,6 +252,7 @@ class DryStack {
             const Value& value) {
     clear(result);
     each_pancake([&](DryPancake<N>& pancake, Index p) {
+      pancake.gather_free_strains();
       pancake.to_cells(matrix, load_displacement(state, p), [&](Index i, Index j, const N& found) {
         result.data()[place(p, i, j)] = static_cast<Scalar>(value(pancake, i, j, found));
       });
@@ -259,6 +263,13 @@ class DryStack {
     N* const u = pancakes_[p].rings().u.data();
     std::copy_n(state.data() + p * per_pancake(), per_pancake(), u);
     return u;
+  }
+
+  /// Gives the rings of a pancake the state's displacements, and the free strains under its σ_zz.
+  void follow(const Vector<Scalar>& state, Index p) {
+    load_displacement(state, p);
+    const Scalar* const axial = state.data() + first_stress();
+    pancakes_[p].follow_cells(layout_, [&](Index i, Index j) { return N(axial[place(p, i, j)]); });
   }
 
   void load(const Vector<Scalar>& state, Index p) {

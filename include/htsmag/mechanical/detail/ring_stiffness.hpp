@@ -69,6 +69,7 @@ class RingStiffness {
     closed_ = closed;
     fresh_ = true;
     for (Index i = last / nodes_; i >= 0; --i) {
+      if (i > 0) prefetch(block(i - 1), nodes_ * nodes_);
       assemble(nodes, springs, i);
       invert(block(i));
     }
@@ -80,6 +81,7 @@ class RingStiffness {
     N* const force = work_.data();
     for (Index i = rings_ - 1; i >= 0; --i) {
       N* const ring = x + i * m;
+      if (i > 1) prefetch(block(i - 2), m * m);
       for_lanes(0, m, [&](Index a) {
         force[a] = ring[a];
         ring[a] = N(0);

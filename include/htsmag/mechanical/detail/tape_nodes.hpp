@@ -28,6 +28,7 @@ struct TapeNodes {
   std::vector<T> moment;         ///< Nodes × nodes: from u″ to ∫ φ″·u″.
   std::vector<T> bending;        ///< Nodes × nodes: ∫ φₐ″·φᵦ″.
   std::vector<Overlap> overlaps;
+  std::vector<T> strips;  ///< Slices × nodes: each overlap's share of the node's strip.
 
   /// `edges` are those of the cells, from 0 to 1.
   [[gnu::cold]] TapeNodes(Index nodes, const std::vector<long double>& edges) : count(nodes) {
@@ -101,6 +102,7 @@ struct TapeNodes {
       shape.push_back(sum);
       slope.push_back((basis(a, to) - basis(a, from)) / (to - from));
       const T shared = std::min(to, a + 1 < count ? strip + weight[a] : 1) - std::max(from, strip);
+      strips.push_back(shared > 0 ? shared / weight[a] : 0);
       if (shared > 0) overlaps.push_back({j, a, shared / (to - from), shared / weight[a]});
     }
   }
