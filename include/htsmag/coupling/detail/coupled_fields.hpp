@@ -39,6 +39,7 @@ class CoupledFields {
         start_(magnet.current_count()) {
     for (Index s = 0; s < magnet.series_count(); ++s) {
       if (model.stacks[s].contact.resistivity.given()) contacts_.emplace_back(model, magnet, s);
+      turns_part_ = turns_part_ || (model.stacks[s].bonding == Bonding::dry && model.tape_moves(s));
     }
   }
 
@@ -196,14 +197,21 @@ class CoupledFields {
   void predict_currents(const TimeWeights<Scalar>& w, const Past<Scalar>& past, Currents<Scalar>& c) {
     const Currents<Scalar>&now = past.now.currents, &before = past.before.currents;
     const Currents<Scalar>& earlier = past.earlier.currents;
+    // Each contact that closes puts a kink in the currents beside it, which a parabola would overshoot.
+    TimeWeights<Scalar> guess = w;
+    if (turns_part_ && w.guess[2] != 0) {
+      const Scalar ratio = w.length() / (past.now.time - past.before.time);
+      guess.guess = {1 + ratio, -ratio, 0};
+    }
     parallel_lanes(functional_.cells(), [&](Index k) {
       start_[k] = w.start(now.cells[k], before.cells[k]);
-      c.cells[k] = w.predict(now.cells[k], before.cells[k], earlier.cells[k]);
+      c.cells[k] = guess.predict(now.cells[k], before.cells[k], earlier.cells[k]);
       c.electric_field[k] = now.electric_field[k];
     });
-    for_lanes(0, c.radial.size(),
-              [&](Index g) { c.radial[g] = w.predict(now.radial[g], before.radial[g], earlier.radial[g]); });
-    c.supply = w.predict(now.supply, before.supply, earlier.supply);
+    for_lanes(0, c.radial.size(), [&](Index g) {
+      c.radial[g] = guess.predict(now.radial[g], before.radial[g], earlier.radial[g]);
+    });
+    c.supply = guess.predict(now.supply, before.supply, earlier.supply);
     c.mode = now.mode;
     start_motion_ = w.start(now.motion.flux, before.motion.flux);
   }
@@ -270,7 +278,8 @@ class CoupledFields {
 
   Scalar tolerance_;
   bool thermal_;
-  Scalar residual_ = 0;  ///< Of the agreement, in the step in hand.
+  bool turns_part_ = false;  ///< Whether the currents see turns part and touch.
+  Scalar residual_ = 0;      ///< Of the agreement, in the step in hand.
   MemepFunctional<Scalar, Inductance, Law> functional_;
   MemepMinimiser<Scalar> minimiser_;
   OutsideFields<Scalar> outside_;

@@ -52,6 +52,7 @@ class CoupledStack {
         tape_(model, magnet, index),
         heaters_(model.heaters),
         thermal_(model.thermal),
+        dry_(model.stacks[index].bonding == Bonding::dry),
         heat_tolerance_(tolerance),
         loads_(stack_),
         start_enthalpy_(stack_.grid().field()) {
@@ -136,7 +137,12 @@ class CoupledStack {
     };
     extrapolate(&State::temperature);
     extrapolate(&State::hoop_strain);
-    extrapolate(&State::displacement);
+    // A dry winding takes its first contacts from this. A parabola would reopen gaps that have just closed.
+    if (dry_) {
+      trial.displacement = now.displacement;
+    } else {
+      extrapolate(&State::displacement);
+    }
     extrapolate(&State::heat_state);
     Scalar *guess = trial.temperature.data(), *start = start_enthalpy_.data();
     const Scalar *present = now.temperature.data(), *h0 = now.enthalpy.data(), *h1 = before.enthalpy.data();
@@ -302,7 +308,7 @@ class CoupledStack {
   Index index_;
   AssumedTape<Scalar> tape_;
   std::vector<Heater<Scalar>> heaters_;  ///< All of the model's.
-  bool thermal_;
+  bool thermal_, dry_;
   Scalar heat_tolerance_;
   std::unique_ptr<HeatBody<Scalar>> heat_;     ///< Empty without the thermal model.
   std::optional<StackStress<Scalar>> stress_;  ///< Empty without mechanics.
