@@ -185,15 +185,16 @@ class MemepMinimiser {
         return report;
       }
       const auto steepness = detail::load_line_steepness<Scalar>(iteration, motion_.active());
-      const Linearisation here = linearise(functional, conductor, steepness, currents);
+      const Linearisation here = linearise(functional, conductor, steepness, options.tolerance, currents);
       const Scalar error = here.error;
       report.iterations = iteration;
       report.residual = error;
       if (!detail::is_finite(error)) return failed(report, SolveStatus::not_finite);
       precision =
           detail::precision_after(iteration, error, options.tolerance, here.squared_change, motion_.active());
-      if (motion_.active() && !motion_.may_be_rough(functional, iteration, error / options.tolerance))
-        precision.allowed_doubt = 0;
+      if (motion_.active())
+        precision.allowed_doubt *=
+            motion_.doubt_share(functional, currents, iteration, error / options.tolerance);
 
       // An extrapolated guess that passed unimproved would let noise grow from step to step.
       const bool converged = error <= (iteration == 0 ? 0 : options.tolerance);
@@ -253,7 +254,8 @@ class MemepMinimiser {
 
   /// Sets up the linear system at the iterate, with Kc in its field. It also sets the iterate's voltages.
   template <class Functional, class Conductor>
-  Linearisation linearise(Functional& f, const Conductor& conductor, Scalar steepness, Currents<Scalar>& c) {
+  Linearisation linearise(Functional& f, const Conductor& conductor, Scalar steepness, Scalar tolerance,
+                          Currents<Scalar>& c) {
     // Each cell will meet its curve on the side of its reach, so Kc is needed in that direction only.
     const Vector<Scalar>& reach = tangents_.draw_load_lines(f, system_, steepness, c);
     const bool moves = motion_.active();
@@ -269,11 +271,11 @@ class MemepMinimiser {
     const Scalar imposed_voltage = linearise_supply(f, c);
     system_.dt = f.dt();
     solver_.set_motion(motion_);
-    detail::StepEstimate<Scalar> estimate = solver_.prepare(system_, c.group_voltage);
-    if (moves) {
-      solver_.refine(system_, motion_.jump(), estimate);
-      sums = sums + motion_.scales(f, system_.self_inductance, f.induced_.change(), c);
-    }
+    if (moves) sums = sums + motion_.scales(f, system_.self_inductance, f.induced_.change(), c);
+    const bool unconverged = sums.currents.ratio() + sums.energy.ratio() > tolerance * tolerance;
+    const detail::StepEstimate<Scalar> estimate =
+        moves ? solver_.prepare_moving(system_, motion_.jump(), unconverged, c.group_voltage)
+              : solver_.prepare(system_, c.group_voltage);
     c.voltage = system_.supply_is_free ? imposed_voltage : estimate.voltage + joint_voltage;
 
     // The error has two parts: from the curves to the iterate, and from there to the linear solution.

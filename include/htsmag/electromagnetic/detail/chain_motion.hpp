@@ -12,6 +12,7 @@
 #include "htsmag/core/error.hpp"
 #include "htsmag/electromagnetic/detail/lane_matrix.hpp"
 #include "htsmag/linalg/compliance_chain.hpp"
+#include "htsmag/linalg/detail/small_product.hpp"
 
 namespace htsmag::detail {
 
@@ -54,6 +55,33 @@ class ChainMotion {
       for (Index k = 0; k < m * m; ++k) lane(to[k], p) = float(own[k] * T(1 / (unit * unit)));
     }
   }
+
+  /// Whether lane `p` has these contacts, and these levers to 1 % in the L2 norm.
+  template <class T, class Scalar>
+  [[nodiscard]] bool holds(Index p, const ComplianceChain<T>& chain, const Scalar* lever) {
+    require_fit(chain);
+    for (Index k = 0; k < columns_ * nodes_; ++k) {
+      if (lane(pull_[k], p) != float(chain.pull[k] * T(unit * unit))) return false;
+    }
+    // Contacts inside and outside the winding show only in the compliance of its first and last columns.
+    const Index block = nodes_ * nodes_, last = (columns_ - 1) * block;
+    const auto same = [&](Index k, T own) { return lane(own_[k], p) == float(own * T(1 / (unit * unit))); };
+    for (Index k = 0; k < block; ++k) {
+      if (!same(k, chain.first[k]) || (last > 0 && !same(last + k, chain.own[last + k]))) return false;
+    }
+    Scalar change = 0, size = 0;
+    for (Index i = 0; i < columns_; ++i) {
+      for (Index a = 0; a < slices_; ++a) {
+        const Scalar now = lever[a * columns_ + i] * Scalar(unit);
+        change += square(now - lane(lever_[i * slices_ + a], p));
+        size += square(now);
+      }
+    }
+    return 10000 * change <= size;
+  }
+
+  /// Asks for Tᵢ ahead of its use.
+  void prefetch(Index i) const { detail::prefetch(next(i).data, nodes_ * nodes_); }
 
   /// block ← block − Qᵢ
   void subtract_own(Index i, Rows<Lanes> block) const {

@@ -30,8 +30,9 @@ class ChainPreconditioner {
     deal();
   }
 
-  /// Takes the compliance of the tape for the factorisations that follow.
-  void set_motion(const MotionTerms<Scalar>& motion) {
+  /// Takes the compliance of the tape for the factorisations that follow. Unless `anew`, a pancake keeps the
+  /// one that it has while its contacts and its field stay as they were.
+  void set_motion(const MotionTerms<Scalar>& motion, bool anew) {
     if (!std::exchange(moved_, motion.active()) && !moved_) return;
     bool changed = false;
     for (Index s = 0; s < magnet_.stack_count(); ++s) {
@@ -42,13 +43,18 @@ class ChainPreconditioner {
     if (changed) deal();
     each_bundle([&](Bundle& bundle) {
       const ChainModel& model = models_[bundle.stack];
+      bool all = anew;
       for (Index p = 0; p < bundle.pancakes; ++p) {
         const auto chain = motion.chain(bundle.stack, bundle.lowest + p);
-        if (p == 0 && chain.nodes != bundle.chain.motion().nodes())
+        if (p == 0 && chain.nodes != bundle.chain.motion().nodes()) {
           bundle.chain = PancakeChain(model, {chain, model.slices(), model.columns()});
+          bundle.outdated = all = true;
+        }
         if (bundle.chain.motion().nodes() == 0) return;
-        bundle.chain.motion().load(p, chain,
-                                   &motion.lever()[bundle.first_cell + p * std::ssize(bundle.cells)]);
+        const Scalar* const lever = &motion.lever()[bundle.first_cell + p * std::ssize(bundle.cells)];
+        if (!all && bundle.chain.motion().holds(p, chain, lever)) continue;
+        bundle.chain.motion().load(p, chain, lever);
+        bundle.outdated = true;
       }
     });
   }
@@ -60,7 +66,8 @@ class ChainPreconditioner {
     const Scalar* conductance = system.radial_conductance.data();
     each_bundle([&](Bundle& bundle) {
       const auto first = outdated.begin() + bundle.first_pancake;
-      if (std::count(first, first + bundle.pancakes, 0) == bundle.pancakes) return;
+      const bool same = std::count(first, first + bundle.pancakes, 0) == bundle.pancakes;
+      if (!std::exchange(bundle.outdated, false) && same) return;
       bundle.each_cell([=](Index k, float& d) { d = float(std::min<Scalar>(resistance[k] * dt, 1e12F)); });
       bundle.each_group([&](Index g, Index i, Index p) {
         lane(bundle.conductance[i], p) = bundle.stack < series_ ? float(conductance[g] / dt) : short_circuit;
@@ -88,6 +95,7 @@ class ChainPreconditioner {
     Index stack, lowest, pancakes, columns, first_cell, first_group, first_pancake = lowest;
     std::vector<Lanes> cells, branches, conductance;
     PancakeChain chain;
+    bool outdated = true;  ///< The chain's factors are not those of its motion.
     [[no_unique_address]] PackMark mark;
 
     [[gnu::cold]] Bundle(const Magnet<Scalar>& magnet, Index s, Index first, const ChainModel& model)

@@ -125,15 +125,25 @@ class MotionTerms {
     return true;
   }
 
-  /// Whether the iterate after this one may have rough fields. Their error is multiplied by the displacement
-  /// over the cell size, which the doubt leaves out. So they serve only the first iterations, far from the
-  /// solution: `excess` is the error over the tolerance.
+  /// The share of the usual doubt that the iterate after `c` may have. The error of rough fields is
+  /// multiplied by the displacement over the cell size, which the doubt leaves out. That is of no account in
+  /// the first iterations, far from the solution: `excess` is the error over the tolerance.
   template <class Functional>
-  static bool may_be_rough(Functional& f, Index iteration, Scalar excess) {
+  [[nodiscard]] Scalar doubt_share(Functional& f, const Currents<Scalar>& c, Index iteration,
+                                   Scalar excess) const {
     constexpr bool able = requires(Vector<Scalar> & x) {
       f.inductance().moved_flux_roughly(x, x);
     };
-    return able && iteration < 4 && excess > 5;
+    if (!able || iteration >= 8) return 0;
+    if (iteration < 4 && excess > 5) return 1;
+    Scalar sum = 0, cells = 0;
+    for (const Part& part : parts_) {
+      if (!part.moves) continue;
+      const Scalar* const u = &c.motion.displacement[part.first];
+      sum += sum_lanes(0, std::ssize(part.places), [&](Index k) { return square(u[k] * part.per_size[k]); });
+      cells += static_cast<Scalar>(part.places.size());
+    }
+    return 1 / (2 + 2 * std::sqrt(sum / cells));
   }
 
   /// After `follow`: the field along the tape's own axes, T.
@@ -205,6 +215,7 @@ class MotionTerms {
     Index first = 0;                   ///< Its first current cell.
     std::vector<Index> places{};       ///< In the grid, of each current cell.
     std::vector<Scalar> per_volume{};  ///< 1/m³
+    std::vector<Scalar> per_size{};    ///< Over the cell's shorter side, 1/m.
     Field<Scalar> force_r{}, force_z{}, displacement{}, tilt{};
 
     template <class Body>
@@ -224,6 +235,7 @@ class MotionTerms {
     magnet.for_each_cell(part.first, magnet.first_current(s + 1), [&](const WindingCell& cell) {
       part.places.push_back(cell.index);
       part.per_volume.push_back(1 / grid.volume(cell.i, cell.j));
+      part.per_size.push_back(1 / std::min(grid.dr(cell.i), grid.dz(cell.j)));
     });
     part.force_r = part.force_z = part.displacement = part.tilt = grid.field();
   }

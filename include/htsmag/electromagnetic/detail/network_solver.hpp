@@ -74,36 +74,30 @@ class NetworkSolver {
 
   /// Makes the tape's compliance a part of P from now on.
   void set_motion(const MotionTerms<Scalar>& motion) {
-    chains_.set_motion(motion);
-    if (std::exchange(moves_, motion.active()) || moves_) forget();
+    if (std::exchange(moves_, motion.active()) != moves_) forget();
+    chains_.set_motion(motion, factorised_dt_ == 0);
   }
 
   /// Builds P for the system, and moves each group's voltage from the system's residual to `group_voltage`.
   StepEstimate<Scalar> prepare(System& system, Vector<Scalar>& group_voltage) {
-    BranchVector<Scalar>& r = system.residual;
     factorise(system);
-    const Scalar voltage = pancakes_.sum([&](const PancakeRange& pancake) {
-      return lumped_.remove_common_voltage(pancake, r, group_voltage);
-    });
-    r.supply += voltage;
-    typical_residual_ = mean_magnitude(r);
-    const Scalar rho = precondition(system);
-    return {.power = std::abs(rho), .squared_current = squared_current(), .voltage = voltage};
+    return estimate_step(system, take_voltages(system.residual, group_voltage));
   }
 
-  /// After `prepare`, where tape moves. Adds the flux `jump` (Wb) to the residual unless it is null. Most of
-  /// r·z may be the tape's swinging back, so the error counts only what the step does to the currents.
-  void refine(System& system, const Scalar* jump, StepEstimate<Scalar>& estimate) {
+  /// The same where tape moves. It then adds the flux `jump` (Wb) to the residual, unless that is null. Most
+  /// of r·z may be the tape's swinging back, so the error counts only what the step does to the currents. The
+  /// residual without the jump is not measured if the iterate is known to be `unconverged`.
+  StepEstimate<Scalar> prepare_moving(System& system, const Scalar* jump, bool unconverged,
+                                      Vector<Scalar>& group_voltage) {
     BranchVector<Scalar>& r = system.residual;
+    factorise(system);
+    StepEstimate<Scalar> estimate{.voltage = take_voltages(r, group_voltage)};
+    if (jump == nullptr || !unconverged) estimate = estimate_step(system, estimate.voltage);
     const Scalar before = estimate.power;
     if (jump != nullptr) {
-      r.supply += pancakes_.sum([&, rate = 1 / system.dt](const PancakeRange& pancake) {
-        pancake.each_cell([&](Index k) { r.cells[k] += jump[k] * rate; });
-        return lumped_.remove_common_voltage(pancake, r, common_voltage_);
-      });
-      typical_residual_ = mean_magnitude(r);
-      estimate.power = std::abs(precondition(system));
-      estimate.squared_current = squared_current();
+      add_scaled(1 / system.dt, jump, r.cells.data(), r.cells.size());
+      take_voltages(r, common_voltage_);
+      estimate = estimate_step(system, estimate.voltage);
     }
     const Scalar own = pancakes_.sum([&, rate = 1 / system.dt](const PancakeRange& pancake) {
       return pancake.sum_cells([&](Index k) {
@@ -112,6 +106,7 @@ class NetworkSolver {
     });
     estimate.goal = std::min(estimate.power, own);
     estimate.error = std::max(before, estimate.goal);
+    return estimate;
   }
 
   /// Between `prepare` and `solve`, the estimate of the step in each cell, A.
@@ -141,6 +136,21 @@ class NetworkSolver {
   }
 
  private:
+  /// Moves each group's voltage from `r` to `group_voltage`. Returns their sum, V.
+  Scalar take_voltages(BranchVector<Scalar>& r, Vector<Scalar>& group_voltage) {
+    const Scalar voltage = pancakes_.sum([&](const PancakeRange& pancake) {
+      return lumped_.remove_common_voltage(pancake, r, group_voltage);
+    });
+    r.supply += voltage;
+    return voltage;
+  }
+
+  StepEstimate<Scalar> estimate_step(const System& system, Scalar voltage) {
+    typical_residual_ = mean_magnitude(system.residual);
+    const Scalar rho = precondition(system);
+    return {.power = std::abs(rho), .squared_current = squared_current(), .voltage = voltage};
+  }
+
   /// Within a time step, pancakes keep their factors until some cell's impedance has changed by a third.
   void factorise(const System& system) {
     const bool anew = std::exchange(factorised_dt_, system.dt) != system.dt;

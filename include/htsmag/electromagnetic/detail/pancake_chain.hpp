@@ -240,12 +240,9 @@ class PancakeChain {
   }
 
   /// A column's factors are read once in each sweep, from far down the caches.
-  [[gnu::always_inline]] void prefetch([[maybe_unused]] Index i) const {
-#ifdef __GNUC__
-    constexpr Index per_cache_line = 64 / Index{sizeof(Lanes)};
-    const Lanes* const first = factors_.data() + i * column_size_;
-    for (Index k = 0; k < column_size_; k += per_cache_line) __builtin_prefetch(first + k, 0, 2);
-#endif
+  [[gnu::always_inline]] void prefetch(Index i) const {
+    detail::prefetch(factors_.data() + i * column_size_, column_size_);
+    if (moves()) motion_.prefetch(i);
   }
 
   ChainMotion motion_;
