@@ -169,7 +169,8 @@ Effort charge(const Magnet<>& magnet, const Winding<>& winding, double peak, int
   Effort effort;
   for (int k = 1; k <= steps; ++k) {
     const double time = static_cast<double>(k) / steps;
-    const auto step = solver.step(state, Drive<>::current(peak * time), time, 1.0 / steps, Tape<>{3e4});
+    const auto step =
+        solver.step(state, Drive<>::current(peak * time), time, 1.0 / steps, em_test::Tape<>{3e4});
     step.report.require_converged("the step");
     state = step.currents;
     effort.heat += step.power() / steps;

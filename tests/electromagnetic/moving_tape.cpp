@@ -98,7 +98,7 @@ TEST_CASE("A finely sliced tape keeps its compliance in the preconditioner while
   }
   ChainedSprings chained{plain, {n, shape, own, own, pull}};
   const Currents<> start(ring);
-  const Tape<> kc{1e7};
+  const em_test::Tape<> kc{1e7};
   const auto slow = solver.step_moving(start, Drive<>::voltage(0), 1, 1, kc, plain);
   const auto quick = solver.step_moving(start, Drive<>::voltage(0), 1, 1, kc, chained);
   REQUIRE((slow.report.converged() && quick.report.converged()));

@@ -46,7 +46,7 @@ TEST_CASE("A short step in a tall stack takes few linear iterations, and has the
   Memep<> fast(magnet, windings);
   Memep dense(Network<>(magnet, windings), DenseInductance<>(magnet), PowerLaw<>{});
   Currents<> state(magnet);
-  advance(fast, state, Drive<>::current(100), 1e6, 1e6, Tape<>{1e5});
+  advance(fast, state, Drive<>::current(100), 1e6, 1e6, em_test::Tape<>{1e5});
   // One pancake loses its superconductor, and its current goes from turn to turn.
   const auto quenched = [](const WindingCell& cell, FluxDensity<double>) {
     return cell.pancake == 5 ? 0 : 1e5;
