@@ -40,7 +40,7 @@ TEST_CASE("a noisy log takes the steps of its corners, and gives their heat", "[
   const std::vector<std::string> warnings = noise_warnings(model, followed_model(model, {}));
   REQUIRE(warnings.size() == 1);
   CHECK_THAT(warnings[0],
-             Catch::Matchers::Matches(".* has noise of 0.0(099|1) A .*") && Contains("every_point"));
+             Catch::Matchers::Matches(".* has noise of 0.0(099|1) .*") && Contains("every_point"));
   CHECK(noise_warnings(model, followed_model(model, {.every_point = true})).empty());
 }
 

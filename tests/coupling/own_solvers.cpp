@@ -2,7 +2,7 @@
 #include "htsmag/linalg/preconditioners.hpp"
 #include "htsmag/materials/constant.hpp"
 #include "support/catch.hpp"
-#include "support/small_magnet.hpp"
+#include "support/seeded_magnets.hpp"
 
 using namespace htsmag;
 using namespace htsmag::testing;
@@ -146,7 +146,8 @@ TEST_CASE("free rings carry B J r, and their strain acts on Kc, in their own sta
 }
 
 TEST_CASE("stress waits for the temperatures to agree, and every state has that of its own load", "[slow]") {
-  MagnetModel<> model = small_magnet<double>({{0, 0}, {2, 600}}, 1e-7);
+  MagnetModel<> model = jumping_magnet(0, 10).model;
+  model.mechanics = true;
   Index solves = 0;
   model.stacks[0].stress_solver = [&](const StressSetup<>& s) {
     return YieldingRings{.grid = s.stack.grid(), .solves = &solves};
@@ -156,8 +157,8 @@ TEST_CASE("stress waits for the temperatures to agree, and every state has that 
   const Grid<>& grid = solver.magnet().stack(0).grid();
   Index passes = 0;
   double worst = 0;
-  while (state.time < 2 && as_vector(state.stacks[0].temperature).maxCoeff() < 100) {
-    passes += solver.advance(state, 2).passes;
+  while (state.time < 10 && as_vector(state.stacks[0].temperature).maxCoeff() < 50) {
+    passes += solver.advance(state, 10).passes;
     const StackSnapshot<> now = solver.snapshot(state).stacks[0];
     for (Index k = 0; k < grid.size(); ++k)
       worst = std::max(worst,

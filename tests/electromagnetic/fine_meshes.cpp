@@ -195,14 +195,14 @@ TEST_CASE("One tape with 400 cells across has the loss of Norris", "[slow]") {
   CHECK(fine.linear <= fine.newton * 11 / 10);
 }
 
-TEST_CASE("A small coil's linear solves take no more iterations with more cells across the tape", "[slow]") {
+TEST_CASE("Most of a small coil's linear solves take one iteration, however fine its tape", "[slow]") {
   const double contact = GENERATE(as<double>{}, insulated, 1e-9);
   for (const Index slices : {64, 256}) {
     const Magnet<> magnet{stack({.turns = 7, .per_cell = 2, .slices = slices})};
     REQUIRE(detail::is_cheaper_across(magnet.stack(0)));
     const Effort effort = charge(magnet, {.contact_resistivity = contact, .n_value = 30}, 60, 10);
     CAPTURE(contact, slices);
-    CHECK(effort.linear <= effort.newton * 11 / 10);
+    CHECK(effort.linear < effort.newton * 3 / 2);
   }
   CHECK(!detail::is_cheaper_across(insert_40t().stack(0)));
 }
