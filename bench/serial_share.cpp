@@ -44,6 +44,9 @@ int main(int count, char** words) try {
   detail::require(count > 1, "usage: bench-serial_share CASE.toml [KEY=VALUE...]");
   const auto folder = std::filesystem::temp_directory_path() / ("htsmag-bench-" + std::to_string(getpid()));
   detail::Tasks::stand_in = time_loop;
+#ifdef _OPENMP
+  omp_set_num_threads(int(cores));  // Some work is cut by that number.
+#endif
   RunResult result;
   const double all = bench::seconds([&] {
     result = run_case(read_case(words[1], {words + 2, words + count}), folder);

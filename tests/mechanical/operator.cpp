@@ -99,6 +99,44 @@ TEST_CASE("Axial and hoop forces balance exactly") {
   CHECK(hoop_error < 1e-9);
 }
 
+#ifdef _OPENMP
+TEST_CASE("Threads that share the columns change no digit of the forces or the stresses") {
+  RandomBody body(1);
+  Grid<> grid(uniform_edges(0.02, 0.05, 31), uniform_edges(0.0, 0.2, 250));
+  std::vector<Axes<double>> thermal(grid.size());
+  for (Index k = 0; k < grid.size(); ++k) {
+    const Index i = k / grid.nz(), j = k % grid.nz();
+    grid.set_region(i, j, i >= 12 && j >= 200 ? -1 : static_cast<int>(body.count(3) - 1));  // A step on top.
+    thermal[k] = {body.draw(0, 1e-3), body.draw(0, 1e-3), body.draw(0, 1e-3)};
+  }
+  ElasticOperator a(grid, [&](Cell cell) { return body.material.stiffness[cell.region]; },
+                    {.top_pressure = 1e6, .inner_pressure = 3e6, .outer_pressure = 2e6});
+  Vector<double> u(a.size());
+  for (double& value : u) value = body.draw(-1e-6, 1e-6);
+  std::vector<double> hoop(grid.size()), radial(grid.size()), found;
+  a.for_each_stress(u, thermal, [&](Index i, Index j, const Components<double>& stress, const auto&) {
+    hoop[grid.index(i, j)] = stress.hoop;
+    radial[grid.index(i, j)] = stress.rr;
+  });
+
+  const int usual = omp_get_max_threads();
+  std::array<Vector<double>, 6> force, load;
+  for (const int threads : {1, 2, 5}) {
+    CAPTURE(threads);
+    omp_set_num_threads(threads);
+    a.apply(u, force[threads]);
+    a.stress_load(thermal, load[threads]);
+    CHECK((force[threads] - force[1]).norm() == 0);
+    CHECK((load[threads] - load[1]).norm() == 0);
+    a.normal_stress(true, u, thermal, found);
+    CHECK(bool(found == hoop));
+    a.normal_stress(false, u, thermal, found);
+    CHECK(bool(found == radial));
+  }
+  omp_set_num_threads(usual);
+}
+#endif
+
 TEST_CASE("Equal pancakes share their factors") {
   const Regions<> material = winding_and_spacer();
   const auto stored = [&](Index pancakes) {

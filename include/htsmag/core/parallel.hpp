@@ -1,5 +1,5 @@
 // Loops over threads, where OpenMP is on. A loop inside another of ours is offered to the threads that are
-// idle, and one inside a parallel region of the user's runs on its caller's thread. How a loop is cut into
+// idle, and one inside a parallel region of the user's runs on its caller's thread. How a sum is cut into
 // ranges never depends on the number of threads, so the results do not depend on it either.
 #pragma once
 
@@ -163,6 +163,15 @@ class Workload {
  private:
   std::vector<Index> ends_;  ///< The work up to the end of each.
 };
+
+/// The threads that a loop may get. Only work whose results do not depend on its cuts is cut by this.
+inline Index thread_count() {
+#ifdef _OPENMP
+  return omp_in_parallel() != 0 ? omp_get_num_threads() : omp_get_max_threads();
+#else
+  return 1;
+#endif
+}
 
 inline constexpr Index most_ranges = 64;
 

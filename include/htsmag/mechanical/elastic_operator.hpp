@@ -1,6 +1,7 @@
 // Axisymmetric, orthotropic elasticity in cell-centred finite volumes, without a matrix.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <concepts>
 #include <span>
@@ -10,6 +11,7 @@
 
 #include "htsmag/core/error.hpp"
 #include "htsmag/core/field.hpp"
+#include "htsmag/core/parallel.hpp"
 #include "htsmag/geometry/grid.hpp"
 #include "htsmag/materials/policies.hpp"
 #include "htsmag/mechanical/detail/elastic_stencil.hpp"
@@ -59,7 +61,7 @@ class ElasticOperator {
   ElasticOperator(Grid<Scalar> grid, const StiffnessAt& stiffness_at, const Supports<Scalar>& supports = {},
                   std::vector<FacePressures<Scalar>> region_pressures = {})
       : stencil_(std::move(grid), supports, std::move(region_pressures)),
-        sweep_(stencil_.nz()),
+        sweeps_(1, Sweep(stencil_.nz())),
         stiffness_(stencil_.grid.size()) {
     set_stiffness(stiffness_at);
   }
@@ -92,7 +94,8 @@ class ElasticOperator {
     detail::require(&displacement != &force, "the displacement and the force must be different vectors");
     require_fit(displacement);
     force.resize(size());
-    sweep_.run(stencil_, displacement, {}, false, [&](Index i) { sweep_.balance(stencil_, i, force); });
+    each_column(displacement, {}, false,
+                [&](const Sweep& sweep, Index i) { sweep.balance(stencil_, i, force); });
     for (const auto& corner : stencil_.corners) {
       const Scalar moment = corner.volume * stencil_.shear_stress(corner, displacement);
       const std::array<Index, 8> unknowns = vertex_unknowns(corner.i, corner.j);
@@ -109,8 +112,8 @@ class ElasticOperator {
     result.setZero(size());
     if (!thermal_strain.empty() || !stencil_.preloads.empty()) {
       if (at_rest_.size() == 0) at_rest_.setZero(size());
-      sweep_.run(stencil_, at_rest_, thermal_strain, true,
-                 [&](Index i) { sweep_.balance(stencil_, i, result); });
+      each_column(at_rest_, thermal_strain, true,
+                  [&](const Sweep& sweep, Index i) { sweep.balance(stencil_, i, result); });
       detail::assign_each(result, [&](Index k) -> Scalar { return -result[k]; });
       for_each_empty([&](Index k) { result[k] = Scalar(0); });
     }
@@ -135,23 +138,37 @@ class ElasticOperator {
                        const Visit& visit) {
     require_fit(displacement);
     require_fit("the thermal strain", thermal_strain.size());
-    sweep_.run(stencil_, displacement, thermal_strain, true, [&](Index i) {
+    Sweep& sweep = sweeps_.front();
+    sweep.run(stencil_, displacement, thermal_strain, true, 0, grid().nr(), [&](Index i) {
       for (Index j = 0, nz = grid().nz(); j < nz; ++j) {
         if (grid().region(i, j) < 0) continue;
         const detail::Compliance<Scalar>& s = stencil_.compliance[i * nz + j];
-        Components<Scalar> stress{sweep_.stress_rr(j), sweep_.stress_hoop(j), sweep_.stress_zz(j),
-                                  sweep_.stress_rz(j)};
+        Components<Scalar> stress{sweep.stress_rr(j), sweep.stress_hoop(j), sweep.stress_zz(j),
+                                  sweep.stress_rz(j)};
         for (const auto& c : stencil_.corners) {
           if ((c.i == i || c.i == i + 1) && (c.j == j || c.j == j + 1))
             stress.rz += stencil_.shear_stress(c, displacement) / Primal<Scalar>(4);
         }
-        const Scalar& hoop = sweep_.hoop_strain(j);
+        const Scalar& hoop = sweep.hoop_strain(j);
         visit(i, j, stress,
               Components<Scalar>{s.s_rr * stress.rr + s.s_rz * stress.zz - s.nu_r * hoop, hoop,
                                  s.s_rz * stress.rr + s.s_zz * stress.zz - s.nu_z * hoop,
                                  s.s_shear * stress.rz});
       }
     });
+  }
+
+  /// Sets `stress` to the σ_θθ of `for_each_stress` if `hoop`, or else to its σ_rr, in the order of a Field.
+  /// An empty cell gets zero. It is faster, and uses threads.
+  void normal_stress(bool hoop, const Vector<Scalar>& displacement,
+                     std::span<const Axes<Scalar>> thermal_strain, std::vector<Scalar>& stress) {
+    require_fit(displacement);
+    require_fit("the thermal strain", thermal_strain.size());
+    stress.resize(grid().size());
+    each_column(displacement, thermal_strain, true, [&, nz = grid().nz()](const Sweep& sweep, Index i) {
+      std::copy_n(hoop ? &sweep.stress_hoop(0) : &sweep.stress_rr(0), nz, &stress[i * nz]);
+    });
+    for (const Index k : stencil_.empty) stress[k] = Scalar(0);
   }
 
   /// The part of the operator that comes from vertex (i, j), 0 ≤ i ≤ nr and 0 ≤ j ≤ nz, in N/m. The operator
@@ -183,6 +200,23 @@ class ElasticOperator {
   }
 
  private:
+  using Sweep = detail::TractionSweep<Scalar>;
+
+  /// Calls `visit(sweep, i)` for each column. Threads take bands of columns, and each finds the tractions on
+  /// both of its sides, so the cuts change no digit.
+  template <class Visit>
+  void each_column(const Vector<Scalar>& u, std::span<const Axes<Scalar>> thermal, bool pressed,
+                   const Visit& visit) {
+    const Index nr = grid().nr();
+    const Index bands = std::max<Index>(std::min({detail::thread_count(), nr / 3, grid().size() / 1500}), 1);
+    while (std::ssize(sweeps_) < bands) sweeps_.emplace_back(grid().nz());
+    detail::parallel_for(bands, [&](Index b) {
+      Sweep& sweep = sweeps_[b];
+      sweep.run(stencil_, u, thermal, pressed, b * nr / bands, (b + 1) * nr / bands,
+                [&](Index i) { visit(sweep, i); });
+    });
+  }
+
   template <class Visit>
   void for_each_cell(const Visit& visit) const {
     for (Index i = 0; i < grid().nr(); ++i) {
@@ -223,7 +257,7 @@ class ElasticOperator {
   }
 
   detail::ElasticStencil<Scalar> stencil_;
-  detail::TractionSweep<Scalar> sweep_;
+  std::vector<Sweep> sweeps_;
   std::vector<Stiffness<Scalar>> stiffness_;
   Vector<Scalar> at_rest_;
 };

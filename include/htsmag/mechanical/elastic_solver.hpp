@@ -135,25 +135,19 @@ class ElasticSolver {
 
   /// The hoop stress alone, Pa.
   void hoop_stress(const Vector<Scalar>& displacement, FieldView<Scalar> temperature, Field<Scalar>& result) {
-    one_stress(&Components<Scalar>::hoop, displacement, temperature, result);
+    normal_stress(true, displacement, temperature, result);
   }
 
   /// The radial stress alone, Pa.
   void radial_stress(const Vector<Scalar>& displacement, FieldView<Scalar> temperature,
                      Field<Scalar>& result) {
-    one_stress(&Components<Scalar>::rr, displacement, temperature, result);
+    normal_stress(false, displacement, temperature, result);
   }
 
   /// u_r alone, m.
   void radial_displacement(const Vector<Scalar>& displacement, Field<Scalar>& result) const {
     require_fit(displacement);
-    const Grid<Scalar>& fine = operator_.grid();
-    mesh_.clear(result);
-    for (Index i = 0; i < fine.nr(); ++i) {
-      const Scalar share = mesh_.share(fine, i);
-      for (Index j = 0; j < fine.nz(); ++j)
-        result.data()[mesh_.parent(i, j)] += share * displacement[fine.index(i, j)];
-    }
+    mesh_.average(operator_.grid(), displacement.data(), result);
   }
 
   /// The further u_r (m) that a further `force_r` (N/m³) would give, with the stiffness of the last solve.
@@ -327,14 +321,11 @@ class ElasticSolver {
                               });
   }
 
-  void one_stress(Scalar Components<Scalar>::*component, const Vector<Scalar>& displacement,
-                  FieldView<Scalar> temperature, Field<Scalar>& result) {
+  void normal_stress(bool hoop, const Vector<Scalar>& displacement, FieldView<Scalar> temperature,
+                     Field<Scalar>& result) {
     require_fit(displacement);
-    mesh_.clear(result);
-    for_each_part(displacement, follow_checked(temperature),
-                  [&](Index cell, Index, const Scalar& share, const Components<Scalar>& stress, const auto&) {
-                    result.data()[cell] += share * stress.*component;
-                  });
+    operator_.normal_stress(hoop, displacement, follow_checked(temperature), spread_[0]);
+    mesh_.average(operator_.grid(), spread_[0].data(), result);
   }
 
   static void add(Components<Field<Scalar>>& to, Index cell, const Scalar& share,

@@ -75,21 +75,22 @@ class CoarseLevel {
       return dt * sum;
     };
     for (Index n = 0; n < size(); ++n) {
-      const Sum alone = inductance(n, n);
+      const Sum alone = inductance(0, n % hats_, n % hats_);
       fade_[n] = alone > 0 ? std::sqrt(alone / (alone + loop(n / hats_, n % hats_, n % hats_))) : 0;
     }
     active_ = *std::max_element(fade_.begin(), fade_.end()) * 2 > 1;
     dt_ = dt;
-    for (Index n = 0; n < size() && active_; ++n) {
-      for (Index m = 0; m <= n; ++m) {
-        const bool used = fade_[n] > 0 && fade_[m] > 0;
-        Sum entry = used ? inductance(n, m) : Sum(m == n);
-        if (used && m / hats_ == n / hats_) entry += loop(n / hats_, n % hats_, m % hats_);
-        entry -= dot<Sum>(matrix[n], matrix[m], m);
-        matrix[n][m] = m < n ? entry * matrix[m][m] : 1 / std::sqrt(entry);  // Cholesky, with 1/pivot.
+    if (!active_) return;
+    for (Index n = 0; n < size(); ++n) {
+      const Index p = n / hats_, a = n % hats_;
+      for (Index q = 0, m = 0; q <= p; ++q) {
+        for (Index b = 0; b < hats_ && m <= n; ++b, ++m) {
+          const bool used = fade_[n] > 0 && fade_[m] > 0;
+          matrix[n][m] = used ? inductance(p - q, a, b) + (q == p ? loop(p, a, b) : 0) : Sum(m == n);
+        }
       }
-      active_ = is_finite(matrix[n][n]);
     }
+    active_ = cholesky(matrix, size());
   }
 
   /// From the voltage round each group's loop (V) to the current in it (A), in place.
@@ -120,9 +121,25 @@ class CoarseLevel {
   [[nodiscard]] Index size() const { return pancakes_ * hats_; }
   [[nodiscard]] const Scalar* shape(Index a) const { return shapes_.data() + a * columns_; }
 
-  /// Between the unknowns n ≥ m, H. It depends only on how many pancakes lie between them.
-  [[nodiscard]] Sum inductance(Index n, Index m) const {
-    return inductances_[((n / hats_ - m / hats_) * hats_ + n % hats_) * hats_ + m % hats_];
+  /// Between hat `a` of any pancake and hat `b` of the one that lies `apart` below it, H.
+  [[nodiscard]] Sum inductance(Index apart, Index a, Index b) const {
+    return inductances_[(apart * hats_ + a) * hats_ + b];
+  }
+
+  /// In place, with 1/pivot on the diagonal. Returns whether the matrix is positive definite. Four rows go
+  /// together, since each entry of a row waits for the one before it.
+  static bool cholesky(Triangle<Sum> matrix, Index size) {
+    for (Index first = 0; first < size; first += 4) {
+      const Index end = std::min(first + 4, size);
+      for (Index m = 0; m < end; ++m) {
+        for (Index n = std::max(first, m); n < end; ++n) {
+          const Sum entry = matrix[n][m] - dot<Sum>(matrix[n], matrix[m], m);
+          matrix[n][m] = m < n ? entry * matrix[m][m] : 1 / std::sqrt(entry);
+        }
+      }
+      if (!is_finite(matrix[end - 1][end - 1])) return false;
+    }
+    return true;
   }
 
   /// From the flux of each hat in the lowest pancake, with its current spread evenly over the tape.

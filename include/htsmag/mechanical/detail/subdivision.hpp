@@ -55,6 +55,16 @@ class Subdivision {
     return fine.r(i) / (grid_.r(i / in_r_) * static_cast<Primal<Scalar>>(parts()));
   }
 
+  /// Sets `field` to the mean over each of the caller's cells of `values`, which has one for each fine cell.
+  void average(const Grid<Scalar>& fine, const Scalar* values, Field<Scalar>& field) const {
+    clear(field);
+    if (parts() == 1) return void(std::copy_n(values, field.size(), field.data()));
+    for (Index i = 0; i < fine.nr(); ++i) {
+      const Scalar weight = share(fine, i);
+      for (Index j = 0; j < fine.nz(); ++j) field.data()[parent(i, j)] += weight * values[fine.index(i, j)];
+    }
+  }
+
   /// Makes `field` zero on the caller's grid. It allocates only if the shape was another.
   void clear(Field<Scalar>& field) const {
     field.resize({static_cast<std::size_t>(grid_.nr()), static_cast<std::size_t>(grid_.nz())});

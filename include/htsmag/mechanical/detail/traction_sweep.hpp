@@ -32,26 +32,28 @@ class TractionSweep {
     allocate(faces_);
   }
 
-  /// Calls `visit(i)` for each column of cells, during which the members below speak of that column.
-  /// `pressed` adds the supports' pressures.
+  /// Calls `visit(i)` for each column of cells from `first` to before `end`, during which the members below
+  /// speak of that column. `pressed` adds the supports' pressures.
   template <class Visit>
-  void run(const Stencil& s, const Vector<Scalar>& u, ThermalStrains thermal, bool pressed,
-           const Visit& visit) {
-    auto preload = pressed ? s.preloads.begin() : s.preloads.end();
-    read_nothing();
-    for (Index i = 0; i <= s.nr(); ++i) {
+  void run(const Stencil& s, const Vector<Scalar>& u, ThermalStrains thermal, bool pressed, Index first,
+           Index end, const Visit& visit) {
+    const auto is_inside = [first](const auto& preload) { return preload.i < first; };
+    auto preload =
+        pressed ? std::partition_point(s.preloads.begin(), s.preloads.end(), is_inside) : s.preloads.end();
+    for (Index i = first - 1; i <= end; ++i) {
       cells_[0].swap(cells_[1]);
       tractions_[0].swap(tractions_[1]);
-      if (i < s.nr()) {
+      if (i >= 0 && i < s.nr()) {
         read_cells(s, i, u, thermal.empty() ? thermal : thermal.subspan(i * nz_, nz_));
       } else {
         read_nothing();
       }
+      if (i < first) continue;
       find_tractions(s, i);
       for (; preload != s.preloads.end() && preload->i == i; ++preload) {
         for (int p = 0; p < 4; ++p) tractions_[1][p][preload->j] += preload->traction[p];
       }
-      if (i == 0) continue;
+      if (i == first) continue;
       average_stresses(s, i - 1);
       visit(i - 1);
     }
