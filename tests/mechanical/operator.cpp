@@ -106,7 +106,8 @@ TEST_CASE("Threads that share the columns change no digit of the forces or the s
   std::vector<Axes<double>> thermal(grid.size());
   for (Index k = 0; k < grid.size(); ++k) {
     const Index i = k / grid.nz(), j = k % grid.nz();
-    grid.set_region(i, j, i >= 12 && j >= 200 ? -1 : static_cast<int>(body.count(3) - 1));  // A step on top.
+    grid.set_region(i, j, static_cast<int>(body.count(3) - 1));
+    if (i >= 12 && j >= 200) grid.set_empty(i, j);  // A step on top.
     thermal[k] = {body.draw(0, 1e-3), body.draw(0, 1e-3), body.draw(0, 1e-3)};
   }
   ElasticOperator a(grid, [&](Cell cell) { return body.material.stiffness[cell.region]; },
