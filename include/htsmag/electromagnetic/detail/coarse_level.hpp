@@ -19,6 +19,7 @@
 #include "htsmag/core/simd.hpp"
 #include "htsmag/electromagnetic/detail/lane_matrix.hpp"
 #include "htsmag/geometry/magnet.hpp"
+#include "htsmag/linalg/detail/quadrature.hpp"
 
 namespace htsmag::detail {
 
