@@ -29,7 +29,9 @@ class ByRegion {
   /// Calls the policy of the cell's region with the same arguments.
   template <class... State>
   requires std::invocable<const Policy&, Cell, const State&...>
-  auto operator()(Cell cell, const State&... state) const { return (*this)[cell.region](cell, state...); }
+  [[gnu::always_inline]] auto operator()(Cell cell, const State&... state) const {
+    return (*this)[cell.region](cell, state...);
+  }
 
   /// The policy of one region. Throws if there is none.
   const Policy& operator[](int region) const {

@@ -215,8 +215,8 @@ class ThermalAssembler {
   }
 
   /// An empty cell conducts nothing. Its capacity only keeps the stencil definite.
-  ThermalProperties<Scalar> properties(const Cell& cell, const Scalar& temperature,
-                                       const Scalar& field) const {
+  [[gnu::always_inline]] ThermalProperties<Scalar> properties(const Cell& cell, const Scalar& temperature,
+                                                              const Scalar& field) const {
     if (cell.region < 0) return {Scalar(1)};
     return material_(cell, temperature, field);
   }

@@ -36,6 +36,13 @@ struct OctaveAxis {
     return values;
   }();
 
+  /// Exact, since the widths are powers of two.
+  static constexpr std::array<Number, intervals> inverse_widths = [] {
+    std::array<Number, intervals> values{};
+    for (Index k = 0; k < intervals; ++k) values[k] = 1 / (nodes[k + 1] - nodes[k]);
+    return values;
+  }();
+
   struct Place {
     Index interval;
     Scalar offset;  ///< From the interval's first node to the nearest point of the axis.
@@ -91,11 +98,11 @@ class TemperatureFieldTable {
     }
   }
 
-  Values operator()(const typename Temperatures::Place& t, const Scalar& field) const {
+  [[gnu::always_inline]] Values operator()(const typename Temperatures::Place& t, const Scalar& field) const {
     using std::abs;
     const auto b = Fields::locate(abs(field) + Fields::nodes.front());
     const Cubic* pair = &cubics_[b.interval * rows + t.interval];
-    const Scalar share = t.offset / Temperatures::width(t.interval);
+    const Scalar share = t.offset * Temperatures::inverse_widths[t.interval];
     Values values;
     for (int n = 0; n < Count; ++n) {
       const auto at = [&](const Cubic& c) -> Scalar {
