@@ -25,6 +25,7 @@ TRAPEZOID = [(0, 0), (100, 150), (170, 150), (270, 0), (345, 0)]  # s and A
 class Job:
     case: Path
     settings: tuple[str, ...] = ()
+    set_up_only: bool = False  # `--check` builds the inductance, and takes no step.
 
     def plus(self, *settings: str) -> "Job":
         return Job(self.case, self.settings + settings)
@@ -33,14 +34,11 @@ class Job:
 @dataclass(frozen=True)
 class Result:
     seconds: float
-    steps: int
     megabytes: float
-    heat: float
-    hot_spot: float
+    outcome: str = ""
 
     def __str__(self) -> str:
-        return (f"{self.seconds:8.2f} s {self.steps:6} steps {self.megabytes:5.0f} MB "
-                f"{self.heat:12.6g} J {self.hot_spot:7.2f} K")
+        return f"{self.seconds:8.3f} s {self.megabytes:5.0f} MB{self.outcome}"
 
 
 def build(source: Path, folder: Path) -> Path:
@@ -89,7 +87,8 @@ def jobs(released: Path, log: Path) -> dict[str, tuple[Job, Job | None]]:
         "corners": coil.plus(f"supply.current={json.dumps(TRAPEZOID)}"),
         "noisy_log": coil.plus(f"supply.current={json.dumps(str(log))}"),
         "sine_in_points": tape.plus(f"supply.current={sine}"),
-        "set_up": Job(ROOT / "bench/cases/wide_pancake.toml"),
+        "set_up": Job(ROOT / "bench/cases/wide_pancake.toml", set_up_only=True),
+        "wide_pancake": Job(ROOT / "bench/cases/wide_pancake.toml"),
     }
     return {name: (job, job) for name, job in same.items()} | {
         "auto_quench": (Job(new / "nested_40t_quench.toml"), quench),
@@ -100,20 +99,25 @@ def jobs(released: Path, log: Path) -> dict[str, tuple[Job, Job | None]]:
     }
 
 
+def outcome(out: Path) -> str:
+    summary = json.loads((out / "summary.json").read_text(encoding="utf-8"))
+    heat, hot_spot = summary["final"]["heat_J"], summary["results"]["max_temperature_K"]
+    return f" {summary['steps']:6} steps {heat:12.6g} J {hot_spot:7.2f} K"
+
+
 def run(runner: Path, job: Job, out: Path) -> Result:
-    command = [str(runner), str(job.case), "--quiet", "--force", "--out", str(out)]
+    command = [str(runner), str(job.case)]
+    command += ["--check"] if job.set_up_only else ["--quiet", "--force", "--out", str(out)]
     command += [word for setting in job.settings for word in ("--set", setting)]
     with tempfile.TemporaryFile("w+", encoding="utf-8") as messages:
         start = time.perf_counter()
-        with subprocess.Popen(command, stderr=messages) as process:
+        with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=messages) as process:
             _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - start
         if status != 0:
             messages.seek(0)
             raise SystemExit(f"{runner} did not finish {job.case}:\n{messages.read()}")
-    summary = json.loads((out / "summary.json").read_text(encoding="utf-8"))
-    return Result(seconds, summary["steps"], usage.ru_maxrss * 1024 / 1e6, summary["final"]["heat_J"],
-                  summary["results"]["max_temperature_K"])
+    return Result(seconds, usage.ru_maxrss * 1024 / 1e6, "" if job.set_up_only else outcome(out))
 
 
 def measure(folder: Path, names: list[str], repeats: int) -> None:
