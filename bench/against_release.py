@@ -2,7 +2,8 @@
 
 Usage: against_release.py [--repeats N] [--keep FOLDER] [JOB...]. It needs this repository's history. Both
 runners are built with the `release` preset, and take turns. Times are the least wall times of whole runs,
-with set-up and outputs. With --keep, the builds and the results stay in FOLDER, and the builds serve again.
+with set-up and outputs; the job `set_up` takes no step. With --keep, the builds and the results stay in
+FOLDER, and the builds serve again.
 """
 
 import argparse
@@ -25,7 +26,7 @@ TRAPEZOID = [(0, 0), (100, 150), (170, 150), (270, 0), (345, 0)]  # s and A
 class Job:
     case: Path
     settings: tuple[str, ...] = ()
-    set_up_only: bool = False  # `--check` builds the inductance, and takes no step.
+    set_up_only: bool = False  # By `--check`, which builds the inductance. Ours also finds the margins.
 
     def plus(self, *settings: str) -> "Job":
         return Job(self.case, self.settings + settings)

@@ -29,9 +29,7 @@ class ByRegion {
   /// Calls the policy of the cell's region with the same arguments.
   template <class... State>
   requires std::invocable<const Policy&, Cell, const State&...>
-  [[gnu::always_inline]] auto operator()(Cell cell, const State&... state) const {
-    return (*this)[cell.region](cell, state...);
-  }
+  auto operator()(Cell cell, const State&... state) const { return (*this)[cell.region](cell, state...); }
 
   /// The policy of one region. Throws if there is none.
   const Policy& operator[](int region) const {
@@ -61,7 +59,7 @@ class ByRegion {
   }
 
  private:
-  [[noreturn]] void refuse(int region) const {
+  [[noreturn, gnu::noinline]] void refuse(int region) const {
     throw InvalidInput(detail::message("a cell is in region ", region,
                                        "; materials are given for regions 0 to ", size() - 1));
   }

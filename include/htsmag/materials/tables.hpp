@@ -99,8 +99,7 @@ class ThermalTable {
       : ThermalTable(detail::one_layer(material, Scalar(1), normal)) {}
 
   /// The properties at a temperature (K) and a field (|B| in T). They are the same in every cell.
-  [[gnu::always_inline]] ThermalProperties<Scalar> operator()(Cell /*cell*/, const Scalar& temperature,
-                                                              const Scalar& field) const {
+  ThermalProperties<Scalar> operator()(Cell /*cell*/, const Scalar& temperature, const Scalar& field) const {
     const auto t = Axis::locate(temperature);
     const Heat& heat = data_->heat[t.interval];
     const Scalar capacity = heat.capacity + heat.slope * t.offset;

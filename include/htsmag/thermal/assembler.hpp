@@ -154,13 +154,9 @@ class ThermalAssembler {
     const Scalar* t = read(temperature, "the temperature", temperature_copy);
     const Scalar* b = read_if_given(flux_density, "the flux density", flux_density_copy);
     Field<Scalar> values = grid_.field();
-    for_each_column([&, out = values.data()](Index i) {
-      const Scalar* const field = column(b, i);
-      for (Index j = 0, nz = grid_.nz(); j < nz; ++j) {
-        const Cell cell = grid_.cell(i, j);
-        detail::require_positive("a temperature", t[cell.index]);
-        out[cell.index] = properties(cell, t[cell.index], field[j]).enthalpy;
-      }
+    for_each_column([&, nz = grid_.nz()](Index i) {
+      for (Index j = 0; j < nz; ++j) detail::require_positive("a temperature", t[i * nz + j]);
+      evaluate_enthalpy(i, column(t, i), column(b, i), values.data() + i * nz);
     });
     return values;
   }
@@ -215,8 +211,8 @@ class ThermalAssembler {
   }
 
   /// An empty cell conducts nothing. Its capacity only keeps the stencil definite.
-  [[gnu::always_inline]] ThermalProperties<Scalar> properties(const Cell& cell, const Scalar& temperature,
-                                                              const Scalar& field) const {
+  ThermalProperties<Scalar> properties(const Cell& cell, const Scalar& temperature,
+                                       const Scalar& field) const {
     if (cell.region < 0) return {Scalar(1)};
     return material_(cell, temperature, field);
   }
@@ -232,7 +228,13 @@ class ThermalAssembler {
     }
   }
 
-  void evaluate_material(Index i, const Scalar* t, const Scalar* b) {
+  /// With the material inlined, its conductivity is not computed.
+  [[gnu::flatten]] void evaluate_enthalpy(Index i, const Scalar* t, const Scalar* b, Scalar* enthalpy) const {
+    for (Index j = 0, nz = grid_.nz(); j < nz; ++j)
+      enthalpy[j] = properties(grid_.cell(i, j), t[j], b[j]).enthalpy;
+  }
+
+  [[gnu::flatten]] void evaluate_material(Index i, const Scalar* t, const Scalar* b) {
     Index unphysical = -1;
     for (Index j = 0, nz = grid_.nz(); j < nz; ++j) {
       const Cell cell = grid_.cell(i, j);

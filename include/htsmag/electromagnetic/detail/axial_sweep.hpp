@@ -23,7 +23,7 @@ struct ModeAmplitudes {
 template <class T>
 class AxialSweep {
  public:
-  static constexpr Index most_packs = 32;  ///< In one call of `run`.
+  static constexpr Index most_packs = 6;  ///< In one call of `run`.
 
   AxialSweep() = default;
 

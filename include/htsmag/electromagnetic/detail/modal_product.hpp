@@ -203,13 +203,9 @@ class ModalProduct {
       for (Index row = 0; row < rows; row += count)
         row_jobs_.add({s, row, std::min(count, rows - row)}, per_row[s]);
     }
-    // Whole rows stream through the caches fastest, so a sweep is cut only as far as the threads need.
-    Index all = 0;
-    for (const AxialSweep<T>& sweep : sweeps_) all += sweep.width() / lanes<T>;
-    const Index most = std::clamp<Index>(ceil_div(all, thread_count()), 2, AxialSweep<T>::most_packs);
     for (Index s = 0; s < std::ssize(sweeps_); ++s) {
       const Index packs = sweeps_[s].width() / lanes<T>;
-      const Index jobs = ceil_div(packs, most);
+      const Index jobs = ceil_div(packs, AxialSweep<T>::most_packs);
       for (Index k = 0; k < jobs; ++k) {
         const Index first = k * packs / jobs;
         sweep_jobs_.add({s, first * lanes<T>, (k + 1) * packs / jobs - first}, sweeps_[s].covers());

@@ -98,7 +98,7 @@ class TemperatureFieldTable {
     }
   }
 
-  [[gnu::always_inline]] Values operator()(const typename Temperatures::Place& t, const Scalar& field) const {
+  Values operator()(const typename Temperatures::Place& t, const Scalar& field) const {
     using std::abs;
     const auto b = Fields::locate(abs(field) + Fields::nodes.front());
     const Cubic* pair = &cubics_[b.interval * rows + t.interval];
