@@ -63,7 +63,7 @@ inline MeshSize size_with(const StackGeometry<>& g, double columns, bool thermal
   // Fitted to measured peaks (docs/performance.md). The stress factors fill in with the log of the shorter
   // side.
   const double per_cell =
-      1200 + (thermal ? 200 : 0) + (mechanics ? 100 + 120 * std::log2(1 + std::min(nr, nz)) : 0);
+      1550 + (thermal ? 200 : 0) + (mechanics ? 100 + 120 * std::log2(1 + std::min(nr, nz)) : 0);
   const double inductance = 48e3 * columns + 8e3 * pancakes * slices;
   const double preconditioner = !moves && is_cheaper_across(g, columns)
                                     ? (250 + 25 * columns) * size.current_cells
