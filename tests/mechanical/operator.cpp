@@ -121,10 +121,15 @@ TEST_CASE("Threads that share the columns change no digit of the forces or the s
   });
 
   const int usual = omp_get_max_threads();
+  const auto backwards = [](Index count, detail::Tasks::Task task, const void* work) {
+    while (count > 0) task(work, --count);
+  };
   std::array<Vector<double>, 6> force, load;
   for (const int threads : {1, 2, 5}) {
     CAPTURE(threads);
     omp_set_num_threads(threads);
+    // LLVM's OpenMP leaks when its team grows, so further threads are only played.
+    detail::Tasks::stand_in = threads > usual ? +backwards : nullptr;
     a.apply(u, force[threads]);
     a.stress_load(thermal, load[threads]);
     CHECK((force[threads] - force[1]).norm() == 0);
@@ -134,6 +139,7 @@ TEST_CASE("Threads that share the columns change no digit of the forces or the s
     a.normal_stress(false, u, thermal, found);
     CHECK(bool(found == radial));
   }
+  detail::Tasks::stand_in = nullptr;
   omp_set_num_threads(usual);
 }
 #endif
